@@ -1,0 +1,126 @@
+"""Check one allocation against notions, with the reason for each failure in words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from fair.allocation import Allocation, Owners, as_allocation, utilities
+from fair.errors import Deadline, Unfinished
+from fair.instance import Instance, as_instance
+from fair.notions import NOTIONS, Notion, has_meaning, notion_text, parse_notion
+from fair.predicates import Complaint, Judge
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Check:
+    """Whether an allocation satisfies a notion; true in an `if` when it does.
+
+    `holds` is None if time ran out. On failure, `agent` complains (about `other`), or `better` beats the allocation.
+    """
+
+    notion: str
+    holds: bool | None
+    reason: str = ""
+    agent: int | None = None
+    other: int | None = None
+    better: Allocation | None = None
+
+    def __bool__(self) -> bool:
+        return self.holds is True
+
+
+def check(instance: Any, allocation: Any, notion: str) -> Check:
+    """Whether `allocation` satisfies a notion such as "EF1", "MMS(3/4)" or "EFX & PO"."""
+    (result,) = audit(instance, allocation, [notion]).values()
+    return result
+
+
+def audit(
+    instance: Any, allocation: Any, notions: Iterable[str] | None = None, *, timeout: float | None = None
+) -> dict[str, Check]:
+    """Check an allocation against several notions; by default, all that have a meaning in its setting."""
+    instance = as_instance(instance)
+    owners = as_allocation(instance, allocation).owners
+    judge = Judge(instance)
+
+    def attempt(notion: Notion, deadline: Deadline) -> Check:
+        judge.deadline = deadline
+        try:
+            return verdict(judge, owners, notion)
+        except Unfinished:
+            return Check(notion_text(notion), None, "not finished in the time given")
+
+    wanted = chosen_notions(instance, notions, NOTIONS)
+    results = share_time(wanted, attempt, lambda result: result.holds is not None, Deadline(timeout))
+    return {result.notion: result for result in results}
+
+
+def chosen_notions(instance: Instance, names: Iterable[str] | None, default: Iterable[str]) -> list[Notion]:
+    if names is None:
+        names = [name for name in default if has_meaning(name, instance.setting)]
+    names = [names] if isinstance(names, str) else names
+    return list(dict.fromkeys(parse_notion(name, instance.setting) for name in names))
+
+
+def share_time(
+    jobs: list[Any], attempt: Callable[[Any, Deadline], Result], finished: Callable[[Result], bool], deadline: Deadline
+) -> list[Result]:
+    """Give each job an equal share of the time left, then the unfinished ones what the others did not use."""
+    results: dict[int, Result] = {}
+    allowed: dict[int, float] = {}
+    for _ in range(2):
+        pending = [k for k in range(len(jobs)) if k not in results or not finished(results[k])]
+        for done, k in enumerate(pending):
+            seconds = deadline.left() / (len(pending) - done)
+            if k not in results or seconds > 1.5 * allowed[k]:
+                results[k], allowed[k] = attempt(jobs[k], Deadline(seconds)), seconds
+    return list(results.values())
+
+
+def verdict(judge: Judge, owners: Owners, notion: Notion) -> Check:
+    complaint = judge.complaint(owners, notion)
+    if complaint is None:
+        return Check(notion_text(notion), True)
+    instance = judge.instance
+    better = None if complaint.better is None else Allocation(complaint.better, instance.n)
+    reason = _reason(instance, complaint) if better is None else _better(instance, complaint, owners, better)
+    return Check(notion_text(notion), False, reason, complaint.agent, complaint.other, better)
+
+
+def _better(instance: Instance, complaint: Complaint, owners: Owners, better: Allocation) -> str:
+    how = {
+        "nash": "has higher Nash welfare",
+        "egalitarian": "is better for the worst-off agent",
+        "leximin": "is better in the leximin order",
+        "pareto": "dominates it",
+    }[complaint.atom.family]
+    own = ", ".join(map(str, utilities(instance, Allocation(owners, instance.n))))
+    return f"another allocation {how}: {'; '.join(better.describe(instance))} (against {own})"
+
+
+def _reason(instance: Instance, complaint: Complaint) -> str:
+    if complaint.agent is None:
+        return "no order of the agents gives this allocation"
+    family, factor, chores = complaint.atom.family, complaint.atom.factor, instance.setting.chores
+    agent = instance.agent_label(complaint.agent)
+    other = "" if complaint.other is None else instance.agent_label(complaint.other)
+    if not complaint.atom.definition.takes_factor:
+        return f"{other} has {complaint.needs} items and {agent} has {complaint.has}"
+    grievance = {
+        "envy": f"envies {other}",
+        "equitable": f"is worse off than {other}",
+        "proportional": "misses her proportional share",
+        "maximin": "misses her maximin share",
+        "pairwise maximin": f"misses her maximin share with {other}",
+    }[family]
+    if complaint.aside is not None:
+        word = "with" if family == "proportional" and not chores else "without"
+        grievance += f" even {word} item {instance.items[complaint.aside]}"
+    has, needs = (abs(Fraction(gain)) / instance.scale for gain in (complaint.has, complaint.needs))
+    target = needs if factor == 1 else f"{factor} × {needs / factor}"
+    return f"{agent} {grievance}: {has} {'>' if chores else '<'} {target}"

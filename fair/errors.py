@@ -1,0 +1,68 @@
+"""Bad or doubtful input, and running out of time."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import time
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the cause."""
+
+
+class InputWarning(UserWarning):
+    """Something was assumed about an input. The message names the option that settles it."""
+
+
+def assumed(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+class Unfinished(Exception):
+    """The time limit passed before the answer was settled."""
+
+
+class Deadline:
+    """A moment after which searches stop. With no `seconds` it never comes."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        if seconds is not None and not seconds >= 0:
+            raise InputError(f"the timeout must be 0 seconds or more, not {seconds}")
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+
+    def left(self) -> float:
+        return max(0.0, self._end - time.monotonic())
+
+    def passed(self) -> bool:
+        return time.monotonic() >= self._end
+
+    def check(self) -> None:
+        if self.passed():
+            raise Unfinished("the time limit passed")
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def quoted(value: object) -> str:
+    """A user's value, short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 70 else text[:67] + "..."
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one as a suggestion."""
+    by_lower = {option.lower(): option for option in known}
+    near = difflib.get_close_matches(str(name)[:100].lower(), by_lower, n=1)
+    hint = f"did you mean {by_lower[near[0]]}?" if near else f"known: {', '.join(by_lower.values()) or 'none'}"
+    return InputError(f"unknown {kind} {quoted(name)}; {hint}")

@@ -1,0 +1,130 @@
+"""The best or the worst allocation that satisfies a notion, each by the method that suits the notion."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from fair.allocation import Allocation, Owners, totals, utilitarian_optimum
+from fair.errors import Unfinished
+from fair.notions import Notion
+from fair.predicates import Judge
+from fair.solve import branch, nash, picking
+from fair.solve.assignment import best_balanced
+from fair.solve.problem import Problem
+
+# The Hungarian method is cubic; past this many items CP-SAT's linear relaxation is faster.
+_MATCHING_LIMIT = 300
+
+
+@dataclass(frozen=True)
+class Extreme:
+    """The best (or worst) fair welfare and an allocation that attains it.
+
+    If `finished`, `allocation` is None only when no allocation is fair. Otherwise it is the best found so far.
+    Either way the true welfare, if there is one, lies between `lower` and `upper`.
+    """
+
+    allocation: Allocation | None
+    welfare: Fraction | None
+    finished: bool
+    lower: Fraction
+    upper: Fraction
+
+
+def extreme(judge: Judge, notion: Notion, best: bool) -> Extreme:
+    instance = judge.instance
+    direction = 1 if best else -1
+    rank = None if not instance.setting.egalitarian else 0 if best else instance.n - 1
+    problem = Problem(instance.gains, judge.deadline, direction, rank, hints=notion, chores=judge.chores)
+    try:
+        _search(judge, notion, problem)
+        finished = True
+    except Unfinished:
+        finished = False
+    score = problem.score
+    if score is None:
+        opposite = None if rank is None else instance.n - 1 - rank
+        span = (-Problem(instance.gains, judge.deadline, -direction, opposite).ceiling, problem.ceiling)
+    else:
+        span = (score, score if finished else problem.ceiling)
+    unit = Fraction(direction * instance.setting.sign, instance.scale)
+    lower, upper = sorted(unit * end for end in span)
+    if problem.found is None or score is None:
+        return Extreme(None, None, finished, lower, upper)
+    return Extreme(Allocation(problem.found, instance.n), unit * score, finished, lower, upper)
+
+
+def settled(judge: Judge, notion: Notion, best: bool) -> Extreme:
+    """Like `extreme`, but raises Unfinished instead of returning bounds."""
+    result = extreme(judge, notion, best)
+    if not result.finished:
+        raise Unfinished("the time limit passed")
+    return result
+
+
+def _search(judge: Judge, notion: Notion, problem: Problem) -> None:
+    if (direct := _direct(judge, notion, problem)) is not None:
+        problem.offer(direct)
+        return
+    instance, families = judge.instance, {atom.family for atom in notion}
+    if families & {"round-robin", "round-robin, any ties"}:
+        strict = "round-robin" in families
+        rest = tuple(atom for atom in notion if not atom.family.startswith("round-robin"))
+        problem.admits = lambda owners: judge.holds(owners, rest)
+        any_ties = picking.outcomes_with_any_ties(judge.gains, judge.deadline)
+        for owners in picking.outcomes(instance, judge.deadline) if strict else any_ties:
+            problem.offer(owners)
+            if problem.score == problem.ceiling:
+                break
+        return
+    cheap_first = tuple(sorted(notion, key=lambda atom: atom.definition.compares_rivals))
+    problem.admits = lambda owners: judge.holds(owners, cheap_first)
+    if families & {"pareto", "nash"}:
+        problem.dominator = judge.dominator
+    _add_floors(judge, notion, problem)
+    problem.offer(picking.take_turns(picking.rankings(instance), range(instance.n)))
+    if families & {"pareto", "nash"}:
+        problem.offer(utilitarian_optimum(instance).owners)
+    branch.solve(problem)
+
+
+def _direct(judge: Judge, notion: Notion, problem: Problem) -> Owners | None:
+    """The answer, where the notion has a method of its own."""
+    if len(notion) > 1:
+        return None
+    family = notion[0].family if notion else "all"
+    best, utilitarian = problem.direction == 1, problem.rank is None
+    if family == "nash":
+        return nash.max_nash(judge.gains, judge.deadline, problem.direction, not utilitarian)
+    if family == "leximin" or (family == "pareto" and best and not utilitarian):
+        return judge.champion("leximin")
+    if family in ("all", "pareto") and best and utilitarian:
+        return utilitarian_optimum(judge.instance).owners
+    if family == "balanced" and utilitarian and judge.instance.m <= _MATCHING_LIMIT:
+        return best_balanced(problem.scores, judge.deadline)
+    if family == "pareto" and judge.frontier:
+        return judge.frontier[min(judge.frontier, key=sum if utilitarian else min)]
+    if family == "egalitarian" and best and judge.frontier_is_cheap and judge.frontier:
+        level = max(map(min, judge.frontier))
+        return judge.frontier[max((point for point in judge.frontier if min(point) == level), key=sum)]
+    return None
+
+
+def _add_floors(judge: Judge, notion: Notion, problem: Problem) -> None:
+    """State as limits on gains the notions that amount to that, so that the search can prune with them."""
+    n, items = judge.instance.n, range(judge.instance.m)
+    for atom in notion:
+        if atom.family == "maximin":
+            for i in range(n):
+                floor = math.ceil(atom.factor * judge.share(i, items, n))
+                problem.floors[i] = max(floor, problem.floors.get(i, floor))
+        elif atom.family in ("egalitarian", "leximin", "nash"):
+            champion = judge.champion(atom.family)
+            levels = sorted(totals(judge.gains, champion))
+            if atom.family == "nash":
+                problem.quotas.append((1, sum(level > 0 for level in levels)))
+            else:
+                problem.quotas += [(levels[k], n - k) for k in range(n if atom.family == "leximin" else 1)]
+            problem.offer(champion)

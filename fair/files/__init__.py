@@ -1,0 +1,1 @@
+"""Reading instances and allocations from the files that people have."""

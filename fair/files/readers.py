@@ -1,0 +1,125 @@
+"""Read an instance or an allocation, whatever the file's format."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from fair.allocation import Allocation, as_allocation
+from fair.errors import InputError, assumed, located, quoted
+from fair.files import grids
+from fair.files.layout import Layout, read_table
+from fair.files.text import Source, decode, read_bytes, source_name
+from fair.instance import Instance
+from fair.setting import Setting
+
+MAX_BYTES = 64 << 20
+
+
+def read_instance(
+    source: Source,
+    *,
+    chores: bool = False,
+    welfare: str = "utilitarian",
+    normalised: bool = True,
+    valuations: str = "additive",
+    header: bool | None = None,
+    row_names: bool | None = None,
+    transpose: bool = False,
+    totals: bool | None = None,
+    empty_as_zero: bool = False,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Instance:
+    """Read CSV, TSV, .xlsx, JSON, LaTeX or a whitespace matrix from a file, or from standard input for "-".
+
+    The format is told from the content. Whatever had to be assumed is reported as an InputWarning.
+    """
+    setting = Setting(chores, welfare, normalised, valuations)
+    with located(source_name(source)):
+        data = read_bytes(source, MAX_BYTES)
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("this is an old .xls or an encrypted workbook; save it as .xlsx or CSV")
+        if data.startswith(b"PK\x03\x04"):
+            grid = grids.spreadsheet(data, sheet)
+        else:
+            text = decode(data, encoding)
+            if grids.is_latex(text) and not source_name(source).lower().endswith(".json"):
+                grid = grids.latex(text)
+            elif re.match(r'\s*(?:\{\s*["}\']|\[\s*[\[\]{\d])', text) or source_name(source).lower().endswith(".json"):
+                return _from_json(parse_json(text), setting, transpose)
+            else:
+                grid = grids.delimited(text, delimiter)
+        table = read_table(grid, Layout(header, row_names, totals, decimal, empty_as_zero, transpose))
+        return Instance(table.values, agents=table.row_names, items=table.column_names, **asdict(setting))
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = {key.strip(): value for key, value in pairs}
+    if len(result) < len(pairs):
+        repeated = Counter(key.strip() for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the name {quoted(repeated)} is repeated")
+    return result
+
+
+def parse_json(text: str) -> Any:
+    """JSON with its decimals kept as text, so that they are read exactly."""
+    try:
+        return json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(str(error).partition("; use sys")[0]) from None
+
+
+def _holds_rows(value: Any) -> bool:
+    members = list(value.values()) if isinstance(value, dict) else value
+    return isinstance(members, list) and any(isinstance(member, list | dict) for member in members)
+
+
+def _from_json(document: Any, setting: Setting, transpose: bool) -> Instance:
+    names: dict[str, Any] = {}
+    key = isinstance(document, dict) and next((k for k in ("valuations", "values") if _holds_rows(document.get(k))), "")
+    if key:
+        others = {name: value for name, value in document.items() if name != key}
+        document = document[key]
+        if isinstance(document, list) and isinstance(document[0], list):
+            names = {axis: others.pop(axis) for axis in ("agents", "items") if isinstance(others.get(axis), list)}
+        if others:
+            assumed(f"only {key} was read; these keys are not modelled: {', '.join(others)}")
+    if not transpose:
+        return Instance(document, **names, **asdict(setting))
+    flipped = Instance(document, normalised=False)
+    names = {"agents": flipped.items, "items": flipped.agents, **names}
+    return Instance(list(zip(*flipped.values, strict=True)), **names, **asdict(setting))
+
+
+def read_allocation(source: Source, instance: Instance) -> Allocation:
+    """Read JSON bundles: a list, a dict by agent, or what `fairbound allocate --json` wrote.
+
+    Items are names, or numbers counted from 1.
+    """
+    with located(source_name(source)):
+        document = parse_json(decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8"))
+        if isinstance(document, dict):
+            wrapper = next((k for k in ("allocation", "bundles") if _holds_rows(document.get(k))), None)
+            document = document[wrapper] if wrapper else document
+        known = set(instance.items)
+
+        def named(item: Any) -> str:
+            by_position = type(item) is int and str(item) not in known and 1 <= item <= instance.m
+            return instance.items[item - 1] if by_position else str(item)
+
+        def bundle(items: Any) -> Any:
+            return [named(item) for item in items] if isinstance(items, list) else items
+
+        if isinstance(document, dict):
+            return as_allocation(instance, {agent: bundle(items) for agent, items in document.items()})
+        return as_allocation(instance, list(map(bundle, document)) if isinstance(document, list) else document)

@@ -1,0 +1,183 @@
+"""The table of notions, and names such as `EFX(1/2) & PO`."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+
+from fair.errors import InputError, quoted, unknown_name
+from fair.numbers import to_fraction
+from fair.setting import Setting
+
+
+class Relief(Enum):
+    """Which single item may be set aside before two values are compared."""
+
+    NONE = "none"
+    SOME = "some"
+    ANY = "any"
+    ANY_POSITIVE = "any positive"
+
+
+@dataclass(frozen=True)
+class Definition:
+    """One row of the table. `family` picks the predicate here and the encoding in `verify`."""
+
+    name: str
+    title: str
+    family: str
+    goods: str
+    chores: str | None
+    relief: Relief = Relief.NONE
+    variant: str = ""
+    # True if an allocation keeps the property when goods with the same owner are merged.
+    survives_merging: bool = False
+
+    @property
+    def takes_factor(self) -> bool:
+        return self.family in ("envy", "proportional", "equitable", "maximin", "pairwise maximin")
+
+    @property
+    def compares_rivals(self) -> bool:
+        """Whether it says that no other allocation is better."""
+        return self.family in ("nash", "egalitarian", "leximin", "pareto")
+
+
+_ZERO_COUNTS = "An item of value zero counts too."
+_RR = "the outcome of taking turns in some fixed order of agents, each picking a {} remaining item"
+_BALANCED = "bundle sizes differ by at most 1"
+_SPLIT = "{}, over all splits of {}, of her {} bundle"
+
+# fmt: off
+_TABLE = (
+    Definition("EF", "envy-free", "envy", "u_i(A_i) ≥ α·u_i(A_k)", "c_i(A_i) ≤ α·c_i(A_k)"),
+    Definition("EF1", "envy-free up to one item", "envy",
+               "u_i(A_i) ≥ α·u_i(A_k − g) for some g in A_k", "c_i(A_i − g) ≤ α·c_i(A_k) for some g in A_i",
+               Relief.SOME),
+    Definition("EFX", "envy-free up to any item", "envy",
+               "u_i(A_i) ≥ α·u_i(A_k − g) for every g in A_k", "c_i(A_i − g) ≤ α·c_i(A_k) for every g in A_i",
+               Relief.ANY, f"{_ZERO_COUNTS} EFX_POS is the other variant."),
+    Definition("EFX_POS", "envy-free up to any positive item", "envy",
+               "u_i(A_i) ≥ α·u_i(A_k − g) for every g in A_k with u_i(g) > 0",
+               "c_i(A_i − g) ≤ α·c_i(A_k) for every g in A_i with c_i(g) > 0", Relief.ANY_POSITIVE),
+    Definition("PROP", "proportional", "proportional", "u_i(A_i) ≥ α·u_i(M)/n", "c_i(A_i) ≤ α·c_i(M)/n"),
+    Definition("PROP1", "proportional up to one item", "proportional",
+               "u_i(A_i + g) ≥ α·u_i(M)/n for some g outside A_i", "c_i(A_i − g) ≤ α·c_i(M)/n for some g in A_i",
+               Relief.SOME),
+    Definition("PROPX", "proportional up to any item", "proportional",
+               "u_i(A_i + g) ≥ α·u_i(M)/n for every g outside A_i", "c_i(A_i − g) ≤ α·c_i(M)/n for every g in A_i",
+               Relief.ANY, _ZERO_COUNTS),
+    Definition("EQ", "equitable", "equitable", "u_i(A_i) ≥ α·u_k(A_k)", "c_i(A_i) ≤ α·c_k(A_k)"),
+    Definition("EQ1", "equitable up to one item", "equitable",
+               "u_i(A_i) ≥ α·u_k(A_k − g) for some g in A_k", "c_i(A_i − g) ≤ α·c_k(A_k) for some g in A_i",
+               Relief.SOME),
+    Definition("EQX", "equitable up to any item", "equitable",
+               "u_i(A_i) ≥ α·u_k(A_k − g) for every g in A_k", "c_i(A_i − g) ≤ α·c_k(A_k) for every g in A_i",
+               Relief.ANY, _ZERO_COUNTS),
+    Definition("MMS", "maximin share", "maximin",
+               "u_i(A_i) ≥ α·(the largest value" + _SPLIT.format("", "M into n bundles", "worst") + ")",
+               "c_i(A_i) ≤ α·(the least cost" + _SPLIT.format("", "M into n bundles", "costliest") + ")"),
+    Definition("PMMS", "pairwise maximin share", "pairwise maximin",
+               "u_i(A_i) ≥ α·(the largest value" + _SPLIT.format("", "A_i + A_k in two", "worse") + ")",
+               "c_i(A_i) ≤ α·(the least cost" + _SPLIT.format("", "A_i + A_k in two", "costlier") + ")"),
+    Definition("RR", "round-robin", "round-robin", _RR.format("most valuable"), _RR.format("cheapest"),
+               variant="Ties go to the lowest-numbered item. RR_ANY is the other variant."),
+    Definition("RR_ANY", "round-robin, any ties", "round-robin, any ties",
+               _RR.format("most valuable"), _RR.format("cheapest"), variant="Each tie may be broken in any way."),
+    Definition("BAL", "balanced", "balanced", _BALANCED, _BALANCED),
+    Definition("MNW", "maximum Nash welfare", "nash",
+               "as many agents as possible get positive utility, and then their product is the largest possible", None,
+               variant="The product is of scaled values, which matters only when some agent must get 0.",
+               survives_merging=True),
+    Definition("MEW", "maximum egalitarian welfare", "egalitarian",
+               "the least utility is the largest possible", "the largest cost is the least possible",
+               survives_merging=True),
+    Definition("LEX", "leximin", "leximin",
+               "the least utility is the largest possible, then the second least, and so on",
+               "the largest cost is the least possible, then the second largest, and so on", survives_merging=True),
+    Definition("PO", "Pareto optimal", "pareto",
+               "no allocation gives an agent more and none less", "no allocation costs an agent less and none more",
+               variant="Rivals are whole allocations, not fractional ones.", survives_merging=True),
+)
+# fmt: on
+
+NOTIONS = {definition.name: definition for definition in _TABLE}
+PAPER_NOTIONS = ("EF1", "EFX", "RR", "BAL", "MNW", "MEW", "LEX", "PO")
+MAX_CONJUNCTS = 8
+
+
+@dataclass(frozen=True)
+class Atom:
+    """One notion of the table, with its approximation factor α."""
+
+    name: str
+    factor: Fraction = Fraction(1)
+
+    @property
+    def definition(self) -> Definition:
+        return NOTIONS[self.name]
+
+    @property
+    def family(self) -> str:
+        return NOTIONS[self.name].family
+
+    def __str__(self) -> str:
+        return self.name if self.factor == 1 else f"{self.name}({self.factor})"
+
+
+# A conjunction. The empty one admits every allocation.
+Notion = tuple[Atom, ...]
+
+
+def notion_text(notion: Notion) -> str:
+    return " & ".join(map(str, notion))
+
+
+def make_atom(name: str, factor: Fraction | None = None) -> Atom:
+    definition = NOTIONS.get(name.upper().replace("-", "_"))
+    if definition is None:
+        raise unknown_name("notion", name, NOTIONS)
+    if factor is None:
+        return Atom(definition.name)
+    if not definition.takes_factor:
+        raise InputError(f"{definition.name} has no approximate form")
+    if factor <= 0:
+        raise InputError(f"the factor of {definition.name} must be positive, not {factor}")
+    return Atom(definition.name, factor)
+
+
+def parse_notion(text: str, setting: Setting) -> Notion:
+    """Read a name such as `ef1`, `MMS(3/4)` or `EFX & PO`, and refuse it where it has no standard meaning."""
+    atoms = []
+    for part in str(text).split("&"):
+        match = re.fullmatch(r"([\w-]+)\s*(?:\(([^()]*)\))?", part.strip())
+        if not match:
+            raise InputError(f"{quoted(text)} is not a notion; write one like EF1, MMS(3/4) or EFX & PO")
+        atoms.append(make_atom(match[1], None if match[2] is None else to_fraction(match[2])))
+    notion = tuple(dict.fromkeys(atoms))
+    require_meaning(notion, setting)
+    return notion
+
+
+def has_meaning(name: str, setting: Setting) -> bool:
+    return not setting.chores or NOTIONS[name].chores is not None
+
+
+def require_meaning(notion: Notion, setting: Setting) -> None:
+    if len(notion) > MAX_CONJUNCTS:
+        raise InputError(f"a conjunction may have at most {MAX_CONJUNCTS} notions")
+    for atom in notion:
+        if not has_meaning(atom.name, setting):
+            raise InputError(
+                f"{atom.name} has no standard meaning for chores: the product of costs is least when "
+                "one agent does nothing, and greatest when chores go to those who mind them most"
+            )
+        if setting.chores and atom.factor < 1:
+            raise InputError(
+                f"{atom}: for chores the factor bounds a cost from above and is at least 1; "
+                f"did you mean {atom.name}({1 / atom.factor})?"
+            )
+        if not setting.chores and atom.factor > 1:
+            raise InputError(f"{atom}: for goods the factor is at most 1")

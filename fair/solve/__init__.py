@@ -1,0 +1,1 @@
+"""Exact searches over allocations. They work on integer gains, of which more is better."""

@@ -1,0 +1,73 @@
+"""Branch and bound for small problems; large ones are handed on to CP-SAT."""
+
+from __future__ import annotations
+
+from fair.solve.problem import Problem, item_types
+
+# Past this many nodes, loading CP-SAT costs less than going on.
+NODE_BUDGET = 30_000
+MAX_DEPTH = 200
+
+
+class _OverBudget(Exception):
+    pass
+
+
+def solve(problem: Problem) -> None:
+    """Leave the optimum, if there is one, in `problem.found`. Raises Unfinished at the deadline."""
+    if len(problem.gains[0]) <= MAX_DEPTH:
+        try:
+            return _branch(problem)
+        except _OverBudget:
+            pass
+    from fair.solve import cpsat
+
+    return cpsat.solve(problem)
+
+
+def _suffix_sums(numbers: list[int]) -> list[int]:
+    sums = [0]
+    for number in reversed(numbers):
+        sums.append(sums[-1] + number)
+    return sums[::-1]
+
+
+def _branch(problem: Problem) -> None:
+    gains, scores = problem.gains, problem.scores
+    agents = range(len(gains))
+    types = sorted(item_types(gains), key=lambda items: -max(abs(row[items[0]]) for row in gains))
+    order = [j for items in types for j in items]
+    repeats = [j != items[0] for items in types for j in items]
+    choices = [sorted(agents, key=[-row[j] for row in scores].__getitem__) for j in order]
+    total_ahead = _suffix_sums([max(row[j] for row in scores) for j in order])
+    score_ahead = [_suffix_sums([max(0, row[j]) for j in order]) for row in scores]
+    gain_ahead = [_suffix_sums([max(0, row[j]) for j in order]) for row in gains]
+    limited = bool(problem.floors or problem.quotas)
+    owners, held = [0] * len(order), [0] * len(gains)
+    nodes = 0
+
+    def visit(depth: int, total: int, first_choice: int) -> None:
+        nonlocal nodes
+        nodes += 1
+        if nodes % 256 == 0:
+            problem.deadline.check()
+            if nodes > NODE_BUDGET:
+                raise _OverBudget
+        if problem.score is not None:
+            each = () if problem.rank is None else [problem.direction * held[i] + score_ahead[i][depth] for i in agents]
+            if problem.optimistic(each, total + total_ahead[depth]) <= problem.score:
+                return
+        if limited and not problem.reaches([held[i] + gain_ahead[i][depth] for i in agents]):
+            return
+        if depth == len(order):
+            problem.offer(tuple(owners))
+            return
+        j = order[depth]
+        # Copies of one item are dealt in one order only, so just their counts are searched.
+        for choice in range(first_choice if repeats[depth] else 0, len(gains)):
+            i = owners[j] = choices[depth][choice]
+            held[i] += gains[i][j]
+            visit(depth + 1, total + scores[i][j], choice)
+            held[i] -= gains[i][j]
+
+    visit(0, 0, 0)

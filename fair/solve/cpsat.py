@@ -1,0 +1,104 @@
+"""Solve a Problem with CP-SAT. Each answer is checked exactly, and only infeasibility or an exact objective ends it."""
+
+from __future__ import annotations
+
+import math
+import os
+
+from ortools.sat.python import cp_model
+
+from fair.allocation import Owners, totals
+from fair.errors import Unfinished
+from fair.solve.cpmodel import LIMB_BITS, AllocationModel, Sum, expression, scaled
+from fair.solve.problem import Problem
+
+
+def solve(problem: Problem) -> None:
+    model = _model_of(problem)
+    parts = [scaled(problem.direction, model.gain(i, i)) for i in model.agents]
+    unit, exact = _set_objective(model, parts)
+    while problem.score is None or problem.score < problem.ceiling:
+        if problem.score is not None:
+            _require_score(model, parts, problem.score + 1)
+        solver = _solver(problem)
+        status = solver.solve(model.cp)
+        if status == cp_model.INFEASIBLE:
+            return
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model: {model.cp.validate()}")
+        if status == cp_model.UNKNOWN:
+            raise Unfinished("the time limit passed")
+        owners = model.owners(solver)
+        kept = problem.offer(owners)
+        bound = math.ceil(solver.best_objective_bound) * unit
+        problem.ceiling = min(problem.ceiling, bound if problem.score is None else max(bound, problem.score))
+        if kept and exact and status == cp_model.OPTIMAL:
+            return
+        if not kept:
+            _exclude(model, owners)
+
+
+def _model_of(problem: Problem) -> AllocationModel:
+    model = AllocationModel(problem)
+    for atom in problem.hints:
+        model.require(atom)
+    for i, floor in problem.floors.items():
+        model.at_least(model.gain(i, i), floor)
+    for level, count in problem.quotas:
+        model.cp.add(sum(model.flag(model.gain(i, i), level) for i in model.agents) >= count)
+    return model
+
+
+def _solver(problem: Problem) -> cp_model.CpSolver:
+    problem.deadline.check()
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = min(problem.deadline.left(), 1e9)
+    solver.parameters.absolute_gap_limit = 0
+    solver.parameters.num_workers = max(2, min(8, os.cpu_count() or 2))
+    return solver
+
+
+def _set_objective(model: AllocationModel, parts: list[Sum]) -> tuple[int, bool]:
+    """Maximise the score in multiples of a unit, rounded up. Returns the unit, and whether nothing was rounded."""
+    coefficients = [c for part in parts for c, _ in part]
+    divisor = math.gcd(*coefficients) or 1
+    excess = max(0, (max(map(abs, coefficients), default=0) // divisor).bit_length() - LIMB_BITS)
+    unit = divisor << excess
+    rounded = [expression([(-(-c // unit), x) for c, x in part]) for part in parts]
+    rank = model.problem.rank
+    if rank is None:
+        model.cp.maximize(sum(rounded))
+    else:
+        reach = model.size << LIMB_BITS
+        level = model.cp.new_int_var(-reach, reach, "")
+        flags = [model.cp.new_bool_var("") for _ in parts]
+        for part, flag in zip(rounded, flags, strict=True):
+            model.cp.add(part >= level).only_enforce_if(flag)
+        model.cp.add(sum(flags) == len(parts) - rank)
+        model.cp.maximize(level)
+    return unit, excess == 0
+
+
+def _require_score(model: AllocationModel, parts: list[Sum], score: int) -> None:
+    rank = model.problem.rank
+    if rank is None:
+        model.at_least([term for part in parts for term in part], score)
+    else:
+        model.cp.add(sum(model.flag(part, score) for part in parts) >= len(parts) - rank)
+
+
+def _exclude(model: AllocationModel, owners: Owners) -> None:
+    """Rule out a rejected allocation, and with it all that its dominator also dominates."""
+    better = model.problem.dominator(owners)
+    if better is not None:
+        levels = totals(model.problem.gains, better)
+        ways = [model.flag(model.gain(i, i), levels[i] + 1) for i in model.agents]
+        ways.append(model.flag([term for i in model.agents for term in model.gain(i, i)], sum(levels)))
+    else:
+        ways = [
+            model.flag([(-1, model.count[i][t])], 1 - held)
+            for t, items in enumerate(model.types)
+            for i in model.agents
+            if (held := sum(owners[j] == i for j in items))
+        ]
+    model.cp.add_bool_or(ways)

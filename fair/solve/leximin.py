@@ -1,0 +1,50 @@
+"""Maximin and leximin allocations, and Pareto improvements."""
+
+from __future__ import annotations
+
+from fair.allocation import Owners, totals
+from fair.errors import Deadline
+from fair.instance import Matrix
+from fair.solve.branch import solve
+from fair.solve.problem import Problem
+
+
+def _improve(problem: Problem, start: Owners) -> Owners:
+    problem.offer(start)
+    solve(problem)
+    assert problem.found is not None
+    return problem.found
+
+
+def _greedy(gains: Matrix) -> Owners:
+    """A fair start: large items first, each to whoever leaves the sorted gains best."""
+    n, m = len(gains), len(gains[0])
+    owners, held = [0] * m, [0] * n
+    for j in sorted(range(m), key=lambda j: -max(abs(row[j]) for row in gains)):
+        if any(row[j] < 0 for row in gains):
+            owner = max((held[i] + gains[i][j], i) for i in range(n))[1]
+        else:
+            owner = min((gains[i][j] == 0, held[i], -gains[i][j], i) for i in range(n))[3]
+        owners[j] = owner
+        held[owner] += gains[owner][j]
+    return tuple(owners)
+
+
+def maximin(gains: Matrix, deadline: Deadline) -> Owners:
+    return _improve(Problem(gains, deadline, rank=0), _greedy(gains))
+
+
+def leximin(gains: Matrix, deadline: Deadline) -> Owners:
+    """Raise the least gain, hold it, raise the second least, and so on."""
+    owners = _greedy(gains)
+    quotas: list[tuple[int, int]] = []
+    for rank in range(len(gains)):
+        owners = _improve(Problem(gains, deadline, rank=rank, quotas=quotas), owners)
+        quotas.append((sorted(totals(gains, owners))[rank], len(gains) - rank))
+    return owners
+
+
+def pareto_improvement(gains: Matrix, owners: Owners, deadline: Deadline) -> Owners | None:
+    """A Pareto optimal allocation that dominates `owners`, if any does."""
+    best = _improve(Problem(gains, deadline, floors=dict(enumerate(totals(gains, owners)))), owners)
+    return None if best == owners else best
