@@ -37,6 +37,11 @@ class Deadline:
     def left(self) -> float:
         return max(0.0, self._end - time.monotonic())
 
+    def extended(self, seconds: float) -> Deadline:
+        later = Deadline()
+        later._end = self._end + seconds
+        return later
+
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 

@@ -60,7 +60,7 @@ def settled(judge: Judge, notion: Notion, best: bool) -> Extreme:
     """Like `extreme`, but raises Unfinished instead of returning bounds."""
     result = extreme(judge, notion, best)
     if not result.finished:
-        raise Unfinished("the time limit passed")
+        raise Unfinished(f"the time limit passed; the welfare sought is between {result.lower} and {result.upper}")
     return result
 
 

@@ -105,8 +105,8 @@ def worst(instance: Any, notion: str, *, timeout: float | None = None) -> Extrem
 def optimum(instance: Any, *, timeout: float | None = None) -> tuple[Fraction, Allocation]:
     """The optimal welfare, and an allocation that attains it."""
     found = settled(Judge(as_instance(instance), Deadline(timeout)), (), True)
-    assert found.welfare is not None and found.allocation is not None
-    return found.welfare, found.allocation
+    assert found.allocation is not None
+    return found.lower, found.allocation
 
 
 def _price(instance: Instance, notion: str, best: bool, timeout: float | None) -> Ratio | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,6 +14,7 @@ from fair.errors import InputError, unknown_name
 from fair.instance import Instance, as_instance
 from fair.notions import NOTIONS
 from fair.pricing import best, optimum
+from fair.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,12 @@ class Rule:
         allocation = self.function(instance, timeout=timeout) if self.takes_timeout else self.function(instance)
         assert allocation is not None
         return allocation
+
+    def require_domain(self, setting: Setting, agents: Iterable[int]) -> None:
+        """Raises the algorithm's own InputError if it is not defined on such instances."""
+        for n in agents:
+            trial = Instance.of([[1]] * n, setting)
+            self.run(trial, Allocation((0,), n))
 
     def noted(self, instance: Instance) -> dict[str, Fraction]:
         record = self.take_notes(instance)

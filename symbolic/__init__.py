@@ -1,0 +1,41 @@
+"""Formulas, families of instances, and the derivation of closed forms with sympy.
+
+These functions take formulas as text and return sympy expressions. They are sympy's proposals:
+to have one confirmed, write it as a step of a claim.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+__all__ = ["derivative", "formula", "limit", "maximise"]
+
+
+# sympy is imported on first use: the command line and the solver's workers start without it.
+def formula(text: str) -> Any:
+    """Parse an arithmetic formula without running any code. Its variables are real symbols."""
+    from symbolic import bridge, parser
+
+    return bridge.to_sympy(parser.parse_arithmetic(text))
+
+
+def derivative(text: str, by: str) -> Any:
+    """The partial derivative, factored."""
+    from symbolic import bridge, calculus, parser
+
+    return bridge.to_sympy(calculus.derivative(parser.parse_arithmetic(text), by))
+
+
+def maximise(text: str, over: str, where: str) -> tuple[Any, Any]:
+    """The supremum over a range such as "0 <= x < 1/2", and the point where it is reached."""
+    from symbolic import bridge, calculus, parser
+
+    found = calculus.maximise(parser.parse_arithmetic(text), over, parser.parse_condition(where))
+    return bridge.to_sympy(found.value), bridge.to_sympy(found.at)
+
+
+def limit(text: str, variable: str, to: str) -> Any:
+    """The limit as `variable` falls to a number, or grows to "inf"."""
+    from symbolic import bridge, calculus, parser
+
+    return bridge.to_sympy(calculus.limit(parser.parse_arithmetic(text), variable, parser.parse_number(to)))

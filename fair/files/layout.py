@@ -99,9 +99,8 @@ def _has_header(rows: list[Row], layout: Layout) -> bool:
         return layout.header
     number, (corner, *rest) = rows[0]
     words = [k for k, cell in enumerate(rest) if cell and not looks_numeric(cell)]
-    if not rest or len(words) == sum(map(bool, rest)) > 0:
-        if not looks_numeric(corner):
-            return True
+    if (not rest or len(words) == sum(map(bool, rest)) > 0) and not looks_numeric(corner):
+        return True
     if words:
         raise InputError(
             f"row {number}, column {words[0] + 2}: {quoted(rest[words[0]])} is not a number; "

@@ -44,14 +44,16 @@ def _branch(problem: Problem) -> None:
     gain_ahead = [_suffix_sums([max(0, row[j]) for j in order]) for row in gains]
     limited = bool(problem.floors or problem.quotas)
     owners, held = [0] * len(order), [0] * len(gains)
-    nodes = 0
+    # CP-SAT has no model of these, and would reject allocations one solve at a time.
+    unmodelled = any(atom.family in ("nash", "pairwise maximin") for atom in problem.hints)
+    nodes, budget = 0, NODE_BUDGET * (300 if unmodelled else 1)
 
     def visit(depth: int, total: int, first_choice: int) -> None:
         nonlocal nodes
         nodes += 1
         if nodes % 256 == 0:
             problem.deadline.check()
-            if nodes > NODE_BUDGET:
+            if nodes > budget:
                 raise _OverBudget
         if problem.score is not None:
             each = () if problem.rank is None else [problem.direction * held[i] + score_ahead[i][depth] for i in agents]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 from ortools.sat.python import cp_model
 
@@ -21,7 +22,7 @@ def solve(problem: Problem) -> None:
         if problem.score is not None:
             _require_score(model, parts, problem.score + 1)
         solver = _solver(problem)
-        status = solver.solve(model.cp)
+        status = _solve_interruptibly(solver, model)
         if status == cp_model.INFEASIBLE:
             return
         if status == cp_model.MODEL_INVALID:
@@ -55,7 +56,17 @@ def _solver(problem: Problem) -> cp_model.CpSolver:
     solver.parameters.max_time_in_seconds = min(problem.deadline.left(), 1e9)
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.num_workers = max(2, min(8, os.cpu_count() or 2))
+    solver.parameters.catch_sigint_signal = False
     return solver
+
+
+def _solve_interruptibly(solver: cp_model.CpSolver, model: AllocationModel) -> cp_model.CpSolverStatus:
+    """Left to itself, CP-SAT takes Ctrl-C for a time-out."""
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            return thread.submit(solver.solve, model.cp).result()
+        finally:
+            solver.stop_search()
 
 
 def _set_objective(model: AllocationModel, parts: list[Sum]) -> tuple[int, bool]:

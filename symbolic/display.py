@@ -1,0 +1,122 @@
+"""Write a Term for people. The plain text reads back through the parser; subclasses give other notations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fair.notions import notion_text
+from symbolic.terms import COMPARISONS, OPT, Op, Quantity, Term, is_number, is_op, neg, quantities, variables
+
+_OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(8)
+_MIRRORED = {"<": ">", "<=": ">=", "==": "=="}
+
+
+def _is_negative(term: Term) -> bool:
+    first = term.args[0] if is_op(term, "*") else term
+    return is_number(first) and first < 0
+
+
+def _prominence(term: Term) -> int:
+    """The side of a comparison that it is about goes on the left."""
+    if isinstance(term, Quantity):
+        return 3 if term == OPT else 4
+    return 2 if quantities(term) else int(bool(variables(term)))
+
+
+class Writer:
+    """Decides order and brackets. The methods above `write` are the notation."""
+
+    # A stacked fraction needs no brackets inside.
+    stacks_fractions = False
+
+    def number(self, digits: str) -> str:
+        return digits
+
+    def name(self, word: str) -> str:
+        return word
+
+    def variable(self, word: str) -> str:
+        return word
+
+    def infix(self, symbol: str) -> str:
+        return {"*": "*", ",": ", ", "minus": "-", "not": "not "}.get(symbol, f" {symbol} ")
+
+    def bracket(self, inner: str) -> str:
+        return f"({inner})"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return f"{top}/{bottom}"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{base}^{exponent}"
+
+    def call(self, function: str, args: Sequence[str]) -> str:
+        return self.name(function) + self.bracket(self.infix(",").join(args))
+
+    def write(self, term: Term, context: int = _OR) -> str:
+        text, level = self._written(term)
+        return self.bracket(text) if level < context else text
+
+    def _written(self, term: Term) -> tuple[str, int]:
+        if isinstance(term, bool):
+            return self.number("0") + self.infix("==" if term else "<") + self.number("0"), _COMPARE
+        if _is_negative(term):
+            return self.infix("minus") + self.write(neg(term), _PRODUCT), _SUM
+        if isinstance(term, str):
+            return self.variable(term), _ATOM
+        if isinstance(term, Quantity):
+            return self._quantity(term), _ATOM
+        if isinstance(term, Op):
+            return self._operation(term)
+        if term.denominator == 1:
+            return self.number(str(term)), _ATOM
+        return self._operation(Op("/", term.as_integer_ratio()))
+
+    def _quantity(self, quantity: Quantity) -> str:
+        if quantity == OPT:
+            return self.name("opt")
+        allocations = [self.variable(name) for name in quantity.allocations]
+        agents = [self.number(str(agent + 1)) for agent in quantity.agents]
+        notions = [self.name(notion_text(notion)) for notion in quantity.notions]
+        return self.call(quantity.kind, agents[:-1] + allocations + agents[-1:] + notions)
+
+    def _operation(self, term: Op) -> tuple[str, int]:
+        name, args = term
+        if name in ("and", "or"):
+            if name == "and" and (chain := self._chain(args)):
+                return chain, _COMPARE
+            level = _AND if name == "and" else _OR
+            return self.infix(name).join(self.write(arg, level + 1) for arg in args), level
+        if name == "not":
+            return self.infix("not") + self.write(args[0], _NOT), _NOT
+        if name in COMPARISONS:
+            if _prominence(args[0]) < _prominence(args[1]):
+                name, args = _MIRRORED[name], args[::-1]
+            return self.infix(name).join(self.write(arg) for arg in args), _COMPARE
+        if name == "+":
+            text = self.write(args[0])
+            for arg in args[1:]:
+                minus = _is_negative(arg)
+                text += self.infix("-" if minus else "+") + self.write(neg(arg) if minus else arg, _PRODUCT)
+            return text, _SUM
+        if name == "*":
+            return self.infix("*").join(self.write(arg, _PRODUCT) for arg in args), _PRODUCT
+        if name == "/":
+            top, bottom = (_OR, _OR) if self.stacks_fractions else (_PRODUCT, _POWER)
+            return self.fraction(self.write(args[0], top), self.write(args[1], bottom)), _PRODUCT
+        if name == "^":
+            exponent = self.write(args[1], _OR if self.stacks_fractions else _ATOM)
+            return self.power(self.write(args[0], _ATOM), exponent), _POWER
+        return self.name("inf") if name == "inf" else self.call(name, [self.write(arg) for arg in args]), _ATOM
+
+    def _chain(self, args: Sequence[Term]) -> str | None:
+        """a < x and x <= b, as a < x <= b."""
+        first, last = args[0], args[-1]
+        if len(args) == 2 and is_op(first, "<", "<=") and is_op(last, "<", "<=") and first.args[1] == last.args[0]:
+            low, middle, high = (self.write(side) for side in (*first.args, last.args[1]))
+            return low + self.infix(first.name) + middle + self.infix(last.name) + high
+        return None
+
+
+def show(term: Term) -> str:
+    return Writer().write(term)

@@ -1,0 +1,253 @@
+"""Exact evaluation of formulas. An irrational constant stays a term, and is compared by enclosing intervals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import lru_cache, reduce
+from typing import Any
+
+from fair.errors import InputError
+from symbolic import terms
+from symbolic.terms import INFINITY, Number, Op, Quantity, Term, is_number, is_op
+
+MAX_BITS = 20_000
+MAX_ALGEBRAIC_DEGREE = 32
+_DRAWABLE = Fraction(10**300)
+Values = Mapping[Any, Term]
+
+
+class Undefined(InputError):
+    """A formula has no value at this point."""
+
+
+def substitute(term: Term, values: Values) -> Term:
+    """Put in values for variables and quantities, and work out whatever has become constant."""
+    if type(term) is not Op:
+        return values.get(term, term) if isinstance(term, str | Quantity) else term
+    if term.name in ("and", "or"):
+        # Lazily, so that "x == 0 or 1/x > 1" has a value at 0.
+        parts = (substitute(arg, values) for arg in term.args)
+        return terms.all_of(parts) if term.name == "and" else terms.any_of(parts)
+    return apply(term.name, *(substitute(arg, values) for arg in term.args))
+
+
+def holds(term: Term, values: Values) -> bool:
+    result = substitute(term, values)
+    if not isinstance(result, bool):
+        raise Undefined(f"no value for {', '.join(terms.variables(result)) or 'a quantity'}")
+    return result
+
+
+def rational(term: Term, values: Values) -> Fraction:
+    result = substitute(term, values)
+    if not is_number(result):
+        raise Undefined("the value is not a rational number")
+    return Fraction(result)
+
+
+def is_constant(term: Term) -> bool:
+    return not any(isinstance(part, str | Quantity) for part in terms.subterms(term))
+
+
+def apply(name: str, *args: Term) -> Term:
+    """One operation, worked out if its arguments are constant. It keeps every division that might be by zero."""
+    term = Op(name, args)
+    if name == "not":
+        return terms.negate(args[0])
+    if name == "ite" and isinstance(args[0], bool):
+        return args[1] if args[0] else args[2]
+    if args and all(map(is_number, args)):
+        result = _on_rationals(name, args)
+        if result is not None:
+            return _within_limit(result)
+    if not args or not all(map(is_constant, args)):
+        if name == "/" and is_number(args[1]) and not args[1]:
+            raise Undefined("division by zero")
+        return term
+    return _on_constants(term)
+
+
+def _within_limit(value: Term) -> Term:
+    if is_number(value) and max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_BITS:
+        raise InputError(f"a number is past the limit of {MAX_BITS:,} bits")
+    return value
+
+
+def _on_rationals(name: str, args: Any) -> Term | None:
+    x = args[0]
+    match name:
+        case "+":
+            return terms.add(*args)
+        case "*":
+            return terms.mul(*args)
+        case "/" if args[1]:
+            return Fraction(x, args[1])
+        case "<":
+            return terms.lt(*args)
+        case "<=":
+            return terms.le(*args)
+        case "==":
+            return terms.eq(*args)
+        case "min":
+            return terms.least(args)
+        case "max":
+            return terms.greatest(args)
+        case "floor" | "ceil":
+            return int(math.floor(x) if name == "floor" else math.ceil(x))
+        case "sqrt":
+            return _power(Fraction(x), Fraction(1, 2))
+        case "^":
+            return _power(Fraction(x), Fraction(args[1]))
+        case "log2" if x > 0 and x.numerator.bit_count() == x.denominator.bit_count() == 1:
+            return int(x.numerator.bit_length() - x.denominator.bit_length())
+        case "ln" if x == 1:
+            return 0
+    return None
+
+
+def _power(base: Fraction, exponent: Fraction) -> Number | None:
+    size = max(base.numerator.bit_length(), base.denominator.bit_length()) - 1
+    if abs(exponent) * size > MAX_BITS or exponent.denominator > MAX_BITS:
+        raise InputError(f"a power is past the limit of {MAX_BITS:,} bits")
+    if (base < 0 and exponent.denominator > 1) or (not base and exponent < 0):
+        return None
+    top, bottom = (_root(part, exponent.denominator) for part in base.as_integer_ratio())
+    return None if top is None or bottom is None else Fraction(top, bottom) ** exponent.numerator
+
+
+def _root(number: int, degree: int) -> int | None:
+    if degree == 1 or number < 2:
+        return number
+    root = 1 << -(-number.bit_length() // degree)
+    while (better := ((degree - 1) * root + number // root ** (degree - 1)) // degree) < root:
+        root = better
+    return root if root**degree == number else None
+
+
+def _on_constants(term: Op) -> Term:
+    name, args = term
+    if name in terms.COMPARISONS:
+        order = compare(*args)
+        return order < 0 if name == "<" else order <= 0 if name == "<=" else order == 0
+    if INFINITY in args:
+        raise Undefined("inf can only be compared")
+    if name in ("min", "max"):
+        wanted = -1 if name == "min" else 1
+        return reduce(lambda a, b: b if compare(b, a) == wanted else a, args)
+    if name in ("floor", "ceil"):
+        low, high = enclose(args[0])
+        if high - low > Fraction(1, 4):
+            low, high = enclose(args[0], 3 * MAX_BITS)
+        if high - low > Fraction(1, 4):
+            raise Undefined("a constant cannot be computed precisely enough to round it")
+        nearest = round(low)
+        side = compare(args[0], nearest)
+        return nearest - (side < 0) if name == "floor" else nearest + (side > 0)
+    if name == "/" and not compare(args[1], 0):
+        raise Undefined("division by zero")
+    if name in ("sqrt", "^", "log2", "ln"):
+        side, exponent = compare(args[0], 0), args[-1]
+        whole = name == "^" and is_number(exponent) and exponent.denominator == 1
+        if not side and (name == "sqrt" or (name == "^" and compare(exponent, 0) > 0)):
+            return 0
+        if not side or (side < 0 and not whole):
+            what = {"sqrt": "square root", "^": "power"}.get(name, "logarithm")
+            raise Undefined(f"this {what} of {'a negative number' if side else 'zero'} is undefined")
+        if name == "^" and (compare(exponent, MAX_BITS) > 0 or compare(exponent, -MAX_BITS) < 0):
+            raise InputError(f"an exponent is past the limit of {MAX_BITS:,}")
+        if name == "^":
+            enclose(term)
+    return term
+
+
+def compare(left: Term, right: Term) -> int:
+    """-1, 0 or 1, for two constants."""
+    if is_number(left) and is_number(right):
+        return (left > right) - (left < right)
+    if left == right or INFINITY in (left, right):
+        return (left == INFINITY) - (right == INFINITY)
+    difference = terms.sub(left, right)
+    for bits in (64, 512, 8192):
+        low, high = _interval(difference, bits) or (-1, 1)
+        if low > 0 or high < 0:
+            return 1 if low > 0 else -1
+    from symbolic.bridge import is_zero
+
+    roots = {part for part in terms.subterms(difference) if is_op(part, "sqrt", "^")}
+    degrees = (root.args[1].denominator if root.name == "^" and is_number(root.args[1]) else 2 for root in roots)
+    if math.prod(degrees) <= MAX_ALGEBRAIC_DEGREE and is_zero(difference):
+        return 0
+    raise Undefined("two constants are too close to tell apart")
+
+
+def enclose(constant: Term, bits: int = 64) -> tuple[Fraction, Fraction]:
+    """Rationals proved to lie below and above a finite constant."""
+    if is_number(constant):
+        return Fraction(constant), Fraction(constant)
+    found = _interval(constant, bits) or _interval(constant, 8192)
+    if found is None:
+        raise Undefined("a constant is too close to a point where it is undefined")
+    return found
+
+
+@lru_cache(maxsize=1024)
+def _interval(constant: Term, bits: int) -> tuple[Fraction, Fraction] | None:
+    from mpmath import MPIntervalContext, libmp
+
+    context = MPIntervalContext()
+    context.prec = bits
+
+    def walk(term: Term) -> Any:
+        if is_number(term):
+            return context.mpf(term.numerator) / term.denominator
+        assert is_op(term, "+", "*", "/", "^", "sqrt", "log2", "ln"), term
+        args = [walk(arg) for arg in term.args]
+        match term.name:
+            case "+" | "*":
+                return sum(args) if term.name == "+" else math.prod(args)
+            case "/":
+                return args[0] / args[1]
+            case "^" if is_number(exponent := term.args[1]) and exponent.denominator == 1:
+                return args[0] ** int(exponent)
+            case "^":
+                return context.exp(args[1] * context.log(args[0]))
+            case "sqrt":
+                return context.sqrt(args[0])
+        return context.log(args[0]) / (context.log(2) if term.name == "log2" else 1)
+
+    try:
+        ends = walk(constant)._mpi_
+    except (libmp.ComplexResult, AttributeError):
+        return None
+    if any(end in (libmp.finf, libmp.fninf, libmp.fnan) for end in ends):
+        return None
+    if any(abs(exponent + length) > 2 * MAX_BITS for _, _, exponent, length in ends):
+        raise InputError(f"a number is past the limit of {MAX_BITS:,} bits")
+    low, high = (Fraction(*map(int, libmp.to_rational(end))) for end in ends)
+    return low, high
+
+
+def approximate(constant: Term) -> float:
+    """For drawing only."""
+    return math.inf if constant == INFINITY else float(max(-_DRAWABLE, min(_DRAWABLE, enclose(constant)[0])))
+
+
+def simplest_between(low: Fraction, high: Fraction | None) -> Fraction:
+    """The fraction of least denominator strictly between two numbers; None is infinity."""
+    if low < 0:
+        return Fraction(0) if high is None or high > 0 else -simplest_between(-high, -low)
+    whole = math.floor(low)
+    if high is None or whole + 1 < high:
+        return Fraction(whole + 1)
+    return whole + 1 / simplest_between(1 / (high - whole), 1 / (low - whole) if low > whole else None)
+
+
+def rational_between(low: Term, high: Term) -> Fraction:
+    """A simple fraction strictly between two constants, the first below the second."""
+    for bits in (64, 512, 8192):
+        start, end = enclose(low, bits)[1], None if high == INFINITY else enclose(high, bits)[0]
+        if end is None or start < end:
+            return simplest_between(start, end)
+    raise Undefined("two constants are too close to tell apart")

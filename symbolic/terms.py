@@ -1,0 +1,203 @@
+"""Formulas as plain immutable trees, shared by the parser, sympy and the solver.
+
+sympy's own expressions will not do: they turn x/x into 1, and so lose where a formula is undefined.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, TypeGuard
+
+from fair.notions import Notion
+
+
+class Op(NamedTuple):
+    """One of + * / ^ sqrt log2 ln floor ceil min max ite inf, < <= ==, and or not."""
+
+    name: str
+    args: tuple[Term, ...] = ()
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Something measured on an instance. `opt` is `best` of the empty notion."""
+
+    kind: str
+    notions: tuple[Notion, ...] = ()
+    allocations: tuple[str, ...] = ()
+    agents: tuple[int, ...] = ()
+
+    @property
+    def notion(self) -> Notion:
+        return self.notions[0]
+
+    @property
+    def is_truth(self) -> bool:
+        return self.kind in ("exists", "implies", "satisfies", "beats")
+
+    @property
+    def is_price(self) -> bool:
+        return self.kind in ("price", "strong_price")
+
+    @property
+    def fair_side(self) -> Quantity:
+        """For a price, the welfare that is compared with `opt`."""
+        return Quantity("best" if self.kind == "price" else "worst", self.notions)
+
+
+Number = int | Fraction
+# A str is a variable.
+Term = Op | Quantity | str | Number | bool
+
+OPT = Quantity("best", ((),))
+INFINITY = Op("inf")
+COMPARISONS = ("<", "<=", "==")
+CONNECTIVES = ("and", "or", "not")
+
+
+def is_number(term: Term) -> TypeGuard[Number]:
+    return type(term) is int or type(term) is Fraction
+
+
+def is_op(term: Term, *names: str) -> TypeGuard[Op]:
+    return type(term) is Op and term.name in names
+
+
+def is_truth(term: Term) -> bool:
+    if isinstance(term, Quantity):
+        return term.is_truth
+    return isinstance(term, bool) or is_op(term, *COMPARISONS, *CONNECTIVES)
+
+
+def _flatten(name: str, terms: Iterable[Term]) -> Iterator[Term]:
+    for term in terms:
+        if type(term) is Op and term.name == name:
+            yield from term.args
+        else:
+            yield term
+
+
+def _joined(name: str, parts: list[Term], empty: Term) -> Term:
+    return empty if not parts else parts[0] if len(parts) == 1 else Op(name, tuple(parts))
+
+
+def add(*terms: Term) -> Term:
+    parts = list(_flatten("+", terms))
+    constant = sum(part for part in parts if is_number(part))
+    return _joined("+", [part for part in parts if not is_number(part)] + ([constant] if constant else []), 0)
+
+
+def mul(*terms: Term) -> Term:
+    parts = list(_flatten("*", terms))
+    constant = math.prod(part for part in parts if is_number(part))
+    if not constant:
+        return 0
+    leading: list[Term] = [] if constant == 1 else [constant]
+    return _joined("*", leading + [part for part in parts if not is_number(part)], 1)
+
+
+def neg(term: Term) -> Term:
+    return mul(-1, term)
+
+
+def sub(left: Term, right: Term) -> Term:
+    return add(left, neg(right))
+
+
+def div(top: Term, bottom: Term) -> Term:
+    return mul(1 / Fraction(bottom), top) if is_number(bottom) and bottom else Op("/", (top, bottom))
+
+
+def _extreme(name: str, pick: Callable[[list[Number]], Number], terms: Iterable[Term]) -> Term:
+    parts = list(dict.fromkeys(terms))
+    numbers = [part for part in parts if is_number(part)]
+    return _joined(name, [part for part in parts if not is_number(part)] + ([pick(numbers)] if numbers else []), 0)
+
+
+def least(terms: Iterable[Term]) -> Term:
+    return _extreme("min", min, terms)
+
+
+def greatest(terms: Iterable[Term]) -> Term:
+    return _extreme("max", max, terms)
+
+
+def le(left: Term, right: Term) -> Term:
+    return left <= right if is_number(left) and is_number(right) else Op("<=", (left, right))
+
+
+def lt(left: Term, right: Term) -> Term:
+    return left < right if is_number(left) and is_number(right) else Op("<", (left, right))
+
+
+def eq(left: Term, right: Term) -> Term:
+    return left == right if is_number(left) and is_number(right) else Op("==", (left, right))
+
+
+def ge(left: Term, right: Term) -> Term:
+    return le(right, left)
+
+
+def gt(left: Term, right: Term) -> Term:
+    return lt(right, left)
+
+
+def _connect(name: str, decisive: bool, terms: Iterable[Term]) -> Term:
+    parts = []
+    for part in _flatten(name, terms):
+        if part is decisive:
+            return decisive
+        if not isinstance(part, bool):
+            parts.append(part)
+    return _joined(name, parts, not decisive)
+
+
+def all_of(terms: Iterable[Term]) -> Term:
+    return _connect("and", False, terms)
+
+
+def any_of(terms: Iterable[Term]) -> Term:
+    return _connect("or", True, terms)
+
+
+def negate(term: Term) -> Term:
+    if isinstance(term, bool):
+        return not term
+    return term.args[0] if is_op(term, "not") else Op("not", (term,))
+
+
+def implies(premise: Term, conclusion: Term) -> Term:
+    return any_of([negate(premise), conclusion])
+
+
+def conjuncts(term: Term) -> list[Term]:
+    return [] if term is True else list(_flatten("and", [term]))
+
+
+def subterms(term: Term) -> Iterator[Term]:
+    stack = [term]
+    while stack:
+        current = stack.pop()
+        yield current
+        if type(current) is Op:
+            stack.extend(reversed(current.args))
+
+
+def variables(term: Term) -> list[str]:
+    """In order of first appearance."""
+    return list(dict.fromkeys(part for part in subterms(term) if isinstance(part, str)))
+
+
+def quantities(term: Term) -> list[Quantity]:
+    return list(dict.fromkeys(part for part in subterms(term) if isinstance(part, Quantity)))
+
+
+def replace(term: Term, replacement: Callable[[Term], Term | None]) -> Term:
+    """Swap each outermost subterm for which `replacement` has an answer, and simplify nothing."""
+    found = replacement(term)
+    if found is not None:
+        return found
+    return Op(term.name, tuple(replace(arg, replacement) for arg in term.args)) if type(term) is Op else term
