@@ -1,0 +1,224 @@
+"""Verdicts and what stands behind them. Renderers read these and compute nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fair.allocation import Allocation
+    from fair.instance import Instance
+    from symbolic.families import Rows
+    from symbolic.terms import Quantity, Term
+    from verify.claims.scope import Scope
+    from verify.run.engine import GoalProof
+    from verify.smt.script import Query
+
+
+class Verdict(StrEnum):
+    """From weakest to strongest."""
+
+    REFUTED = "refuted"
+    UNKNOWN = "unknown"
+    TESTED = "tested"
+    BOUNDED = "bounded"
+    PROVED = "proved"
+
+    @property
+    def strength(self) -> int:
+        return list(Verdict).index(self)
+
+
+def weakest(verdicts: Iterable[Verdict]) -> Verdict:
+    return min(verdicts, key=lambda verdict: verdict.strength, default=Verdict.UNKNOWN)
+
+
+def overall_exit_code(codes: Iterable[int]) -> int:
+    """A failure (1) wins over an undecided result (3)."""
+    return min(filter(None, codes), default=0)
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One measurement of a counterexample, such as its optimum, with the allocation behind it."""
+
+    name: str
+    value: str
+    allocation: Allocation | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """An instance, values of parameters, or both. It has been re-checked in exact arithmetic."""
+
+    instance: Instance | None
+    facts: tuple[Fact, ...] = ()
+    point: Mapping[str, Fraction] = field(default_factory=dict)
+    # What is false here, as a formula in the parameters and the named allocations. Empty for a crash.
+    statement: str = ""
+    allocations: Mapping[str, Allocation] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        from verify.report.wording import counterexample_lines
+
+        return "\n".join(counterexample_lines(self))
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something a referee should know. An error fails the run unless it is `known`."""
+
+    message: str
+    severity: str = "error"
+    counterexample: Counterexample | None = None
+    known: str | None = None
+
+    @property
+    def fails(self) -> bool:
+        return self.severity == "error" and self.known is None
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    points: tuple[tuple[float, float], ...]
+    # line, bound (dashed), dots or mark (one labelled point)
+    style: str = "line"
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x_label: str
+    series: tuple[Series, ...]
+
+
+@dataclass(frozen=True)
+class PriceClaim:
+    """A bound on a price over a scope, for the summary table."""
+
+    price: Quantity
+    upper: bool
+    bound: Term
+    scope: Scope
+    # The numbers of agents at each of which it was shown.
+    agents: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Part:
+    """One statement of a claim, or one thing that supports it: a witness, a step, an algorithm or an argument."""
+
+    kind: str
+    statement: str
+    verdict: Verdict
+    coverage: str = ""
+    details: tuple[str, ...] = ()
+    counterexample: Counterexample | None = None
+    findings: tuple[Finding, ...] = ()
+    assumed: tuple[str, ...] = ()
+    # Formulas that the run worked out, each with a label.
+    derived: tuple[tuple[str, Term], ...] = ()
+    formula: Term | None = None
+    # An instance or family that shows the statement true.
+    values: Rows | None = None
+    plots: tuple[Plot, ...] = ()
+    price_claim: PriceClaim | None = None
+    evidence: tuple[GoalProof | Query, ...] = field(default=(), repr=False)
+
+    @property
+    def supports(self) -> bool:
+        return self.kind in ("witness", "step", "algorithm", "argument")
+
+    @property
+    def is_shown_by_example(self) -> bool:
+        """Whether this is a negation, proved by a counterexample to what it denies."""
+        return self.counterexample is not None and self.verdict is Verdict.PROVED
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    id: str
+    statements: tuple[str, ...]
+    scope: str
+    verdict: Verdict
+    parts: tuple[Part, ...]
+    findings: tuple[Finding, ...] = ()
+    known: str | None = None
+    file: str = ""
+    title: str = ""
+    section: str = ""
+    source: str = ""
+    note: str = ""
+    seconds: float = 0.0
+
+    @property
+    def deciding_parts(self) -> list[Part]:
+        return [part for part in self.parts if not part.supports] or list(self.parts)
+
+    @property
+    def counterexample(self) -> Counterexample | None:
+        refuted = (part for part in self.deciding_parts if part.verdict is Verdict.REFUTED)
+        return next((part.counterexample for part in refuted if part.counterexample), None)
+
+    @property
+    def coverage(self) -> list[str]:
+        """What was covered, one line for each distinct answer."""
+        parts = self.deciding_parts
+        lines = dict.fromkeys((part.kind, part.coverage) for part in parts if part.coverage)
+        labelled = len({kind for kind, _ in lines}) > 1
+        return [f"{kind.removesuffix(' bound')}: {text}" if labelled else text for kind, text in lines]
+
+    @property
+    def exit_code(self) -> int:
+        if (self.verdict is Verdict.REFUTED and self.known is None) or any(found.fails for found in self.findings):
+            return 1
+        return 3 if self.verdict is Verdict.UNKNOWN else 0
+
+
+@dataclass(frozen=True)
+class SummaryEntry:
+    claim: str
+    relation: str
+    bound: Term
+    verdict: Verdict
+    coverage: str
+    # Any limits on n and m that the column does not state.
+    limits: str = ""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The price claims by notion. A column is (price or strong price, the agents)."""
+
+    columns: tuple[tuple[str, str], ...] = ()
+    rows: Mapping[str, tuple[tuple[SummaryEntry, ...], ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    claims: tuple[ClaimResult, ...]
+    summary: Summary = field(default_factory=Summary)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    command: str = ""
+    seconds: float = 0.0
+
+    @property
+    def exit_code(self) -> int:
+        """0 if nothing is wrong, 1 for a refutation or an error found, 3 if a claim is unknown."""
+        return overall_exit_code(claim.exit_code for claim in self.claims)
+
+    @property
+    def sections(self) -> dict[str, list[ClaimResult]]:
+        grouped: dict[str, list[ClaimResult]] = {}
+        for claim in self.claims:
+            grouped.setdefault(claim.section, []).append(claim)
+        return grouped
+
+    def __getitem__(self, claim_id: str) -> ClaimResult:
+        return {claim.id: claim for claim in reversed(self.claims)}[claim_id]

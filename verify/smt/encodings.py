@@ -1,0 +1,273 @@
+"""Each notion as a formula in the values, for a given allocation.
+
+This is written apart from `fair.predicates` on purpose, and a property test holds the two equal.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, permutations
+
+from fair.allocation import Owners, all_owners, bundles_of
+from fair.notions import Atom, Notion, Relief
+from fair.setting import Setting
+from symbolic.terms import Term, add, all_of, any_of, eq, ge, greatest, gt, le, least, lt, mul, negate
+
+Items = Sequence[int]
+Bundles = Sequence[Items]
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Non-negative values as terms. Row i is in agent i's own units, and `scales[i]` turns them into common ones."""
+
+    rows: Sequence[Sequence[Term]]
+    setting: Setting
+    scales: Sequence[Term] = ()
+    # The order of the items, for ties in round-robin. By default it is that of the columns.
+    ranks: Sequence[Term] = ()
+    # Runs of items along which the first agent's values are known not to rise.
+    chains: Sequence[Items] = ()
+    _sums: dict[tuple[int, tuple[int, ...]], Term] = field(default_factory=dict, compare=False)
+
+    @property
+    def n(self) -> int:
+        return len(self.rows)
+
+    @property
+    def m(self) -> int:
+        return len(self.rows[0])
+
+    def own(self, agent: int, items: Items) -> Term:
+        key = (agent, tuple(items))
+        if key not in self._sums:
+            self._sums[key] = add(*(self.rows[agent][j] for j in items))
+        return self._sums[key]
+
+    def common(self, agent: int, items: Items) -> Term:
+        return mul(self.scales[agent], self.own(agent, items)) if self.scales else self.own(agent, items)
+
+    def utilities(self, owners: Owners) -> list[Term]:
+        return [self.common(i, bundle) for i, bundle in enumerate(bundles_of(owners, self.n))]
+
+    def welfare(self, owners: Owners) -> Term:
+        each = self.utilities(owners)
+        return self.worst_of(each) if self.setting.egalitarian else add(*each)
+
+    def no_worse(self, one: Term, other: Term) -> Term:
+        return le(one, other) if self.setting.chores else ge(one, other)
+
+    def better(self, one: Term, other: Term) -> Term:
+        return lt(one, other) if self.setting.chores else gt(one, other)
+
+    def worst_of(self, options: Sequence[Term]) -> Term:
+        return greatest(options) if self.setting.chores else least(options)
+
+    def best_of(self, options: Sequence[Term]) -> Term:
+        return least(options) if self.setting.chores else greatest(options)
+
+    def candidates(self, agent: int, items: Items, largest: bool) -> Items:
+        """The items that may be the agent's largest (or smallest) among `items`."""
+        if agent or not self.chains:
+            return items
+        runs = ([j for j in chain if j in items] for chain in self.chains)
+        return [run[0 if largest else -1] for run in runs if run]
+
+
+def satisfies(v: Valuation, notion: Notion, owners: Owners) -> Term:
+    bundles = bundles_of(owners, v.n)
+    return all_of(_atom_holds(v, atom, owners, bundles) for atom in notion)
+
+
+def _atom_holds(v: Valuation, atom: Atom, owners: Owners, bundles: Bundles) -> Term:
+    if atom.family in _AGENT_IS_CONTENT:
+        return all_of(_AGENT_IS_CONTENT[atom.family](v, atom, bundles, i) for i in range(v.n))
+    if atom.definition.compares_rivals:
+        held = v.utilities(owners)
+        rivals = dict.fromkeys(tuple(v.utilities(rival)) for rival in all_owners(v.n, v.m))
+        return all_of(negate(beats(v, atom.family, rival, held)) for rival in rivals if list(rival) != held)
+    return _WHOLE_ALLOCATION[atom.family](v, bundles)
+
+
+def is_content(v: Valuation, notion: Notion, owners: Owners, agent: int) -> Term:
+    """One agent's part of those notions that are a condition on each agent."""
+    bundles = bundles_of(owners, v.n)
+    return all_of(_AGENT_IS_CONTENT[a.family](v, a, bundles, agent) for a in notion if a.family in _AGENT_IS_CONTENT)
+
+
+def is_per_agent(atom: Atom) -> bool:
+    return atom.family in _AGENT_IS_CONTENT
+
+
+def _without(items: Items, item: int | None) -> list[int]:
+    return [j for j in items if j != item]
+
+
+def _up_to(v: Valuation, atom: Atom, judge: int, items: Items, holds_without: Callable[[int | None], Term]) -> Term:
+    relief = atom.definition.relief
+    if relief is Relief.NONE:
+        return holds_without(None)
+    if not items:
+        return True
+    if relief is Relief.SOME:
+        return any_of(map(holds_without, v.candidates(judge, items, largest=True)))
+    if relief is Relief.ANY:
+        return all_of(map(holds_without, v.candidates(judge, items, largest=False)))
+    return all_of(any_of([le(v.rows[judge][g], 0), holds_without(g)]) for g in items)
+
+
+def _compared(v: Valuation, atom: Atom, bundles: Bundles, i: int, k: int) -> Term:
+    judge, worth = (i, v.own) if atom.family == "envy" else (k, v.common)
+
+    def enough(mine: Items, hers: Items) -> Term:
+        if not (mine if v.setting.chores else hers):
+            return True
+        return v.no_worse(worth(i, mine), mul(atom.factor, worth(judge, hers)))
+
+    if v.setting.chores:
+        return _up_to(v, atom, i, bundles[i], lambda g: enough(_without(bundles[i], g), bundles[k]))
+    return _up_to(v, atom, judge, bundles[k], lambda g: enough(bundles[i], _without(bundles[k], g)))
+
+
+def _pairwise(v: Valuation, atom: Atom, bundles: Bundles, i: int) -> Term:
+    return all_of(_compared(v, atom, bundles, i, k) for k in range(v.n) if k != i)
+
+
+def _proportional(v: Valuation, atom: Atom, bundles: Bundles, i: int) -> Term:
+    share = mul(atom.factor / v.n, v.own(i, range(v.m)))
+    mine = set(bundles[i])
+    items = bundles[i] if v.setting.chores else [j for j in range(v.m) if j not in mine]
+    return _up_to(v, atom, i, items, lambda g: v.no_worse(v.own(i, sorted(mine if g is None else mine ^ {g})), share))
+
+
+def _splits(items: Items, parts: int) -> Iterator[list[list[int]]]:
+    """Every partition into `parts` unlabelled bundles, some perhaps empty."""
+    if not items:
+        yield [[] for _ in range(parts)]
+        return
+    for split in _splits(items[:-1], parts):
+        for k, bundle in enumerate(split):
+            yield [*split[:k], [*bundle, items[-1]], *split[k + 1 :]]
+            if not bundle:
+                break
+
+
+def _has_share(v: Valuation, atom: Atom, i: int, mine: Items, pool: Items, parts: int) -> Term:
+    share = v.best_of([v.worst_of([v.own(i, bundle) for bundle in split]) for split in _splits(pool, parts)])
+    return v.no_worse(v.own(i, mine), mul(atom.factor, share))
+
+
+def _maximin(v: Valuation, atom: Atom, bundles: Bundles, i: int) -> Term:
+    return _has_share(v, atom, i, bundles[i], range(v.m), v.n)
+
+
+def _pairwise_maximin(v: Valuation, atom: Atom, bundles: Bundles, i: int) -> Term:
+    pools = (sorted([*bundles[i], *bundles[k]]) for k in range(v.n) if k != i)
+    return all_of(_has_share(v, atom, i, bundles[i], pool, 2) for pool in pools)
+
+
+def _balanced(_: Valuation, bundles: Bundles) -> Term:
+    return all(abs(len(one) - len(other)) <= 1 for one, other in combinations(bundles, 2))
+
+
+def _picked_in_turn(v: Valuation, bundles: Bundles, any_ties: bool) -> Term:
+    ranks = v.ranks or range(v.m)
+
+    def prefers(i: int, g: int, h: int) -> Term:
+        first, second = v.rows[i][g], v.rows[i][h]
+        wins_ties = True if any_ties else lt(ranks[g], ranks[h])
+        if isinstance(wins_ties, bool):
+            return v.no_worse(first, second) if wins_ties else v.better(first, second)
+        return any_of([v.better(first, second), all_of([wins_ties, v.no_worse(first, second)])])
+
+    def from_here(order: Sequence[int], left: Items) -> Term:
+        if not left:
+            return True
+        i = order[(v.m - len(left)) % v.n]
+        return any_of(
+            all_of([*(prefers(i, g, h) for h in left if h != g), from_here(order, _without(left, g))])
+            for g in left
+            if g in bundles[i]
+        )
+
+    def fits(order: Sequence[int]) -> bool:
+        return all(len(bundles[i]) == len(range(place, v.m, v.n)) for place, i in enumerate(order))
+
+    orders = permutations(range(v.n), min(v.n, v.m))
+    return any_of(from_here(order, range(v.m)) for order in orders if fits(order))
+
+
+_AGENT_IS_CONTENT: dict[str, Callable[[Valuation, Atom, Bundles, int], Term]] = {
+    "envy": _pairwise,
+    "equitable": _pairwise,
+    "proportional": _proportional,
+    "maximin": _maximin,
+    "pairwise maximin": _pairwise_maximin,
+}
+_WHOLE_ALLOCATION: dict[str, Callable[[Valuation, Bundles], Term]] = {
+    "balanced": _balanced,
+    "round-robin": lambda v, bundles: _picked_in_turn(v, bundles, any_ties=False),
+    "round-robin, any ties": lambda v, bundles: _picked_in_turn(v, bundles, any_ties=True),
+}
+
+
+def beats(v: Valuation, family: str, rival: Sequence[Term], held: Sequence[Term]) -> Term:
+    """Whether one vector of utilities is better than another, for a notion that compares rivals."""
+    if family == "pareto":
+        return dominates(v, rival, held)
+    if family == "egalitarian":
+        return all_of(any_of(v.better(new, old) for old in held) for new in rival)
+    if family == "leximin":
+        new, old = worst_first(v, rival), worst_first(v, held)
+        return any_of(all_of([*map(v.no_worse, new[:k], old[:k]), v.better(new[k], old[k])]) for k in range(v.n))
+    supports = (support for size in range(v.n + 1) for support in combinations(range(v.n), size))
+    return any_of(all_of([has_support(held, support), beats_nash(rival, held, support)]) for support in supports)
+
+
+def dominates(v: Valuation, rival: Sequence[Term], held: Sequence[Term]) -> Term:
+    changed = [(new, old) for new, old in zip(rival, held, strict=True) if new != old]
+    return all_of([*(v.no_worse(*pair) for pair in changed), any_of(v.better(*pair) for pair in changed)])
+
+
+def worst_first(v: Valuation, utilities: Sequence[Term]) -> list[Term]:
+    return [v.worst_of([v.best_of(group) for group in combinations(utilities, k + 1)]) for k in range(v.n)]
+
+
+def has_support(utilities: Sequence[Term], support: Sequence[int]) -> Term:
+    return all_of(gt(utility, 0) if i in support else eq(utility, 0) for i, utility in enumerate(utilities))
+
+
+def beats_nash(rival: Sequence[Term], held: Sequence[Term], support: Sequence[int]) -> Term:
+    """Given that exactly the agents in `support` hold something: more are served, or as many with a larger product."""
+    product = mul(*(held[i] for i in support))
+    more = (all_of(gt(utility, 0) for utility in group) for group in combinations(rival, len(support) + 1))
+    return any_of([*more, *(gt(mul(*group), product) for group in combinations(rival, len(support)))])
+
+
+def ties_nash(rival: Sequence[Term], held: Sequence[Term], support: Sequence[int]) -> Term:
+    """Given also that the rival does not beat `held`: it is as good."""
+    product = mul(*(held[i] for i in support))
+    return any_of(ge(mul(*group), product) for group in combinations(rival, len(support)))
+
+
+def in_class(rows: Sequence[Sequence[Term]], setting: Setting, padded: bool = False) -> Term:
+    """Whether non-negative, scaled values are in the setting's class. If `padded`, a column may be all zeros."""
+    cells = [value for row in rows for value in row]
+    match setting.valuations:
+        case "positive":
+            return all_of(
+                any_of([all_of(gt(value, 0) for value in column), padded and eq(add(*column), 0)])
+                for column in zip(*rows, strict=True)
+            )
+        case "identical":
+            return all_of(eq(a, b) for row in rows[1:] for a, b in zip(rows[0], row, strict=True) if a != b)
+        case "binary" if not setting.normalised:
+            return all_of(any_of([eq(value, 0), eq(value, 1)]) for value in cells)
+        case "binary":
+            return all_of(any_of([eq(a, 0), eq(b, 0), eq(a, b)]) for row in rows for a, b in combinations(row, 2))
+        case "ternary":
+            top = greatest(cells)
+            pairs = combinations(cells, 2)
+            return all_of(any_of([eq(a, 0), eq(b, 0), eq(a, top), eq(b, top), eq(a, b)]) for a, b in pairs)
+    return True

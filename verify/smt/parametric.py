@@ -1,0 +1,212 @@
+"""An instance with real parameters, cut into pieces on each of which a quantity is one formula.
+
+`fair` proposes a piece at a sample point. Its condition is a complete proof of the formula, written with the
+encodings, and z3 shows that the conditions cover the whole range.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+from fair.allocation import Owners, all_owners, bundles_of, totals
+from fair.instance import Instance
+from fair.notions import Notion
+from fair.predicates import beats
+from fair.setting import Setting
+from symbolic import calculus, exact, terms
+from symbolic.bridge import NoClosedForm, tidy
+from symbolic.families import Rows
+from symbolic.terms import INFINITY, OPT, Op, Quantity, Term, all_of, any_of, negate
+from verify.smt import encodings
+from verify.smt.arithmetic import Decision, prove
+from verify.smt.script import Query
+from verify.smt.solver import Point
+from verify.statements import Measurer, price_parts, without_prices
+
+MAX_PIECES = 64
+# Up to this many allocations, a piece also records why the harmless ones are unfair, and so reaches further.
+_THOROUGH = 512
+
+
+class Undecided(ArithmeticError):
+    pass
+
+
+class Piece(NamedTuple):
+    """Wherever `condition` holds the quantity equals `value`, or has none."""
+
+    condition: Term
+    value: Term | None
+
+
+class Parametric:
+    def __init__(self, rows: Rows, where: Term, setting: Setting, allocations: Mapping[str, Owners]) -> None:
+        self.rows, self.where, self.setting, self.allocations = rows, where, setting, allocations
+        self.sums = [tidy(terms.add(*row)) if setting.normalised else 1 for row in rows]
+        self.v = encodings.Valuation(rows, setting, [terms.div(1, total) for total in self.sums])
+        self.queries: list[Query] = []
+        self._pieces: dict[Quantity, list[Piece]] = {}
+
+    def prove(self, claim: Term, label: str, where: Term | None = None) -> Decision:
+        decision = prove(claim, self.where if where is None else where, label=label)
+        self.queries += decision.queries
+        return decision
+
+    def validity(self) -> Decision:
+        """Whether every point of the range gives an instance of the setting."""
+        cells = [terms.ge(cell, 0) for row in self.rows for cell in row]
+        scaled = [[self.v.common(i, [j]) for j in range(self.v.m)] for i in range(self.v.n)]
+        # Not all_of, which may fold a cell away, and with it a division by zero.
+        valid = Op("and", (True, *cells, *(terms.gt(total, 0) for total in self.sums)))
+        first = self.prove(valid, "the values are non-negative and can be scaled")
+        return (
+            self.prove(encodings.in_class(scaled, self.setting), "the values are in the class")
+            if first.proved
+            else first
+        )
+
+    def at(self, point: Point) -> Measurer:
+        values = [[exact.rational(cell, point) for cell in row] for row in self.rows]
+        return Measurer(Instance.of(values, replace(self.setting, valuations="additive")), self.allocations)
+
+    def sample(self) -> Point:
+        found = prove(False, self.where)
+        if found.status != "refuted":
+            raise Undecided("z3 found no rational point in the range")
+        return found.point
+
+    def pieces(self, quantity: Quantity) -> list[Piece]:
+        if quantity not in self._pieces:
+            self._pieces[quantity] = self._cover(quantity)
+        return self._pieces[quantity]
+
+    def _cover(self, quantity: Quantity) -> list[Piece]:
+        if quantity.is_truth or quantity.kind in ("utility", "value"):
+            return [Piece(True, self._direct(quantity))]
+        found: list[Piece] = []
+        while len(found) <= MAX_PIECES:
+            gap = self.prove(any_of(piece.condition for piece in found), "the pieces cover the range")
+            if gap.proved:
+                return found
+            if gap.status != "refuted":
+                break
+            found.append(self._piece(quantity, gap.point))
+            if not exact.holds(found[-1].condition, gap.point):
+                raise Undecided("the encoding and the exact predicate disagree")
+        raise Undecided("z3 could not cover the range with pieces")
+
+    def _direct(self, quantity: Quantity) -> Term:
+        v, named = self.v, [self.allocations[name] for name in quantity.allocations]
+        if quantity.kind == "satisfies":
+            return encodings.satisfies(v, quantity.notion, named[0])
+        if quantity.kind == "beats":
+            return all_of(encodings.beats(v, atom.family, *map(v.utilities, named)) for atom in quantity.notion)
+        if not quantity.is_truth:
+            return v.common(quantity.agents[0], bundles_of(named[0], v.n)[quantity.agents[-1]])
+        each = ([encodings.satisfies(v, P, owners) for P in quantity.notions] for owners in all_owners(v.n, v.m))
+        return (
+            any_of(fair for (fair,) in each) if quantity.kind == "exists" else all_of(terms.implies(*p) for p in each)
+        )
+
+    def _piece(self, quantity: Quantity, point: Point) -> Piece:
+        v, measurer = self.v, self.at(point)
+        chosen = measurer.owners(quantity)
+        if chosen is None:
+            return Piece(all_of(self._unfair(quantity.notion, A, None, measurer) for A in all_owners(v.n, v.m)), None)
+        value = v.welfare(chosen)
+        parts: list[Term] = []
+        if self.setting.egalitarian:
+            gains = totals(measurer.judge.gains, chosen)
+            value = v.utilities(chosen)[gains.index(min(gains))]
+            parts += [v.no_worse(utility, value) for utility in v.utilities(chosen)]
+        if quantity.kind == "welfare":
+            return Piece(all_of(parts), value)
+        parts.append(encodings.satisfies(v, quantity.notion, chosen))
+        for other in all_owners(v.n, v.m):
+            sides = (value, v.welfare(other))
+            harmless = v.no_worse(*(sides if quantity.kind == "best" else sides[::-1]))
+            if v.n**v.m <= _THOROUGH or not exact.holds(harmless, point):
+                harmless = any_of([harmless, self._unfair(quantity.notion, other, chosen, measurer)])
+            parts.append(harmless)
+        return Piece(all_of(dict.fromkeys(parts)), value)
+
+    def _unfair(self, notion: Notion, owners: Owners, fair: Owners | None, measurer: Measurer) -> Term:
+        """A condition under which an allocation is unfair; true at the sample if it is unfair there."""
+        v, gains, reasons = self.v, measurer.judge.gains, []
+        for atom in notion:
+            if not atom.definition.compares_rivals:
+                reasons.append(negate(encodings.satisfies(v, (atom,), owners)))
+            elif complaint := measurer.judge.complaint(owners, (atom,)):
+                rival = (
+                    fair
+                    if fair and beats(atom.family, totals(gains, fair), totals(gains, owners))
+                    else complaint.better
+                )
+                assert rival is not None
+                reasons.append(encodings.beats(v, atom.family, v.utilities(rival), v.utilities(owners)))
+        return any_of(reasons)
+
+    def condition(self, assertion: Term) -> Term:
+        """The assertion as a formula in the parameters. It is false where one of its quantities has no value."""
+        expanded = without_prices(assertion, self.setting)
+        needed = list(dict.fromkeys(q.fair_side if q.is_price else q for q in terms.quantities(assertion)))
+        needed += [quantity for quantity in terms.quantities(expanded) if quantity not in needed]
+        options = []
+        for chosen in product(*map(self.pieces, needed)):
+            values: dict[Term, Term | None] = {q: piece.value for q, piece in zip(needed, chosen, strict=True)}
+            if None not in values.values():
+                options.append(all_of([*(piece.condition for piece in chosen), terms.replace(expanded, values.get)]))
+        return any_of(options)
+
+    def approach(self, variable: str, point: Term) -> tuple[int, list[Term]]:
+        """The side from which the range reaches a point, and ever smaller neighbourhoods on that side."""
+        widths = [Fraction(1, 10**digits) for digits in (4, 12, 40)]
+        for side in (1, -1):
+            if point == INFINITY:
+                near = [terms.gt(variable, 1 / width) for width in widths]
+            else:
+                distance = terms.mul(side, terms.sub(variable, point))
+                near = [all_of([terms.gt(distance, 0), terms.lt(distance, width)]) for width in widths]
+            if self.prove(self.where, "the range reaches the limit", near[-1]).proved:
+                return side, near
+        raise Undecided("the range does not reach the limit")
+
+    def formula_on(self, quantity: Quantity, regions: list[Term]) -> Term | None:
+        """The quantity's one formula on the first of these parts of the range that has one."""
+        for region, piece in product(regions, self.pieces(quantity)):
+            if self.prove(piece.condition, "one formula holds near the limit", all_of([self.where, region])).proved:
+                return None if piece.value is None else tidy(piece.value)
+        raise Undecided("no single formula holds near the limit")
+
+    def limit(self, quantity: Quantity, variable: str, point: Term) -> tuple[Term | None, dict[Quantity, Term]]:
+        """The limit of a quantity, None if no allocation is fair there, and the formulas it was taken of."""
+        side, near = self.approach(variable, point)
+        needed = (OPT, quantity.fair_side) if quantity.is_price else (quantity,)
+        formulas = {q: formula for q in needed if (formula := self.formula_on(q, near)) is not None}
+        if len(formulas) < len(needed):
+            return None, formulas
+        whole = price_formula(quantity, self.setting, formulas) if quantity.is_price else formulas[quantity]
+        return confirmed_limit(whole, variable, point, side), formulas
+
+
+def price_formula(price: Quantity, setting: Setting, formulas: Mapping[Quantity, Term]) -> Term:
+    top, bottom = (formulas[part] for part in price_parts(price, setting))
+    if bottom == 0:
+        return 1 if top == 0 else INFINITY
+    return exact.apply("/", top, bottom)
+
+
+def confirmed_limit(formula: Term, variable: str, point: Term, side: int = 1) -> Term:
+    """sympy's limit, provided that the coefficients of the polynomials give the same."""
+    if exact.is_constant(formula):
+        return formula
+    checked = calculus.rational_limit(formula, variable, point, side)
+    if checked is None:
+        raise NoClosedForm("the limit cannot be confirmed: the formula is not a ratio of polynomials")
+    if exact.compare(calculus.limit(formula, variable, point, side), checked):
+        raise NoClosedForm("sympy's limit differs from the exact one")
+    return checked

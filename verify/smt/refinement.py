@@ -1,0 +1,157 @@
+"""Given a model, choose the lemma that rules it out. The choice affects speed only, never the answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations, islice, permutations, product
+
+from fair.allocation import Owners, totals
+from fair.instance import Instance
+from fair.predicates import beats
+from symbolic import exact, terms
+from symbolic.terms import OPT, Quantity
+from verify.smt.formulation import LINEAR, Formulation, Lemma
+from verify.smt.solver import Point
+from verify.statements import Measurer, as_price_bound
+
+# How many allocations near the optimal one are tried before `fair` is asked for the best.
+SCAN_BUDGET = 3000
+
+
+class Model:
+    """A model as an exact instance. Its items are put in the order of their ranks, if the query has ranks."""
+
+    def __init__(self, formulation: Formulation, point: Point) -> None:
+        self.formulation, self.point, self.goal = formulation, point, formulation.goal
+        ranks = formulation.valuation.ranks
+        self.order = sorted(range(formulation.case.m), key=lambda j: point.get(str(ranks[j]), 0) if ranks else j)
+        rows = [[row[j] for j in self.order] for row in formulation.values_at(point)]
+        self.instance = Instance.of(rows, replace(self.goal.setting, valuations="additive"))
+        self.measurer = Measurer(self.instance)
+        self.gains = self.instance.gains
+        self.optimal, self.anchor = (
+            tuple(owners[j] for j in self.order) if owners else ()
+            for owners in (formulation.case.optimal, formulation.case.anchor)
+        )
+
+    def _lemma(self, kind: str, slot: int, owners: Owners) -> Lemma:
+        return Lemma(kind, slot, tuple(owner for _, owner in sorted(zip(self.order, owners, strict=True))))
+
+    def score(self, owners: Owners) -> int:
+        each = totals(self.gains, owners)
+        return min(each) if self.goal.setting.egalitarian else sum(each)
+
+    def _claimed_score(self, quantity: Quantity) -> Fraction:
+        """The score that the model takes a quantity to have."""
+        if quantity in (OPT, self.goal.anchored):
+            return Fraction(self.score(self.optimal if quantity == OPT else self.anchor))
+        value = exact.rational(self.formulation.measures[quantity], self.point)
+        return value * self.goal.setting.sign * self.instance.scale
+
+    def urgent_lemmas(self, scan: bool = True) -> Iterator[Lemma]:
+        """Violated lemmas that may be all that keeps the model from being a counterexample, the likeliest first."""
+        if scan and self.goal.pivots and (rival := self._pivot_rival()):
+            yield self._lemma("pivot", 0, rival)
+        for slot, atom in enumerate(self.goal.anchor_notion):
+            if atom.definition.compares_rivals and (rival := self._rival(slot)):
+                yield self._lemma("rival", slot, rival)
+        for slot, quantity in enumerate(self.goal.quantities):
+            if quantity != OPT and quantity.kind in ("best", "exists"):
+                owners = (scan and self._nearby_fair(quantity)) or self._beyond(quantity)
+                if owners:
+                    yield self._lemma("bound", slot, owners)
+                elif quantity.kind == "best" and self.measurer.value(quantity) is None:
+                    yield Lemma("attained", slot)
+
+    def other_lemmas(self) -> Iterator[Lemma]:
+        for slot, quantity in enumerate(self.goal.quantities):
+            if not quantity.is_truth:
+                if owners := self._beyond(quantity):
+                    yield self._lemma("bound", slot, owners)
+                elif quantity not in (OPT, self.goal.anchored):
+                    yield Lemma("attained", slot)
+
+    def _beyond(self, quantity: Quantity) -> Owners | None:
+        """The allocation that attains a quantity, if it lies beyond what the model takes the quantity to be."""
+        owners = self.measurer.owners(quantity)
+        if owners is None or quantity.is_truth:
+            return owners
+        excess = self.score(owners) - self._claimed_score(quantity)
+        return owners if (excess > 0 if quantity.kind == "best" else excess < 0) else None
+
+    def _nearby_fair(self, quantity: Quantity) -> Owners | None:
+        """A fair allocation that meets the bound and moves few items. Its lemma rules out far more than the best's."""
+        bound, judge = as_price_bound(self.goal.statement), self.measurer.judge
+        if quantity.kind == "exists":
+            return self.anchor if self.goal.pivots and judge.holds(self.anchor, quantity.notion) else None
+        if bound is None or not terms.is_number(bound.bound) or bound.bound < 1 or self.goal.anchored:
+            return None
+        optimal = Fraction(self.score(self.optimal))
+        needed = optimal * bound.bound if self.goal.setting.chores else optimal / bound.bound
+        claimed = self._claimed_score(quantity)
+
+        def merit(owners: Owners) -> int | None:
+            score = self.score(owners)
+            return score if score >= needed and score > claimed and judge.holds(owners, quantity.notion) else None
+
+        return _nearest([self.anchor or self.optimal], self.goal.n, merit)
+
+    def _rival(self, slot: int) -> Owners | None:
+        atom = self.goal.anchor_notion[slot]
+        held = totals(self.gains, self.anchor)
+        relaxed = atom.family == "nash" and self.formulation.attempt == LINEAR
+
+        def merit(owners: Owners) -> int | None:
+            offered = totals(self.gains, owners)
+            if relaxed:
+                wins = sum(map(bool, offered)) > sum(map(bool, held)) or beats("pareto", sorted(offered), sorted(held))
+            else:
+                wins = beats(atom.family, offered, held)
+            return sum(offered) if wins else None
+
+        if atom.family != "nash" or relaxed:
+            if self.optimal and merit(self.optimal) is not None:
+                return self.optimal
+            if nearby := _nearest([self.anchor, *_rotations(self.anchor, self.goal.n)], self.goal.n, merit):
+                return nearby
+        complaint = self.measurer.judge.complaint(self.anchor, (atom,))
+        return None if complaint is None else complaint.better
+
+    def _pivot_rival(self) -> Owners | None:
+        sign = self.goal.setting.sign
+
+        def standing(owners: Owners) -> tuple[int, int]:
+            return min((gain, sign * owners.count(i)) for i, gain in enumerate(totals(self.gains, owners)))
+
+        held = standing(self.anchor)
+        centres = [self.anchor, *_rotations(self.anchor, self.goal.n)]
+        return _nearest(centres, self.goal.n, lambda A: offered[0] if (offered := standing(A)) > held else None, 1)
+
+
+def _rotations(owners: Owners, n: int) -> list[Owners]:
+    """The same bundles in other hands."""
+    return [tuple(new[i] for i in owners) for new in islice(permutations(range(n)), 1, 24)]
+
+
+def _nearest(
+    centres: Sequence[Owners], n: int, merit: Callable[[Owners], int | None], radius: int | None = None
+) -> Owners | None:
+    """The allocation of highest merit among those that differ from a centre in the fewest items."""
+    m, tried = len(centres[0]), 0
+    for distance in range((m if radius is None else radius) + 1):
+        found = []
+        for centre, moved in product(centres, combinations(range(m), distance)):
+            for takers in product(*([i for i in range(n) if i != centre[j]] for j in moved)):
+                owners = list(centre)
+                for j, i in zip(moved, takers, strict=True):
+                    owners[j] = i
+                if (value := merit(candidate := tuple(owners))) is not None:
+                    found.append((value, candidate))
+                tried += 1
+            if tried > SCAN_BUDGET:
+                break
+        if found or tried > SCAN_BUDGET:
+            return max(found)[1] if found else None
+    return None

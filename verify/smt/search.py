@@ -1,0 +1,101 @@
+"""Decide one case: ask z3 for an instance, add the lemma that it violates, and ask again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from fair.errors import Deadline, InputError
+from fair.instance import Instance
+from verify.smt.cases import Case
+from verify.smt.formulation import LINEAR, CaseProof, Formulation, Lemma
+from verify.smt.refinement import Model
+from verify.smt.solver import Point, Session
+from verify.statements import is_counterexample
+
+Rows = Sequence[Sequence[int | Fraction]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A case is closed by a `proof`, broken by an `instance` that `fair` has confirmed, or left open for a `reason`."""
+
+    proof: CaseProof | None = None
+    instance: Instance | None = None
+    reason: str = ""
+    # From a linear search: the model of the instance, and the lemmas so far.
+    point: Point = field(default_factory=dict)
+    lemmas: tuple[Lemma, ...] = ()
+
+
+def attempt_seconds(attempt: int) -> float:
+    """nlsat answers at once or hardly ever, so many short tries beat one long one."""
+    return 0.3 * 1.06**attempt
+
+
+def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
+    outcome = Outcome(reason="no attempt was made")
+    for attempt in attempts:
+        outcome = search(case, attempt)
+        if not outcome.reason:
+            break
+    return outcome
+
+
+def search(case: Case, attempt: int) -> Outcome:
+    formulation = Formulation(case, attempt)
+    session, statement = Session(formulation.method), case.goal.statement
+    deadline = Deadline(None if attempt == LINEAR else attempt_seconds(attempt))
+    session.add(formulation.premises)
+    if not formulation.rescaled and session.check().status != "sat":
+        return Outcome(reason="vacuous: no instance meets the premises")
+    session.add([*formulation.assumptions, formulation.violation])
+    lemmas: list[Lemma] = []
+    if formulation.trimmed and case.optimal:
+        lemmas.append(Lemma("rival", 0, case.optimal))
+        session.add(map(formulation.lemma, lemmas))
+    while True:
+        status, point = session.check(None if attempt == LINEAR else deadline.left())
+        if status == "unsat":
+            return Outcome(proof=CaseProof(case, attempt, tuple(lemmas)))
+        if status != "sat":
+            return Outcome(reason="z3 gave no answer")
+        model = Model(formulation, point)
+        lemma = next((lemma for lemma in model.urgent_lemmas() if lemma not in lemmas), None)
+        if case.goal.nonlinear:
+            candidates = filter(None, (_in_setting(near, case) for near in _variants(model)))
+            if found := next((near for near in candidates if is_counterexample(statement, near)), None):
+                return Outcome(instance=found)
+        elif not lemma and model.measurer.holds(statement) is False and (found := _in_setting(model.instance, case)):
+            return Outcome(instance=found, point=point, lemmas=tuple(lemmas))
+        lemma = lemma or next((lemma for lemma in model.other_lemmas() if lemma not in lemmas), None)
+        if lemma is None or (formula := formulation.lemma(lemma)) is True or deadline.passed():
+            return Outcome(reason="z3's model could be neither confirmed nor ruled out")
+        lemmas.append(lemma)
+        session.add([formula])
+
+
+def _in_setting(instance: Instance, case: Case) -> Instance | None:
+    """The instance under the goal's own setting, without the empty columns that stand for absent merged goods."""
+    columns = [column for column in zip(*instance.values, strict=True) if case.goal.m is not None or any(column)]
+    try:
+        return Instance.of(list(zip(*columns, strict=True)) or [[0]] * instance.n, case.goal.setting)
+    except InputError:
+        return None
+
+
+def _variants(model: Model) -> Iterator[Instance]:
+    """A nonlinear model may be irrational, or have ties that hide the anchor. Nearby instances have neither fault."""
+    yield model.instance
+    if model.anchor and model.formulation.attempt != LINEAR:
+        for shift in (Fraction(1, 10**6), Fraction(1, 10**15)):
+            yield Instance.of(favouring(model.instance.values, model.anchor, shift), model.instance.setting)
+
+
+def favouring(rows: Rows, owners: Sequence[int], shift: Fraction) -> list[list[Fraction]]:
+    """Values under which each agent likes her own bundle a little more."""
+    return [
+        [x + shift * (x or 1) * (owner == i) for x, owner in zip(row, owners, strict=True)]
+        for i, row in enumerate(rows)
+    ]

@@ -1,0 +1,1 @@
+"""The exact worst case of a price, and the instance or family that shows it."""

@@ -1,0 +1,99 @@
+"""From a linear model, climb to the highest ratio in its polyhedral cell. All of this only suggests."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from fair.numbers import INF, Ratio, ratio
+from symbolic import exact, terms
+from symbolic.terms import Op, Quantity, Term
+from verify.smt.cases import Case
+from verify.smt.formulation import LINEAR, Formulation
+from verify.smt.refinement import Model
+from verify.smt.search import Outcome
+from verify.smt.solver import Point, suggest_maximum
+from verify.statements import price_parts
+
+Values = list[list[Fraction]]
+_MAX_ROUNDS = 300
+_STEP_INSIDE = Fraction(1, 10**9)
+
+
+class _Cell:
+    """Weak linear inequalities, true at a point, whose strict forms imply the formulas they were taken from."""
+
+    def __init__(self, point: Point) -> None:
+        self.point = point
+        self.constraints: dict[Term, None] = {}
+
+    def fix(self, formula: Term, truth: bool = True) -> None:
+        if not isinstance(formula, Op):
+            return
+        if formula.name == "not":
+            self.fix(formula.args[0], not truth)
+        elif formula.name in terms.COMPARISONS:
+            low, high = sorted(map(self.linear, formula.args), key=lambda side: exact.rational(side, self.point))
+            if formula.name == "==" and truth:
+                self.constraints[terms.eq(low, high)] = None
+            elif formula.name == "==":
+                self.constraints[terms.le(low, high)] = None
+            else:
+                self.constraints[terms.le(*list(map(self.linear, formula.args))[:: 1 if truth else -1])] = None
+        elif (formula.name == "and") == truth:
+            for part in formula.args:
+                self.fix(part, truth)
+        else:
+            self.fix(next(part for part in formula.args if exact.holds(part, self.point) == truth), truth)
+
+    def linear(self, term: Term) -> Term:
+        if not isinstance(term, Op):
+            return term
+        args = [self.linear(arg) for arg in term.args]
+        if term.name not in ("min", "max"):
+            return Op(term.name, tuple(args))
+        pick, order = (min, terms.le) if term.name == "min" else (max, terms.ge)
+        chosen = pick(args, key=lambda arg: exact.rational(arg, self.point))
+        self.constraints.update(dict.fromkeys(order(chosen, arg) for arg in args))
+        return chosen
+
+
+def highest_corner(price: Quantity, case: Case, outcome: Outcome) -> tuple[Values, Values, Ratio]:
+    """The best corner of the cell, the instance inside it, and the ratio that the corner promises."""
+    formulation, inside = Formulation(case, LINEAR), dict(outcome.point)
+    start = Model(formulation, inside)
+    if isinstance(variable := formulation.measures[price.fair_side], str):
+        inside[variable] = exact.rational(
+            price.fair_side, {price.fair_side: start.measurer.value(price.fair_side) or 0}
+        )
+    cell = _Cell(inside)
+    lemmas = [lemma for lemma in outcome.lemmas if lemma.kind != "pivot"]
+    for formula in [*formulation.premises, *formulation.assumptions, *map(formulation.lemma, lemmas)]:
+        cell.fix(formula)
+    everything = terms.add(*(x for row in formulation.valuation.rows for x in row))
+    cell.fix(terms.eq(everything, exact.rational(everything, inside)))
+    top, bottom = (cell.linear(formulation.measures[part]) for part in price_parts(price, case.goal.setting))
+    for _ in range(_MAX_ROUNDS):
+        corner, promised = _dinkelbach(cell, top, bottom)
+        probe = {name: corner[name] + _STEP_INSIDE * (value - corner[name]) for name, value in inside.items()}
+        lemma = next((new for new in Model(formulation, probe).urgent_lemmas(scan=False) if new not in lemmas), None)
+        if lemma is None:
+            break
+        lemmas.append(lemma)
+        cell.fix(formulation.lemma(lemma))
+    at_corner, at_inside = (
+        [[row[j] for j in start.order] for row in formulation.values_at(p)] for p in (corner, inside)
+    )
+    return at_corner, at_inside, promised
+
+
+def _dinkelbach(cell: _Cell, top: Term, bottom: Term) -> tuple[Point, Ratio]:
+    def ratio_at(point: Point) -> Ratio:
+        return ratio(exact.rational(top, point), exact.rational(bottom, point))
+
+    best, level = cell.point, ratio_at(cell.point)
+    while isinstance(level, Fraction):
+        found = suggest_maximum(cell.constraints, terms.sub(top, terms.mul(level, bottom)))
+        if found is None or ratio_at(found := {**cell.point, **found}) <= level:
+            return best, level
+        best, level = found, ratio_at(found)
+    return best, INF
