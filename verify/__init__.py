@@ -1,0 +1,53 @@
+"""Prove or refute claims about fair division with z3, find exact worst cases, and test algorithms."""
+
+from __future__ import annotations
+
+import importlib
+
+# Not imported from typing: the pytest plugin loads this package in every test run, so it must cost nothing.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from verify.api import check, check_algorithm, worst, worst_by_items
+    from verify.evidence.recheck import Recheck, recheck
+    from verify.evidence.writer import write_evidence
+    from verify.report import render
+    from verify.results import ClaimResult, Counterexample, Finding, Part, Report, Verdict
+    from verify.suprema.supremum import Supremum
+
+__all__ = [
+    "ClaimResult",
+    "Counterexample",
+    "Finding",
+    "Part",
+    "Recheck",
+    "Report",
+    "Supremum",
+    "Verdict",
+    "check",
+    "check_algorithm",
+    "recheck",
+    "render",
+    "worst",
+    "worst_by_items",
+    "write_evidence",
+]
+
+_HOMES = {
+    "api": ("check", "check_algorithm", "worst", "worst_by_items"),
+    "evidence.recheck": ("Recheck", "recheck"),
+    "evidence.writer": ("write_evidence",),
+    "report": ("render",),
+    "results": ("ClaimResult", "Counterexample", "Finding", "Part", "Report", "Verdict"),
+    "suprema.supremum": ("Supremum",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"verify.{module}"), name)
+    raise AttributeError(f"module 'verify' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,77 @@
+"""Collects *.claims.toml in pytest, one test a claim. Nothing heavy is imported until such a file is met."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from verify.claims.model import Claim
+    from verify.run.pool import Pool
+
+_POOL: pytest.StashKey[Pool] = pytest.StashKey()
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("fairbound")
+    group.addoption(
+        "--fairbound-effort", choices=["quick", "full"], default="quick", help="how far to go in open scopes"
+    )
+    group.addoption("--fairbound-require", choices=["proved", "bounded"], help="fail a claim with a weaker verdict")
+    group.addoption("--fairbound-timeout", type=float, help="seconds for each claim")
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.File | None:
+    return ClaimsFile.from_parent(parent, path=file_path) if file_path.name.endswith(".claims.toml") else None
+
+
+class ClaimsFile(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        from fair.errors import InputError
+        from verify.claims.loader import load
+        from verify.report.wording import plain
+
+        try:
+            claims = load(self.path).claims
+        except InputError as error:
+            raise self.CollectError(plain(error)) from None
+        for claim in claims:
+            yield ClaimItem.from_parent(self, name=plain(claim.id), claim=claim)
+
+
+class ClaimItem(pytest.Item):
+    def __init__(self, *, claim: Claim, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self.claim = claim
+
+    def runtest(self) -> None:
+        from fair.errors import Deadline, InputError
+        from verify.checking.claims import check_claim
+        from verify.checking.context import Context
+        from verify.effort import effort_named
+        from verify.report.wording import failure_text, known_reason, plain
+        from verify.results import Verdict
+        from verify.run.engine import Engine
+        from verify.run.pool import open_pool
+
+        config = self.config
+        if _POOL not in config.stash:
+            config.stash[_POOL] = open_pool()
+            config.add_cleanup(config.stash[_POOL].close)
+        effort = effort_named(config.getoption("--fairbound-effort"))
+        timeout, require = config.getoption("--fairbound-timeout"), config.getoption("--fairbound-require")
+        try:
+            engine = Engine(config.stash[_POOL], Deadline(effort.timeout if timeout is None else timeout))
+            result = check_claim(Context(engine, self.claim, effort), require and Verdict(require))
+        except InputError as error:
+            raise pytest.fail.Exception(plain(error), pytrace=False) from None
+        if result.exit_code:
+            pytest.fail(failure_text(result), pytrace=False)
+        if reason := known_reason(result):
+            pytest.xfail(reason)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, f"claim {self.name}"

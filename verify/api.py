@@ -1,0 +1,244 @@
+"""The public functions. Each command of `fairbound` is a thin call of one of these, or of one in `fair`."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import asdict, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from fair.errors import Deadline, InputError, located, unknown_name
+from fair.files.text import Source
+from fair.instance import Instance
+from fair.notions import notion_text, parse_notion
+from fair.setting import Setting
+from symbolic import terms
+from symbolic.display import show
+from symbolic.parser import parse_arithmetic
+from symbolic.terms import Op, Quantity, Term
+from verify.checking.claims import check_claim
+from verify.checking.context import Context
+from verify.checking.second_opinion import require_cvc5, second_opinion
+from verify.checking.summary import summarise
+from verify.claims.loader import DEFAULT_PAPER, load, read_document
+from verify.claims.model import Claim, ClaimFile
+from verify.claims.scope import EVERY_M, EVERY_N, Counts, parse_counts, require_searchable
+from verify.effort import EFFORTS, effort_named
+from verify.results import ClaimResult, Part, Report, Verdict
+from verify.run.engine import Engine, open_engine
+from verify.suprema.supremum import Supremum, find_supremum, survives_merging
+from verify.versions import versions
+
+# A number, a (least, most) pair, a range, or text such as "2..4" or "3..".
+CountsLike = int | str | range | tuple[int, int]
+# Called with the claims (or sizes) finished, their total, and the solver cases closed so far.
+Progress = Callable[[int, int, int], None]
+# Claims are checked side by side, so that the workers always have cases waiting.
+_CLAIMS_A_WORKER = 3
+
+
+def _counts_text(given: CountsLike) -> object:
+    return f"{given[0]}..{given[-1]}" if isinstance(given, tuple) and len(given) == 2 else given
+
+
+def check(
+    *sources: Source,
+    statement: str | Sequence[str] | None = None,
+    agents: CountsLike | None = None,
+    items: CountsLike | None = None,
+    chores: bool = False,
+    welfare: str = "utilitarian",
+    normalised: bool = True,
+    valuations: str = "additive",
+    only: Iterable[str] = (),
+    effort: str = "quick",
+    require: str | None = None,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    work: str | Path | None = None,
+    scheduler: str | None = None,
+    cross_check: bool = False,
+    plots: bool = False,
+    progress: Progress | None = None,
+) -> Report:
+    """Check claim files or bundled papers, and any `statement` given here. With neither, check the default paper.
+
+    `agents`, `items` and the setting describe the statements; a file states its own. `timeout` is in seconds for
+    the whole run, by default that of the effort. `plots` also computes what the HTML report draws.
+    """
+    started, level = time.monotonic(), effort_named(effort)
+    deadline = Deadline(level.timeout if timeout is None else timeout)
+    if require not in (None, "proved", "bounded"):
+        raise unknown_name("requirement", require, ("proved", "bounded"))
+    if cross_check:
+        require_cvc5()
+    setting = Setting(chores, welfare, normalised, valuations)
+    scope = {key: _counts_text(value) for key, value in (("agents", agents), ("items", items)) if value is not None}
+    statements = [statement] if isinstance(statement, str) else list(statement or ())
+    if not statements and (scope or setting != Setting()):
+        raise InputError(
+            "agents, items and the setting describe a statement given with -c; a claim file states its own"
+        )
+    files = [load(source) for source in sources or ([] if statements else [DEFAULT_PAPER])]
+    if statements:
+        tables = [{"statement": text, **scope, **asdict(setting)} for text in statements]
+        with located("-c"):
+            files.append(replace(read_document({"claim": tables}, "-c"), title="; ".join(statements)))
+    claims = _selected(files, [only] if isinstance(only, str) else list(only))
+    counter = _Counter(len(claims), progress)
+    demand = None if require is None else Verdict(require)
+
+    def one(engine: Engine, claim: Claim) -> ClaimResult:
+        return check_claim(Context(engine, claim, level, plots), demand, cross_check)
+
+    with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
+        threads = ThreadPoolExecutor(_CLAIMS_A_WORKER * engine.pool.size)
+        try:
+            futures = [threads.submit(one, engine, claim) for claim in claims]
+            for future in as_completed(futures):
+                future.result()
+                counter.finished()
+        finally:
+            # Not waiting: after Ctrl-C or an error the threads end when the pool is closed.
+            threads.shutdown(wait=False, cancel_futures=True)
+    results = tuple(future.result() for future in futures)
+    summary = summarise(zip(claims, results, strict=True))
+    return Report(
+        "; ".join(file.title for file in files), results, summary, versions(), seconds=time.monotonic() - started
+    )
+
+
+def _selected(files: list[ClaimFile], only: list[str]) -> list[Claim]:
+    claims = [claim for file in files for claim in file.claims]
+    known = [claim.id for claim in claims]
+    wanted = [part.strip() for entry in only for part in ([entry] if entry in known else entry.split(","))]
+    for claim_id in wanted:
+        if claim_id not in known:
+            raise unknown_name("claim", claim_id, known)
+    return [claim for claim in claims if not wanted or claim.id in wanted]
+
+
+class _Counter:
+    def __init__(self, total: int, report: Progress | None) -> None:
+        self.done, self.total, self.cases, self.report = 0, total, 0, report or (lambda *_: None)
+        self.report(0, total, 0)
+
+    def case_closed(self) -> None:
+        self.cases += 1
+        self.report(self.done, self.total, self.cases)
+
+    def finished(self) -> None:
+        self.done += 1
+        self.report(self.done, self.total, self.cases)
+
+
+def worst_by_items(
+    notion: str,
+    agents: int = 2,
+    items: CountsLike | None = None,
+    *,
+    strong: bool = False,
+    chores: bool = False,
+    welfare: str = "utilitarian",
+    normalised: bool = True,
+    valuations: str = "additive",
+    timeout: float | None = None,
+    jobs: int | None = None,
+    work: str | Path | None = None,
+    scheduler: str | None = None,
+    cross_check: bool = False,
+    progress: Progress | None = None,
+) -> list[Supremum]:
+    """The supremum of a price at each number of items in a range. See `worst`."""
+    deadline = Deadline(EFFORTS["quick"].timeout if timeout is None else timeout)
+    setting = Setting(chores, welfare, normalised, valuations)
+    price = Quantity("strong_price" if strong else "price", (parse_notion(notion, setting),))
+    with located("agents"):
+        if parse_counts(agents, EVERY_N.low).high != agents:
+            raise InputError("give one whole number")
+    with located("items"):
+        counts = EVERY_M if items is None else parse_counts(_counts_text(items), EVERY_M.low)
+        if counts.high is None and (counts != EVERY_M or not survives_merging(price, setting)):
+            raise InputError(
+                f"give a number or a range such as 2..6. Any number of items is possible only where merging goods "
+                f"is sound, which is not so for {notion_text(price.notion)} in this setting"
+                if counts == EVERY_M
+                else "give a number, a range such as 2..6, or nothing for any number"
+            )
+    require_searchable(agents, counts.high or 1)
+    if cross_check:
+        require_cvc5()
+    sizes: list[int | None] = [None] if counts.high is None else [*counts.up_to(0)]
+    counter, results = _Counter(len(sizes), progress), []
+    with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
+        for m in sizes:
+            found = find_supremum(engine, Supremum(price, setting, agents, m))
+            if cross_check:
+                _, findings = second_opinion(
+                    engine, [*found.proofs, *(found.example.queries if found.example else ())], show(price)
+                )
+                disputed = any(finding.fails for finding in findings)
+                found = replace(Supremum(price, setting, agents, m) if disputed else found, findings=tuple(findings))
+            results.append(found)
+            counter.finished()
+    return results
+
+
+def worst(notion: str, agents: int = 2, items: int | None = None, **options: Any) -> Supremum:
+    """The exact supremum of a notion's price over all instances of one size, with the instance or family behind it.
+
+    Without `items` it is over any number, for notions that survive merging goods. The options are those of
+    `worst_by_items`: `strong`, the setting, `timeout`, `jobs`, `work`, `scheduler` and `cross_check`.
+    """
+    if items is not None and not isinstance(items, int):
+        raise InputError("items: give one whole number; worst_by_items takes a range")
+    return worst_by_items(notion, agents, items, **options)[0]
+
+
+def check_algorithm(
+    function: Callable[[Instance], Any],
+    notion: str | None = None,
+    *,
+    floor: str | int | Fraction | None = None,
+    ratio: str | int | Fraction | None = None,
+    agents: CountsLike = (2, 4),
+    items: CountsLike = (1, 7),
+    chores: bool = False,
+    welfare: str = "utilitarian",
+    normalised: bool = True,
+    valuations: str = "additive",
+    examples: int = 1000,
+    seed: int = 0,
+) -> Part:
+    """Search for an instance on which your algorithm breaks its guarantee: `tested`, or `refuted` with a small one.
+
+    `function` takes a `fair.Instance` and returns an allocation. It is to satisfy `notion`, reach the welfare
+    `floor` (for chores, stay under it), and lose at most the factor `ratio`; both may be formulas in n and m.
+    A crash or an invalid allocation is a counterexample too.
+    """
+    from verify.checking.algorithms import guarantee_trial, hunt, tested_part
+
+    setting, output = Setting(chores, welfare, normalised, valuations), Quantity("welfare", allocations=("A",))
+    guarantees: list[Term] = []
+    if notion is not None:
+        guarantees.append(Quantity("satisfies", (parse_notion(notion, setting),), ("A",)))
+    if floor is not None:
+        guarantees.append(Op("<=", (parse_arithmetic(str(floor), ("n", "m")), output)[:: setting.sign]))
+    if ratio is not None:
+        larger, smaller = (terms.OPT, output)[:: setting.sign]
+        guarantees.append(terms.le(larger, Op("*", (parse_arithmetic(str(ratio), ("n", "m")), smaller))))
+    if not callable(function) or examples < 1:
+        raise InputError("check_algorithm needs a function and at least one example")
+    sizes = [_ended(key, parse_counts(_counts_text(given), 1)) for key, given in (("agents", agents), ("items", items))]
+    trial = guarantee_trial(lambda instance, _: function(instance), guarantees)
+    found, tried = hunt(trial, sizes[0], sizes[1], setting, examples, seed)
+    return tested_part(f"algorithm {getattr(function, '__name__', 'given')}", found, tried, *sizes)
+
+
+def _ended(key: str, counts: Counts) -> Counts:
+    if counts.high is None:
+        raise InputError(f"{key}: give a range with an end, such as 2..4")
+    return counts

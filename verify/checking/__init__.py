@@ -1,0 +1,1 @@
+"""From claims to verdicts: each kind of obligation, and what supports it."""

@@ -1,0 +1,174 @@
+"""What a family does at every size: closed forms, their limits and their orders of growth.
+
+The closed forms are cross-checked against `fair` at the sizes listed, so what rests on them is at most `bounded`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from fair.setting import Setting
+from symbolic import calculus, closed_forms, exact, terms
+from symbolic.bridge import NoClosedForm, tidy
+from symbolic.display import show
+from symbolic.families import Member
+from symbolic.terms import INFINITY, Op, Quantity, Term
+from verify.checking.members import Checked, Examined, dimensions, welfare_of
+from verify.claims.model import Witness
+from verify.smt.arithmetic import prove
+from verify.smt.parametric import confirmed_limit, price_formula
+from verify.statements import price_parts
+
+# A limit in a size is taken only if the formulas were checked at this many values of it.
+MIN_SIZES = 3
+
+
+@dataclass
+class Extrapolation:
+    derived: list[tuple[str, Term]] = field(default_factory=list)
+    # For a limit in a size: the other sizes, the quantity, its limit, and whether that is exact or a bound.
+    limits: list[tuple[dict[str, int], Quantity, Term, bool]] = field(default_factory=list)
+    growth: Checked | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def extrapolate(witness: Witness, examined: list[Examined], setting: Setting, wanted: list[Quantity]) -> Extrapolation:
+    result, pairs = Extrapolation(), list(zip(witness.members, examined, strict=True))
+    named = {} if setting.egalitarian else _named_welfares(witness, pairs, result)
+    for quantity in wanted:
+        parts = price_parts(quantity, setting) if quantity.is_price else (quantity,)
+        forms = [_closed_form(witness, pairs, named, part, below=k == 0) for k, part in enumerate(parts)]
+        if None in forms:
+            result.notes.append(f"{show(quantity)} has no closed form: no named allocation or assertion gives one")
+            continue
+        formulas = {part: form[0] for part, form in zip(parts, forms, strict=True) if form}
+        is_exact = all(form and form[1] for form in forms)
+        formula = price_formula(quantity, setting, formulas) if quantity.is_price else formulas[quantity]
+        relation = "==" if is_exact else "<="
+        result.derived.append(
+            ("closed form", _said_of(quantity, relation, formula if formula == INFINITY else tidy(formula)))
+        )
+        try:
+            if witness.limit is not None and formula != INFINITY:
+                if witness.limit_is_a_size:
+                    _limits_in_a_size(witness, quantity, formula, is_exact, result)
+                formula = _general_limit(witness, pairs, quantity, formula, is_exact, result)
+                result.derived.append(
+                    (
+                        f"as {witness.limit.variable} → {show(witness.limit.point)}",
+                        _said_of(quantity, relation, formula),
+                    )
+                )
+            if quantity.is_price and terms.variables(formula) == ["n"]:
+                result.derived.append(
+                    ("as n grows, asymptotically", _said_of(quantity, relation, calculus.leading_term(formula, "n")))
+                )
+                if witness.growth and (result.growth is None or result.growth.holds):
+                    result.growth = _growth(formula, witness.growth.term)
+        except NoClosedForm as error:
+            result.notes.append(f"{show(quantity)}: {error}")
+    return result
+
+
+def _said_of(quantity: Quantity, relation: str, formula: Term) -> Term:
+    return Op(relation, (quantity, formula) if relation == "==" else (formula, quantity))
+
+
+def _named_welfares(witness: Witness, pairs: list[tuple[Member, Examined]], result: Extrapolation) -> dict[Term, Term]:
+    assert witness.family is not None
+    named: dict[Term, Term] = {}
+    for name in witness.family.allocations:
+        try:
+            formula = closed_forms.utilitarian_welfare(witness.family, name, [member.size for member, _ in pairs])
+            agrees = all(
+                exact.holds(Op("==", (formula, seen.welfares[name])), {**member.size, **seen.sample})
+                for member, seen in pairs
+            )
+        except (NoClosedForm, exact.Undefined):
+            agrees = False
+        if agrees:
+            named[welfare_of(name)] = formula
+            result.derived.append(("closed form", Op("==", (welfare_of(name), formula))))
+        else:
+            result.notes.append(f"welfare({name}) has no closed form that agrees with every size")
+    return named
+
+
+def _closed_form(
+    witness: Witness, pairs: list[tuple[Member, Examined]], named: dict[Term, Term], quantity: Quantity, below: bool
+) -> tuple[Term, bool] | None:
+    """A formula that equals the quantity at every size, or else one that errs on the safe side."""
+    options: list[tuple[Term, bool]] = []
+    for formula in named.values():
+        if all(quantity in seen.formulas and _same(formula, seen.formulas[quantity], member) for member, seen in pairs):
+            options.append((formula, True))
+    for k, assertion in enumerate(witness.asserts):
+        for part in terms.conjuncts(assertion.term) if all(seen.asserts[k].holds for _, seen in pairs) else []:
+            if terms.is_op(part, *terms.COMPARISONS) and quantity in part.args:
+                on_left = part.args[0] == quantity
+                other = terms.replace(part.args[on_left], named.get)
+                if (part.name == "==" or on_left != below) and not terms.quantities(other) and other != INFINITY:
+                    options.append((other, part.name == "=="))
+    return max(options, key=lambda option: option[1], default=None)
+
+
+def _same(general: Term, particular: Term, member: Member) -> bool:
+    return calculus.difference(exact.substitute(general, dimensions(member)), particular) == 0
+
+
+def _limits_in_a_size(
+    witness: Witness, quantity: Quantity, formula: Term, is_exact: bool, result: Extrapolation
+) -> None:
+    assert witness.limit is not None
+    variable = witness.limit.variable
+    groups: dict[tuple[tuple[str, int], ...], set[int]] = {}
+    for member in witness.members:
+        others = {"n": member.n, **member.size}
+        count = others.pop(variable)
+        groups.setdefault(tuple(others.items()), set()).add(count)
+    for fixed, counts in groups.items():
+        if len(counts) < MIN_SIZES:
+            result.notes.append(f"a limit in {variable} needs at least {MIN_SIZES} values of it at each other size")
+            continue
+        value = confirmed_limit(exact.substitute(formula, dict(fixed)), variable, INFINITY)
+        result.limits.append((dict(fixed), quantity, value, is_exact))
+
+
+def _general_limit(
+    witness: Witness,
+    pairs: list[tuple[Member, Examined]],
+    quantity: Quantity,
+    formula: Term,
+    is_exact: bool,
+    result: Extrapolation,
+) -> Term:
+    """sympy's limit with the sizes symbolic, held against the exact limit at each size."""
+    assert witness.limit is not None
+    general = calculus.limit(formula, *witness.limit)
+    known = [(fixed, value) for fixed, limited, value, _ in result.limits if limited == quantity]
+    known += (
+        []
+        if witness.limit_is_a_size
+        else [(dimensions(m), s.reached[quantity]) for m, s in pairs if quantity in s.reached]
+    )
+    relation = "==" if is_exact or witness.limit_is_a_size else "<="
+    if not known or not all(exact.holds(Op(relation, (general, value)), size) for size, value in known):
+        raise NoClosedForm("sympy's general limit does not agree with the limits at each size")
+    return general
+
+
+def _growth(formula: Term, claimed: Term) -> Checked:
+    """That the formula lies within a factor 2 of c times the claimed order, for all large n."""
+    constant = calculus.limit(Op("/", (calculus.leading_term(formula, "n"), claimed)), "n", INFINITY)
+    if constant in (0, INFINITY):
+        return Checked(False, f"the ratio grows like {show(calculus.leading_term(formula, 'n'))}")
+    scaled = terms.mul(constant, claimed)
+    within = terms.all_of(
+        [terms.le(terms.mul(Fraction(1, 2), scaled), formula), terms.le(formula, terms.mul(2, scaled))]
+    )
+    for start in (100, 10**6):
+        decision = prove(within, terms.ge("n", start), ["n"], f"the order of growth from n = {start} on")
+        if decision.proved:
+            return Checked(True, f"within a factor 2 of {show(scaled)} for all n ≥ {start}", queries=decision.queries)
+    return Checked(None, "z3 did not confirm the order of growth")

@@ -1,0 +1,78 @@
+"""What the checks of one claim share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from symbolic import exact
+from symbolic.terms import Term
+from verify.claims.model import Claim
+from verify.claims.scope import Scope, is_searchable, runs
+from verify.effort import Effort
+from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
+
+# A size; None stands for every number of items.
+Size = tuple[int, int | None]
+
+
+@dataclass(frozen=True)
+class Context:
+    engine: Engine
+    claim: Claim
+    effort: Effort
+    # Whether to compute the data for a report's plots.
+    plots: bool = False
+
+    @property
+    def scope(self) -> Scope:
+        return self.claim.scope
+
+    @property
+    def agents(self) -> range:
+        return self.scope.agents.up_to(self.effort.most_agents)
+
+    def _is_asked_for(self, n: int) -> bool:
+        ends = self.scope.items.high is not None or self.effort.name in self.claim.reach
+        return self.scope.finite or (ends and n == self.scope.agents.low)
+
+    def items(self, n: int, nonlinear: bool) -> list[int]:
+        """The sizes that were asked for; where the scope has no end, those that the effort allows."""
+        most = self.effort.most_items(n, nonlinear)
+        if self._is_asked_for(n):
+            return list(self.scope.items.up_to(self.claim.reach.get(self.effort.name, most)))
+        first = self.scope.items.low
+        allowed = range(first, max(most, first if n == self.scope.agents.low else 0) + 1)
+        return [m for m in allowed if self.scope.has(n, m) and is_searchable(n, m)]
+
+    def patience(self, n: int) -> Patience:
+        return UNTIL_TIME_IS_UP if self._is_asked_for(n) else self.effort.patience
+
+    def covers_scope(self, sizes: Iterable[Size]) -> bool:
+        done, items = set(sizes), self.scope.items
+        return self.scope.agents.high is not None and all(
+            (n, None) in done or (items.high is not None and all((n, m) in done for m in items.up_to(0)))
+            for n in self.agents
+        )
+
+
+def at_size(term: Term, n: int | None, m: int | None) -> Term:
+    return exact.substitute(term, {name: count for name, count in (("n", n), ("m", m)) if count is not None})
+
+
+def sizes_text(sizes: Iterable[Size]) -> str:
+    """Such as "n=2: m=1..6; n=3: every m"."""
+    by_agents: dict[int, list[int | None]] = {}
+    for n, m in sizes:
+        by_agents.setdefault(n, []).append(m)
+    by_items: dict[str, list[int]] = {}
+    for n, counts in sorted(by_agents.items()):
+        text = (
+            "every m"
+            if None in counts
+            else "m=n"
+            if counts == [n] and len(by_agents) > 1
+            else f"m={runs(filter(None, counts))}"
+        )
+        by_items.setdefault(text, []).append(n)
+    return "; ".join(f"n={runs(agents)}: {text}" for text, agents in by_items.items())

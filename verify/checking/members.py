@@ -1,0 +1,213 @@
+"""Examine a witness at one size: its assertions over the whole range of its parameters, and what it reaches."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from fair.errors import InputError
+from fair.instance import Instance
+from fair.setting import Setting
+from symbolic import calculus, exact, terms
+from symbolic.bridge import tidy
+from symbolic.display import show
+from symbolic.families import Member
+from symbolic.ranges import solution_set
+from symbolic.terms import OPT, Quantity, Term
+from verify.claims.model import Witness
+from verify.results import Counterexample, Plot, Series
+from verify.smt.parametric import Parametric
+from verify.smt.script import Query
+from verify.smt.solver import Point
+from verify.statements import Measurer
+
+_SAMPLES = 40
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One assertion at one size. `holds` is None if undecided; `message` then says why, or else how it fails."""
+
+    holds: bool | None
+    message: str = ""
+    counterexample: Counterexample | None = None
+    # The exact set on which it holds, and the right formulas on the rest.
+    derived: tuple[tuple[str, Term], ...] = ()
+    queries: tuple[Query, ...] = ()
+
+
+@dataclass
+class Examined:
+    # Set if the member is no instance of the setting; nothing else is then.
+    fault: Checked | None = None
+    asserts: list[Checked] = field(default_factory=list)
+    # Each quantity near the limit, or at the only point there is.
+    formulas: dict[Quantity, Term] = field(default_factory=dict)
+    reached: dict[Quantity, Term] = field(default_factory=dict)
+    # A point of the range, and the welfare of each named allocation there as `fair` computes it.
+    sample: Point = field(default_factory=dict)
+    welfares: dict[str, Term] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    plots: list[Plot] = field(default_factory=list)
+    queries: tuple[Query, ...] = ()
+
+
+def dimensions(member: Member) -> dict[str, int]:
+    return {"n": member.n, "m": member.m, **member.size}
+
+
+def welfare_of(name: str) -> Quantity:
+    return Quantity("welfare", allocations=(name,))
+
+
+def point_text(point: Point) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in point.items())
+
+
+def examine(witness: Witness, member: Member, setting: Setting, wanted: list[Quantity], plots: bool) -> Examined:
+    where = exact.substitute(witness.where.term, dimensions(member)) if witness.where else True
+    asserts = [exact.substitute(formula.term, dimensions(member)) for formula in witness.asserts]
+    if where is False:
+        return Examined(Checked(False, "vacuous: nothing satisfies its where"))
+    if where is not True:
+        return _with_parameters(
+            Parametric(member.rows, where, setting, member.allocations), witness, asserts, wanted, plots
+        )
+    try:
+        values = [[exact.rational(cell, {}) for cell in row] for row in member.rows]
+        measurer = Measurer(Instance.of(values, setting), member.allocations)
+    except InputError as error:
+        return Examined(Checked(False, f"it is no instance: {error}"))
+    result = Examined(asserts=[_at_point(measurer, assertion, {}) for assertion in asserts])
+    _measure(result, measurer, wanted)
+    parts = (part for q in wanted for part in ((OPT, q.fair_side) if q.is_price else (q,)))
+    result.formulas = {part: value for part in parts if (value := measurer.value(part)) is not None}
+    return result
+
+
+def _measure(result: Examined, measurer: Measurer, wanted: list[Quantity]) -> None:
+    result.reached = {quantity: value for quantity in wanted if (value := measurer.value(quantity)) is not None}
+    result.welfares = {name: measurer.value(welfare_of(name)) or 0 for name in measurer.allocations}
+
+
+def _at_point(measurer: Measurer, assertion: Term, point: Point) -> Checked:
+    try:
+        if measurer.holds(assertion, point):
+            return Checked(True)
+        sides = [side for side in assertion.args if not terms.quantities(side)] if terms.is_op(assertion, "==") else []
+        claimed = "".join(f", not {show(exact.substitute(side, point))}" for side in sides)
+    except exact.Undefined as error:
+        claimed = f" ({error})"
+    counterexample = measurer.explain(assertion, point)
+    stated = [show(quantity) for quantity in terms.quantities(assertion)]
+    facts = ", ".join(
+        fact.reason or f"{fact.name} is {fact.value}" for fact in counterexample.facts if fact.name in stated
+    )
+    return Checked(
+        False, f"{f'at {point_text(point)}, ' if point else ''}{facts or 'it is false'}{claimed}", counterexample
+    )
+
+
+def _with_parameters(
+    family: Parametric, witness: Witness, asserts: list[Term], wanted: list[Quantity], plots: bool
+) -> Examined:
+    validity = family.validity()
+    if validity.failed:
+        return Examined(Checked(False, f"at {point_text(validity.point)} it is no instance of the setting"))
+    if not validity.proved:
+        vacuous = validity.status == "vacuous"
+        return Examined(
+            Checked(
+                False if vacuous else None, "vacuous: nothing satisfies its where" if vacuous else "z3 gave no answer"
+            )
+        )
+    result = Examined(sample=family.sample())
+    if any(total != 1 for total in family.sums):
+        result.notes.append("rows that do not sum to 1 were scaled")
+    result.asserts = [_on_range(family, assertion) for assertion in asserts]
+    _measure(result, family.at(result.sample), [] if witness.limit else wanted)
+    for quantity in wanted if witness.limit else []:
+        assert witness.limit is not None
+        try:
+            value, formulas = family.limit(quantity, *witness.limit)
+        except ArithmeticError as error:
+            result.notes.append(f"no limit of {show(quantity)}: {error}")
+            continue
+        result.formulas |= formulas
+        if value is not None:
+            result.reached[quantity] = value
+            if plots and quantity.is_price and not result.plots:
+                result.plots += _ratio_plot(family, quantity, witness.limit.variable, value)
+    result.queries = tuple(family.queries)
+    return result
+
+
+def _on_range(family: Parametric, assertion: Term) -> Checked:
+    try:
+        condition = family.condition(assertion)
+    except ArithmeticError as error:
+        return Checked(None, str(error))
+    known = len(family.queries)
+    decision = family.prove(condition, show(assertion))
+    result = Checked(None, "z3 gave no answer") if not decision.proved else Checked(True)
+    if decision.failed:
+        point = {**family.sample(), **decision.point}
+        result = _at_point(family.at(point), assertion, point)
+        if result.holds:
+            result = Checked(None, "z3's counterexample was not confirmed")
+        elif len(point) == 1:
+            result = _with_exact_range(family, assertion, condition, result)
+    queries, family.queries[known:] = tuple(family.queries[known:]), []
+    return replace(result, queries=queries)
+
+
+def _confirmed_set(family: Parametric, condition: Term, variable: str) -> Term:
+    """The part of the range where a condition holds. sympy finds the ends, and z3 confirms the whole."""
+    inside = terms.all_of([family.where, condition])
+    found = solution_set(inside, variable)
+    same = terms.all_of([terms.implies(found, inside), terms.implies(inside, found)])
+    if not family.prove(same, "the exact range", True).proved:
+        raise ArithmeticError("the range was not confirmed")
+    return found
+
+
+def _with_exact_range(family: Parametric, assertion: Term, condition: Term, failure: Checked) -> Checked:
+    (variable,) = terms.variables(family.where)
+    try:
+        good = _confirmed_set(family, condition, variable)
+        derived = [] if good is False else [("holds exactly for", good)]
+        sentences = ["It holds nowhere in the range" if good is False else f"It holds exactly for {show(good)}"]
+        numeric = dict.fromkeys(q.fair_side if q.is_price else q for q in terms.quantities(assertion) if not q.is_truth)
+        for quantity in numeric:
+            by_formula: dict[Term, list[Term]] = {}
+            for piece in family.pieces(quantity):
+                if piece.value is not None:
+                    by_formula.setdefault(tidy(piece.value), []).append(piece.condition)
+            for formula, conditions in by_formula.items():
+                region = _confirmed_set(family, terms.all_of([terms.negate(good), terms.any_of(conditions)]), variable)
+                if region is not False:
+                    derived.append((f"for {show(region)}", terms.Op("==", (quantity, formula))))
+                    sentences.append(f"for {show(region)}, {show(quantity)} is {show(formula)}")
+    except (ArithmeticError, exact.Undefined):
+        return failure
+    return replace(failure, message=f"{failure.message}. {'; '.join(sentences)}", derived=tuple(derived))
+
+
+def sample_points(where: Term, variable: str) -> list[Fraction]:
+    """Evenly spaced points of a range, for drawing."""
+    ends = [exact.enclose(point)[0] for point in calculus.breakpoints(where, variable)] or [Fraction(0)]
+    low, high = (ends[0], ends[-1]) if len(ends) > 1 else (ends[0] - 5, ends[0] + 5)
+    places = [Fraction(k, _SAMPLES) for k in range(1, _SAMPLES)]
+    points = (low + (high - low) * place for place in [Fraction(1, 1000), *places, Fraction(999, 1000)])
+    return [x for x in points if exact.substitute(where, {variable: x}) is not False]
+
+
+def _ratio_plot(family: Parametric, price: Quantity, variable: str, limit: Term) -> list[Plot]:
+    measured = ((x, family.at({variable: x}).value(price)) for x in sample_points(family.where, variable))
+    curve = tuple((float(x), float(y)) for x, y in measured if y is not None and terms.is_number(y))
+    if len(curve) < 2:
+        return []
+    series = [Series("ratio", curve)]
+    if terms.is_number(limit):
+        series.append(Series(f"limit {limit}", ((curve[0][0], float(limit)), (curve[-1][0], float(limit))), "bound"))
+    return [Plot(f"{show(price)} on the witness", variable, tuple(series))]

@@ -1,0 +1,42 @@
+"""The worst price by number of items, to draw against a claim's bounds."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from symbolic import exact, terms
+from symbolic.display import show
+from verify.checking.context import Context, at_size
+from verify.results import Part, Plot, Series
+from verify.statements import involves
+from verify.suprema.supremum import Supremum, find_supremum
+
+_SECONDS_A_PLOT = 20
+
+
+def with_price_curve(context: Context, parts: list[Part]) -> list[Part]:
+    """Adds one plot, for the claim's first bound that stays in sight: a constant or a formula for the fewest agents."""
+    for k, part in enumerate(parts):
+        claimed = part.price_claim
+        if claimed is None or not claimed.upper or "m" in terms.variables(claimed.bound):
+            continue
+        n = claimed.scope.agents.low
+        # A plot may not take the time that the claims still need.
+        engine = context.engine.within(min(_SECONDS_A_PLOT, context.engine.deadline.left() / 4))
+        points = []
+        for m in context.items(n, involves(claimed.price, "nash"))[:5]:
+            task = Supremum(claimed.price, context.claim.setting, n, m)
+            value = find_supremum(engine, task, context.effort.patience, value_only=True).value
+            if value is not None and value != math.inf:
+                points.append((float(m), float(value)))
+        if len(points) > 1:
+            bound = at_size(claimed.bound, n, None)
+            level = tuple((x, exact.approximate(bound)) for x in (points[0][0], points[-1][0]))
+            series = (
+                Series("exact worst case", tuple(points), "dots"),
+                Series(f"claimed {show(bound)}", level, "bound"),
+            )
+            plot = Plot(f"{show(claimed.price)} for {n} agents", "items", series)
+            return [*parts[:k], replace(part, plots=(plot,)), *parts[k + 1 :]]
+    return parts

@@ -1,0 +1,59 @@
+"""Have cvc5 re-decide each query that z3 answered `unsat`."""
+
+from __future__ import annotations
+
+import importlib.util
+from collections.abc import Iterable
+from dataclasses import replace
+
+from fair.errors import InputError
+from verify.results import Finding, Part, Verdict
+from verify.run.engine import Engine, GoalProof
+from verify.smt.formulation import CaseProof
+from verify.smt.script import Query
+
+SECONDS_A_QUERY = 10
+
+
+def require_cvc5() -> None:
+    if importlib.util.find_spec("cvc5") is None:
+        raise InputError("--cross-check needs the cvc5 extra: pip install '.[cvc5]' in a checkout")
+
+
+def ask_cvc5(proof: CaseProof | Query) -> str:
+    import cvc5
+
+    manager = cvc5.TermManager()
+    solver = cvc5.Solver(manager)
+    solver.setOption("tlimit-per", str(1000 * SECONDS_A_QUERY))
+    symbols = cvc5.SymbolManager(manager)
+    parser = cvc5.InputParser(solver, symbols)
+    query = proof if isinstance(proof, Query) else proof.query()
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, query.text, "query")
+    reply = ""
+    while not (command := parser.nextCommand()).isNull():
+        reply = command.invoke(solver, symbols)
+    return reply.strip()
+
+
+def second_opinion(engine: Engine, evidence: Iterable[GoalProof | Query], subject: str) -> tuple[str, list[Finding]]:
+    """A line for the report, and a finding if cvc5 disagrees or does not answer."""
+    proofs = [proof for entry in evidence for proof in (entry.cases if isinstance(entry, GoalProof) else [entry])]
+    answers = engine.map(ask_cvc5, [(proof,) for proof in proofs], SECONDS_A_QUERY + 2)
+    summary = f"cvc5 confirmed {answers.count('unsat')} of {len(answers)} queries"
+    if "sat" in answers:
+        return summary, [Finding(f"{subject}: cvc5 answers sat to {answers.count('sat')} queries that z3 found unsat")]
+    if missing := len(answers) - answers.count("unsat"):
+        return summary, [
+            Finding(f"{subject}: not confirmed by cvc5: no answer to {missing} of {len(answers)} queries", "warning")
+        ]
+    return summary, []
+
+
+def cross_checked(engine: Engine, part: Part) -> Part:
+    if not part.evidence:
+        return part
+    summary, findings = second_opinion(engine, part.evidence, part.statement)
+    disputed = any(finding.fails for finding in findings) and part.counterexample is None
+    verdict = Verdict.UNKNOWN if disputed else part.verdict
+    return replace(part, verdict=verdict, details=(*part.details, summary), findings=(*part.findings, *findings))

@@ -1,0 +1,197 @@
+"""Upper bounds on a price, and other statements that must hold on every instance of a scope."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from fair.errors import InputError
+from fair.instance import Instance
+from fair.notions import Notion, notion_text
+from symbolic import exact, terms
+from symbolic.display import show
+from symbolic.terms import INFINITY, Quantity, Term
+from verify.checking.context import Context, Size, at_size, sizes_text
+from verify.claims.obligations import Obligation
+from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
+from verify.run.engine import GoalProof, Patience
+from verify.run.worker import Failure
+from verify.shrinking import shrink
+from verify.smt.arithmetic import prove
+from verify.smt.cases import Goal, merged_statement
+from verify.smt.script import Query
+from verify.statements import Measurer, PriceBound, as_price_bound, explain, involves, is_counterexample
+
+MERGING_LEMMA = "every m by the merging lemma: goods with the same owners in the optimal and the fair allocation merge"
+_MAX_TIGHTENINGS = 40
+
+
+@dataclass
+class _Progress:
+    sizes: list[Size] = field(default_factory=list)
+    evidence: list[GoalProof | Query] = field(default_factory=list)
+    details: dict[str, None] = field(default_factory=dict)
+    counterexample: Counterexample | None = None
+
+
+def check_universal(context: Context, obligation: Obligation) -> Part:
+    statement, progress = obligation.term, _Progress()
+    bound = as_price_bound(statement)
+    if bound is not None and bound.bound == INFINITY:
+        return Part(obligation.kind, show(statement), Verdict.PROVED, "nothing exceeds inf", formula=statement)
+    for n in context.agents:
+        if progress.counterexample is None and not _any_number_of_items(context, statement, n, progress):
+            _size_by_size(context, statement, n, progress)
+    findings: tuple[Finding, ...] = ()
+    coverage = sizes_text(progress.sizes)
+    if progress.counterexample is not None and (instance := progress.counterexample.instance):
+        verdict, coverage = Verdict.REFUTED, f"fails at {instance.n}×{instance.m}"
+    elif not progress.sizes:
+        verdict, coverage = Verdict.UNKNOWN, next(iter(progress.details), "")
+    elif doubt := _vacuity(context, statement, progress.sizes):
+        verdict, coverage, findings = Verdict.UNKNOWN, doubt, (Finding(f"{show(statement)}: {doubt}", "warning"),)
+    else:
+        verdict = Verdict.PROVED if context.covers_scope(progress.sizes) else Verdict.BOUNDED
+    agents = tuple(dict.fromkeys(n for n, _ in progress.sizes))
+    return Part(
+        obligation.kind,
+        show(statement),
+        verdict,
+        coverage,
+        tuple(progress.details),
+        progress.counterexample,
+        findings,
+        formula=statement,
+        price_claim=None if bound is None else PriceClaim(bound.price, True, bound.bound, context.scope, agents),
+        evidence=tuple(progress.evidence),
+    )
+
+
+def _any_number_of_items(context: Context, statement: Term, n: int, progress: _Progress) -> bool:
+    """Whether merging goods settled the statement for n agents."""
+    claim, most = context.claim, context.scope.items.high
+    if "m" in terms.variables(statement) or not (most is None or most >= n * n or n == 2):
+        return False
+    sized = at_size(statement, n, None)
+    stronger = merged_statement(sized, claim.setting)
+    if stronger is None:
+        return False
+    attempt = _Progress()
+    found = _decide(context, stronger, (n, None), context.effort.patience, attempt)
+    if attempt.sizes:
+        progress.sizes += attempt.sizes
+        progress.evidence += attempt.evidence
+        progress.details |= {MERGING_LEMMA: None, **attempt.details}
+        return True
+    if found is not None and context.scope.items.low <= found.m:
+        small = _presented(context, sized, found)
+        if small is not None and small.instance is not None and small.instance.m in context.scope.items:
+            progress.counterexample = small
+    return progress.counterexample is not None
+
+
+def _size_by_size(context: Context, statement: Term, n: int, progress: _Progress) -> None:
+    for m in context.items(n, involves(statement, "nash")):
+        try:
+            sized = at_size(statement, n, m)
+        except InputError as error:
+            raise InputError(f"{show(statement)} at n = {n}, m = {m}: {error}") from None
+        found = _decide(context, sized, (n, m), context.patience(n), progress)
+        if found is not None:
+            progress.counterexample = _presented(
+                context, sized, found, shrink_items="m" not in terms.variables(statement)
+            )
+            if progress.counterexample is None:
+                progress.sizes.clear()
+                progress.details = {f"time ran out while a counterexample at {n}×{m} was being re-checked": None}
+        if (n, m) not in progress.sizes:
+            return
+
+
+def _decide(context: Context, statement: Term, size: Size, patience: Patience, progress: _Progress) -> Instance | None:
+    """Record a proof at this size, or why there is none, or return an instance on which the statement fails."""
+    engine, setting, bound = context.engine, context.claim.setting, as_price_bound(statement)
+    if isinstance(statement, bool):
+        raise InputError("the statement does not depend on the instance")
+    irrational = bound if bound is not None and not terms.is_number(bound.bound) else None
+    floor: Term = 0 if irrational is None else terms.sub(irrational.bound, Fraction(1, 100))
+    reason = "the bound is too close to the supremum"
+    for _ in range(_MAX_TIGHTENINGS):
+        # A fraction just below an irrational bound keeps the query linear, and proves more.
+        below = None if irrational is None else exact.rational_between(floor, irrational.bound)
+        asked = statement if irrational is None or below is None else PriceBound(irrational.price, below).statement
+        outcome = engine.settle(Goal(asked, setting, *size), patience)
+        if outcome.proof is not None:
+            if irrational is not None and below is not None and not _record_gap(context, below, irrational, progress):
+                break
+            progress.sizes.append(size)
+            progress.evidence.append(outcome.proof)
+            return None
+        if outcome.broken is None or (instance := outcome.broken[1].instance) is None:
+            reason = outcome.reason
+            break
+        if irrational is None:
+            return instance
+        reached = engine.call(_measure, instance, irrational.price)
+        if isinstance(reached, Failure) or reached is None:
+            break
+        if exact.compare(reached, irrational.bound) > 0:
+            return instance
+        floor = terms.div(terms.add(reached, terms.mul(999, irrational.bound)), 1000)
+    progress.details[f"{size[0]}×{size[1] or 'm'} is undecided: {reason}"] = None
+    return None
+
+
+def _record_gap(context: Context, below: Fraction, bound: PriceBound, progress: _Progress) -> bool:
+    gap = terms.lt(below, bound.bound)
+    note = f"proved the stronger bound {below}, and {show(gap)} exactly"
+    if note not in progress.details:
+        decision = context.engine.call(prove, gap, True, (), show(gap))
+        if isinstance(decision, Failure) or not decision.proved:
+            return False
+        progress.evidence += decision.queries
+        progress.details[note] = None
+    return True
+
+
+def _measure(instance: Instance, quantity: Quantity) -> Term | None:
+    return Measurer(instance).value(quantity)
+
+
+def _small_counterexample(statement: Term, instance: Instance, least_items: int) -> Counterexample | None:
+    if not is_counterexample(statement, instance):
+        return None
+    return explain(statement, shrink(instance, lambda smaller: is_counterexample(statement, smaller), least_items))
+
+
+def _presented(
+    context: Context, statement: Term, instance: Instance, shrink_items: bool = True
+) -> Counterexample | None:
+    """Shrunk and re-checked by `fair` alone. A little time is granted past the deadline, so that it is not lost."""
+    least = context.scope.items.low if shrink_items else instance.m
+    found = context.engine.call(_small_counterexample, statement, instance, least)
+    if isinstance(found, Failure):
+        found = context.engine.with_grace().call(explain, statement, instance)
+    return None if isinstance(found, Failure) else found
+
+
+def _always_exists(notion: Notion) -> bool:
+    """Maximisers exist by definition, and round-robin and balanced allocations by construction."""
+    return len(notion) == 1 and not notion[0].definition.takes_factor
+
+
+def _vacuity(context: Context, statement: Term, sizes: list[Size]) -> str:
+    """Empty if, for each notion whose absence would excuse an instance, some instance covered has it."""
+    excusing = dict.fromkeys(q.notion for q in terms.quantities(statement) if q.kind != "exists" and q.notion)
+    engine = context.engine.with_grace()
+    for notion in (notion for notion in excusing if not _always_exists(notion)):
+        impossible = terms.lt(Quantity("best", (notion,)), 0)
+        for n, m in sizes:
+            outcome = engine.settle(Goal(impossible, context.claim.setting, n, m or n), context.effort.patience)
+            if outcome.broken is not None:
+                break
+            if outcome.proof is None or m is None:
+                return f"it is not known whether any instance covered has an allocation that is {notion_text(notion)}"
+        else:
+            return f"vacuous: no instance at {sizes_text(sizes)} has an allocation that is {notion_text(notion)}"
+    return ""

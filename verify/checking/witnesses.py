@@ -1,0 +1,173 @@
+"""Check a witness at all its sizes, and say which ratios it reaches."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from symbolic import exact, terms
+from symbolic.display import show
+from symbolic.families import Member
+from symbolic.terms import Op, Quantity, Term
+from verify.checking.acknowledgement import acknowledge
+from verify.checking.all_sizes import Extrapolation, extrapolate
+from verify.checking.context import Context
+from verify.checking.lower_bounds import Reach
+from verify.checking.members import Checked, Examined, dimensions, examine, point_text
+from verify.claims.model import Formula, Witness
+from verify.claims.scope import runs
+from verify.claims.witnesses import size_text
+from verify.results import Finding, Part, Plot, Series, Verdict
+from verify.run.worker import Failure
+
+KIND = "witness"
+# The report shows the largest member that has no more values than this.
+_SHOWN_CELLS = 16
+
+
+def check_witness(context: Context, witness: Witness, lower_bounds: list[Term]) -> tuple[list[Part], list[Reach]]:
+    """`lower_bounds` are the claim's own, whose prices the witness is to reach."""
+    engine, setting, members = context.engine, context.claim.setting, witness.members
+    stated = [*lower_bounds, *(formula.term for formula in witness.limits)]
+    wanted = list(dict.fromkeys(quantity for term in stated for quantity in terms.quantities(term)))
+    shown = max(members, key=lambda member: member.n * member.m * (1 if member.n * member.m <= _SHOWN_CELLS else -1))
+    alone = replace(witness, members=members[:1])
+    calls = [(alone, member, setting, wanted, context.plots and member is shown) for member in members]
+    examined = [
+        Examined(Checked(None, seen.reason)) if isinstance(seen, Failure) else seen
+        for seen in engine.map(examine, calls)
+    ]
+    for member, seen in zip(members, examined, strict=True):
+        if lower_bounds and not context.scope.has(member.n, member.m):
+            seen.fault = Checked(False, f"it is {member.n}×{member.m}, outside the claim's agents and items")
+    general = Extrapolation()
+    if witness.family and not any(seen.fault for seen in examined):
+        found = engine.call(extrapolate, witness, examined, setting, wanted)
+        general = Extrapolation(notes=[found.reason]) if isinstance(found, Failure) else found
+    reaches = _reaches(context, witness, examined, general)
+    survives = _survival(witness, lower_bounds, reaches)
+    parts = [_overview(witness, shown, examined, general)]
+    for k, formula in enumerate(witness.asserts):
+        checks = [Checked(None, "not checked") if seen.fault else seen.asserts[k] for seen in examined]
+        parts += acknowledge([_assertion(witness, formula, checks, survives)], formula.known, formula.text)
+    for formula in witness.limits:
+        checks = [
+            _limit(witness, formula, member, seen, general) for member, seen in zip(members, examined, strict=True)
+        ]
+        labelled = formula._replace(text=f"{formula.text} in the limit")
+        parts += acknowledge([_assertion(witness, labelled, checks)], formula.known, formula.text)
+    if witness.growth:
+        growth = general.growth or Checked(None, "the ratio has no closed form in n")
+        part = _assertion(witness, Formula(f"the ratio grows like {witness.growth.text}", True), [growth], sized=False)
+        parts.append(replace(part, formula=None, details=(growth.message,)))
+    return acknowledge(parts, witness.known, "the witness"), reaches
+
+
+def _coverage(witness: Witness) -> str:
+    names = witness.members[0].size
+    sizes = [f"{name}={runs(member.size[name] for member in witness.members)}" for name in names]
+    if len(names) > 1:
+        sizes = [f"{len(witness.members)} sizes with {' and '.join(sizes)}"]
+    return "; ".join([*sizes, *([f"all {witness.where.text}"] if witness.where else [])]) or "exact"
+
+
+def _assertion(
+    witness: Witness, formula: Formula, checks: list[Checked], survives: str = "", sized: bool = True
+) -> Part:
+    verdict = Verdict.BOUNDED if witness.family else Verdict.PROVED
+    queries = tuple(query for check in checks for query in check.queries)
+    part = Part(KIND, formula.text, verdict, _coverage(witness), formula=formula.term, evidence=queries)
+    for holds, verdict, severity in ((False, Verdict.REFUTED, "error"), (None, Verdict.UNKNOWN, "warning")):
+        for member, check in zip(witness.members, checks, strict=False):
+            if check.holds is holds:
+                place = f" for {size_text(member.size)}" if member.size and sized else ""
+                outcome = (
+                    f"fails{place}: {check.message}.{survives}"
+                    if holds is False
+                    else f"is undecided{place}: {check.message}"
+                )
+                finding = Finding(f"witness: {formula.text} {outcome}", severity, check.counterexample)
+                return replace(part, verdict=verdict, coverage="", counterexample=check.counterexample,
+                               findings=(finding,), derived=check.derived)  # fmt: skip
+    return part
+
+
+def _overview(witness: Witness, shown: Member, examined: list[Examined], general: Extrapolation) -> Part:
+    seen = examined[witness.members.index(shown)]
+    name = f"the family at {size_text(shown.size)}" if witness.family else "the instance"
+    part = _assertion(witness, Formula("the instance", True), [other.fault or Checked(True) for other in examined])
+    derived = general.derived
+    if not witness.family:
+        near = "near the limit" if witness.limit else "exactly"
+        derived = [(near, Op("==", pair)) for pair in seen.formulas.items()]
+        label = f"as {witness.limit.variable} → {show(witness.limit.point)}" if witness.limit else "so"
+        derived += [(label, Op("==", pair)) for pair in seen.reached.items()]
+    notes = dict.fromkeys([*(note for other in examined for note in other.notes), *general.notes])
+    return replace(
+        part,
+        statement=name,
+        formula=None,
+        values=shown.rows if shown.n * shown.m <= 10 * _SHOWN_CELLS else None,
+        derived=tuple(derived),
+        details=tuple(notes),
+        plots=tuple(seen.plots or _size_plots(witness, examined)),
+        evidence=tuple(query for other in examined for query in other.queries),
+    )
+
+
+def _size_plots(witness: Witness, examined: list[Examined]) -> list[Plot]:
+    price = next((quantity for quantity in examined[0].reached if quantity.is_price), None)
+    if price is None or not witness.family:
+        return []
+    axis = witness.limit.variable if witness.limit and witness.limit_is_a_size else next(iter(witness.members[0].size))
+    curves: dict[str, list[tuple[float, float]]] = {}
+    for member, seen in zip(witness.members, examined, strict=True):
+        if terms.is_number(value := seen.reached.get(price, terms.INFINITY)):
+            label = size_text({name: count for name, count in member.size.items() if name != axis})
+            curves.setdefault(label or "ratio", []).append((member.size[axis], exact.approximate(value)))
+    series = tuple(Series(label, tuple(points), "dots") for label, points in curves.items() if len(points) > 1)
+    return [Plot(f"{show(price)} on the witness", axis, series)] if series else []
+
+
+def _limit(witness: Witness, formula: Formula, member: Member, seen: Examined, general: Extrapolation) -> Checked:
+    assert terms.is_op(formula.term, "==")
+    quantity, claimed = formula.term.args
+    assert isinstance(quantity, Quantity)
+    found = seen.reached.get(quantity)
+    if witness.limit_is_a_size:
+        here = dimensions(member).items()
+        matching = (
+            value
+            for fixed, q, value, is_exact in general.limits
+            if q == quantity and is_exact and fixed.items() <= here
+        )
+        found = next(matching, None)
+    if found is None:
+        return Checked(None, "no limit was derived")
+    if exact.holds(Op("==", (found, claimed)), dimensions(member)):
+        return Checked(True)
+    return Checked(False, f"the limit is {show(found)}, not {show(exact.substitute(claimed, dimensions(member)))}")
+
+
+def _reaches(context: Context, witness: Witness, examined: list[Examined], general: Extrapolation) -> list[Reach]:
+    limit = f"as {witness.limit.variable} → {show(witness.limit.point)}" if witness.limit else ""
+    reaches = []
+    for member, seen in zip(witness.members, examined, strict=True):
+        how = limit if limit and not witness.limit_is_a_size else f"at {point_text(seen.sample)}" if seen.sample else ""
+        if not seen.fault:
+            reaches += [Reach(q, member.n, member.m, value, how) for q, value in seen.reached.items() if q.is_price]
+    if context.scope.items.high is None:
+        reaches += [Reach(q, fixed["n"], None, value, limit, firm=False) for fixed, q, value, _ in general.limits]
+    return reaches
+
+
+def _survival(witness: Witness, lower_bounds: list[Term], reaches: list[Reach]) -> str:
+    """Whether the claim's lower bounds are still reached, for a finding about an assertion."""
+    if not lower_bounds or witness.family:
+        return ""
+    for statement in lower_bounds:
+        (price,) = terms.quantities(statement)
+        values = ({"n": reach.n, "m": reach.m or 0, price: reach.value} for reach in reaches if reach.price == price)
+        if not any(exact.holds(statement, known) for known in values):
+            return f" The witness does not reach {show(statement)}."
+    what = f"The limit {witness.limit.variable} → {show(witness.limit.point)}" if witness.limit else "The instance"
+    return f" {what} still reaches the claimed bound, so the theorem survives."

@@ -1,0 +1,1 @@
+"""Claim files: what they can say, and reading them without trusting them."""

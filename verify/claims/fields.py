@@ -1,0 +1,170 @@
+"""Typed access to one table of a claim file. An unknown key or a wrong type is an error that names the key."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from fair.errors import Deadline, InputError, located, quoted, unknown_name
+from fair.notions import require_meaning
+from fair.setting import Setting
+from symbolic import parser, terms
+from symbolic.terms import INFINITY, Quantity, Term
+from verify.claims.model import Formula, Limit
+from verify.statements import notions_in
+
+Item = TypeVar("Item")
+Parser = Callable[[str, parser.Names, parser.Definitions], Term]
+MAX_ENTRIES = 500
+
+
+class Fields:
+    def __init__(self, table: Any, keys: Collection[str], deadline: Deadline) -> None:
+        if not isinstance(table, Mapping):
+            raise InputError(f"expected a table of keys, not {quoted(table)}")
+        for key in table:
+            if key not in keys:
+                raise unknown_name("key", key, keys)
+        self.table, self.deadline = table, deadline
+        # What formulas in this table may use.
+        self.definitions: dict[str, Term] = {}
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.table
+
+    def nested(self, table: Any, keys: Collection[str]) -> Fields:
+        inner = Fields(table, keys, self.deadline)
+        inner.definitions = dict(self.definitions)
+        return inner
+
+    def get(self, key: str, read: Callable[[Any], Item]) -> Item | None:
+        if key not in self.table:
+            return None
+        with located(key):
+            return read(self.table[key])
+
+    def need(self, key: str, read: Callable[[Any], Item]) -> Item:
+        if key not in self.table:
+            raise InputError(f"the key {key} is missing")
+        with located(key):
+            return read(self.table[key])
+
+    def each(self, key: str, read: Callable[[Any], Item]) -> tuple[Item, ...]:
+        """One entry, or a list of them."""
+        given = self.table.get(key, [])
+        entries = given if isinstance(given, list) else [given]
+        if len(entries) > MAX_ENTRIES:
+            raise InputError(f"{key}: more than {MAX_ENTRIES} entries")
+        found = []
+        for number, entry in enumerate(entries, 1):
+            with located(f"{key} {number}" if len(entries) > 1 else key):
+                found.append(read(entry))
+        return tuple(found)
+
+    def text(self, key: str) -> str:
+        return self.get(key, as_text) or ""
+
+    def flag(self, key: str, default: bool) -> bool:
+        value = self.table.get(key, default)
+        if not isinstance(value, bool):
+            raise InputError(f"{key}: expected true or false, not {quoted(value)}")
+        return value
+
+    def choice(self, key: str, options: Collection[str]) -> str | None:
+        return self.get(key, lambda value: one_of(value, options))
+
+    def known(self) -> str | None:
+        reason = self.get("known", as_text)
+        if reason is not None and not reason.strip():
+            raise InputError("known: say why it fails")
+        return reason
+
+    def formula(self, value: Any, parse: Parser, names: parser.Names = None) -> Formula:
+        self.deadline.check()
+        if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+            raise InputError(f"expected a formula, not {quoted(value)}")
+        if isinstance(value, int) and value.bit_length() > 4000:
+            raise InputError("the number is too long")
+        return Formula(str(value), parse(str(value), names, self.definitions))
+
+    def plain_condition(self, value: Any, names: parser.Names = None) -> Formula:
+        formula = self.formula(value, parser.parse_condition, names)
+        if terms.quantities(formula.term):
+            raise InputError(f"{quoted(formula.text)} must be plain arithmetic, without opt or a notion")
+        return formula
+
+    def read_abbreviations(self, parse: Parser = parser.parse_arithmetic) -> None:
+        """`let = { r = "floor(sqrt(n))" }`: each may use the ones before it."""
+        for name, value in (self.get("let", as_table) or {}).items():
+            with located(f"let {quoted(name)}"):
+                self.definitions[as_name(name)] = self.formula(value, parse).term
+
+    def limit(self, value: Any) -> Limit:
+        variable, arrow, point = as_text(value).replace("→", "->").partition("->")
+        if not arrow:
+            raise InputError(f'write a limit as "eps -> 0" or "m -> inf", not {quoted(value)}')
+        target = parser.parse_number(point, ())
+        if not (terms.is_number(target) or target == INFINITY):
+            raise InputError("a limit is taken at a fraction or at inf")
+        return Limit(as_name(variable), target)
+
+
+def as_text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected text in quotation marks, not {quoted(value)}")
+    return value
+
+
+def as_table(value: Any) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping) or len(value) > MAX_ENTRIES:
+        raise InputError(f"expected a table of at most {MAX_ENTRIES} keys, not {quoted(value)}")
+    return value
+
+
+def as_list(value: Any) -> list[Any]:
+    if not isinstance(value, list) or not value:
+        raise InputError(f"expected a list that is not empty, not {quoted(value)}")
+    return value
+
+
+def as_count(value: Any) -> int:
+    if type(value) is not int or not 1 <= value < 10**9:
+        raise InputError(f"expected a positive whole number, not {quoted(value)}")
+    return value
+
+
+def as_name(value: Any) -> str:
+    text = as_text(value).strip()
+    if (
+        text.lower() in parser.RESERVED
+        or not re.fullmatch(r"\w+", text)
+        or not isinstance(name := parser.parse(text), str)
+    ):
+        raise InputError(f"{quoted(text)} cannot be used as a name")
+    return name
+
+
+def one_of(value: Any, options: Collection[str]) -> str:
+    text = as_text(value).strip().lower()
+    if text not in options:
+        raise unknown_name("value", value, options)
+    return text
+
+
+def require_measurable(term: Term, setting: Setting, allocations: Collection[str] = (), n: int | None = None) -> None:
+    """That each quantity in a formula has a meaning here."""
+    for notion in notions_in(term):
+        require_meaning(notion, setting)
+    for part in terms.subterms(term):
+        if terms.is_op(part, *terms.COMPARISONS) and all(isinstance(s, Quantity) and s.is_price for s in part.args):
+            raise InputError("a price can be compared with a formula, but not with another price")
+    for quantity in terms.quantities(term):
+        for name in quantity.allocations:
+            if name not in allocations:
+                raise unknown_name("allocation", name, allocations)
+        if n is not None and any(agent >= n for agent in quantity.agents):
+            raise InputError(f"there is no agent {max(quantity.agents) + 1} among {n}")
+        if quantity.kind == "beats" and not all(atom.definition.compares_rivals for atom in quantity.notion):
+            raise InputError("beats compares two allocations by MNW, MEW, LEX or PO")

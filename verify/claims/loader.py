@@ -1,0 +1,169 @@
+"""Read a claim file. It may come from a stranger: it names nothing to run or to open, and its size is limited."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from fair.errors import Deadline, InputError, Unfinished, located, quoted, unknown_name
+from fair.files.text import Source, decode, read_bytes, source_name
+from fair.instance import Instance
+from fair.setting import VALUATIONS, WELFARES, Setting
+from symbolic import exact, terms
+from symbolic.parser import parse_condition
+from verify.claims.fields import MAX_ENTRIES, Fields, as_count, as_text, one_of, require_measurable
+from verify.claims.model import Claim, ClaimFile, Statement
+from verify.claims.obligations import obligations
+from verify.claims.scope import EVERY_M, EVERY_N, Scope, parse_counts, require_searchable
+from verify.claims.supports import read_algorithm, read_argument, read_step
+from verify.claims.witnesses import read_matrix, read_witness
+from verify.results import Verdict
+
+FORMAT = 1
+MAX_BYTES = 1 << 20
+MAX_READING_SECONDS = 5
+DEFAULT_PAPER = "price-of-fairness"
+_SUFFIX = ".claims.toml"
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*+){50}""")
+_CLAIM_KEYS = (
+    "id", "statement", "agents", "items", "for_each", "reach", "chores", "welfare", "normalised", "valuations",
+    "instance", "copies", "witness", "step", "algorithm", "argument", "known", "expect", "summary", "title",
+    "section", "source", "note",
+)  # fmt: skip
+
+
+def bundled() -> dict[str, Path]:
+    folder = Path(str(resources.files("verify") / "papers"))
+    return {path.name.removesuffix(_SUFFIX): path for path in sorted(folder.glob(f"*{_SUFFIX}"))}
+
+
+def load(source: Source) -> ClaimFile:
+    """A file, standard input for "-", or the name of a bundled paper."""
+    name, papers = source_name(source), bundled()
+    with located(name):
+        if isinstance(source, str) and source in papers and not Path(source).is_file():
+            source = papers[source]
+        elif re.fullmatch(r"\w[\w-]{0,99}", name) and not Path(source).exists():
+            raise InputError(f"no such file, and an {unknown_name('bundled paper', name, papers)}")
+        return read_document(_parse_toml(decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8")), name)
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    # tomllib takes time quadratic in the parts of a dotted key.
+    if deep := _DEEP_KEY.search(text):
+        raise InputError(f"line {text.count(chr(10), 0, deep.start()) + 1}: a key is nested too deeply")
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except RecursionError:
+        raise InputError("lists or tables are nested too deeply") from None
+    except (ValueError, ArithmeticError) as error:
+        raise InputError(f"not valid TOML: {str(error).partition('; use sys')[0]}") from None
+
+
+def read_document(document: Mapping[str, Any], file: str) -> ClaimFile:
+    deadline = Deadline(MAX_READING_SECONDS)
+    version = document.get("format", FORMAT)
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"format: this release reads format {FORMAT}, not {quoted(version)}")
+    fields = Fields(document, ("format", "title", "claim"), deadline)
+    tables = document.get("claim", [])
+    tables = tables if isinstance(tables, list) else [tables]
+    if not 1 <= len(tables) <= MAX_ENTRIES:
+        raise InputError(f"a claim file holds 1 to {MAX_ENTRIES} tables headed [[claim]], not {len(tables)}")
+    claims: dict[str, Claim] = {}
+    for number, table in enumerate(tables, 1):
+        given = table.get("id") if isinstance(table, dict) else None
+        with located(f"claim {str(given)[:70] if isinstance(given, str | Decimal) else f'number {number}'}"):
+            try:
+                claim = _read_claim(fields.nested(table, _CLAIM_KEYS), number, file)
+            except Unfinished:
+                raise InputError(f"the file is past the limit of {MAX_READING_SECONDS} s to read") from None
+            if claim.id in claims:
+                raise InputError("the id is used twice")
+            claims[claim.id] = claim
+    return ClaimFile(fields.text("title") or file, tuple(claims.values()))
+
+
+def _read_id(value: Any) -> str:
+    text = str(value) if isinstance(value, Decimal) else str(as_count(value)) if type(value) is int else as_text(value)
+    if not 1 <= len(text.strip()) <= 100:
+        raise InputError("an id has 1 to 100 characters")
+    return text.strip()
+
+
+def _read_claim(fields: Fields, number: int, file: str) -> Claim:
+    setting = Setting(
+        fields.flag("chores", False),
+        fields.choice("welfare", WELFARES) or "utilitarian",
+        fields.flag("normalised", True),
+        fields.choice("valuations", VALUATIONS) or "additive",
+    )
+    scope = Scope(
+        fields.get("agents", lambda value: parse_counts(value, EVERY_N.low)) or EVERY_N,
+        fields.get("items", lambda value: parse_counts(value, EVERY_M.low)) or EVERY_M,
+    )
+    instance = _read_instance(fields, scope, setting)
+
+    def statement(entry: Any) -> Statement:
+        inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ("holds", "agents"))
+        formula = inner.formula(inner.need("holds", lambda text: text), parse_condition, ["n", "m"])
+        require_measurable(formula.term, setting)
+        own = Scope(inner.get("agents", lambda value: parse_counts(value, EVERY_N.low)) or scope.agents, scope.items)
+        if instance is None:
+            obligations(formula.term)
+            own.require_searchable()
+        elif own != scope:
+            raise InputError("agents: a statement about one instance has that instance's agents")
+        return Statement(
+            formula.text if own == scope else f"{formula.text} for {own.agents.describe('n')}", formula.term, own
+        )
+
+    expect = fields.choice("expect", [verdict.value for verdict in (Verdict.PROVED, Verdict.BOUNDED, Verdict.TESTED)])
+    claim = Claim(
+        id=fields.get("id", _read_id) or str(number),
+        statements=fields.each("statement", statement),
+        scope=scope,
+        setting=setting,
+        instance=instance,
+        for_each=fields.each("for_each", lambda value: one_of(value, ("n", "m"))),
+        reach=fields.get("reach", lambda value: _read_reach(fields, value, scope)) or {},
+        witnesses=fields.each("witness", lambda table: read_witness(fields, table, setting)),
+        steps=fields.each("step", lambda table: read_step(fields, table)),
+        algorithms=fields.each("algorithm", lambda table: read_algorithm(fields, table, scope, setting)),
+        arguments=fields.each("argument", lambda table: read_argument(fields, table, scope, setting)),
+        known=fields.known(),
+        expect=Verdict(expect) if expect else None,
+        summary=fields.flag("summary", True),
+        file=file,
+        **{key: fields.text(key) for key in ("title", "section", "source", "note")},
+    )
+    if not (claim.statements or claim.steps or claim.algorithms):
+        raise InputError("the key statement is missing")
+    return claim
+
+
+def _read_reach(outer: Fields, value: Any, scope: Scope) -> dict[str, int]:
+    fields = outer.nested(value if isinstance(value, dict) else {"quick": value, "full": value}, ("quick", "full"))
+    reach = {effort: fields.need(effort, as_count) for effort in fields.table}
+    require_searchable(scope.agents.low, max(reach.values(), default=1))
+    return reach
+
+
+def _read_instance(fields: Fields, scope: Scope, setting: Setting) -> Instance | None:
+    if "instance" not in fields:
+        if "copies" in fields:
+            raise InputError("copies needs an instance")
+        return None
+    rows = read_matrix(fields, "instance", ())
+    with located("instance"):
+        if not all(terms.is_number(cell) for row in rows for cell in row):
+            raise InputError("the values must be fractions")
+        instance = Instance.of([[exact.rational(cell, {}) for cell in row] for row in rows], setting)
+        if not scope.has(instance.n, instance.m):
+            raise InputError(f"it is {instance.n}×{instance.m}, outside the claim's agents and items")
+    return instance

@@ -1,0 +1,124 @@
+"""A claim file once it has been read and validated."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fair.instance import Instance
+from fair.setting import Setting
+from symbolic.families import Family, Member
+from symbolic.terms import Term
+from verify.claims.scope import Counts, Scope
+from verify.results import Verdict
+
+
+class Formula(NamedTuple):
+    """A formula as written and as parsed, with the reason if it is known to fail."""
+
+    text: str
+    term: Term
+    known: str | None = None
+
+
+class Statement(NamedTuple):
+    """`scope` is the claim's, unless the statement narrows its agents."""
+
+    text: str
+    term: Term
+    scope: Scope
+
+
+class Limit(NamedTuple):
+    variable: str
+    point: Term
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A lower-bound instance: one matrix, or a family at several sizes."""
+
+    members: tuple[Member, ...]
+    family: Family | None = None
+    where: Formula | None = None
+    limit: Limit | None = None
+    asserts: tuple[Formula, ...] = ()
+    # Each is `quantity == formula`, said of the limit.
+    limits: tuple[Formula, ...] = ()
+    growth: Formula | None = None
+    known: str | None = None
+
+    @property
+    def limit_is_a_size(self) -> bool:
+        return self.limit is not None and self.limit.variable in self.members[0].size
+
+
+@dataclass(frozen=True)
+class Step:
+    """`kind` is holds, identity, differentiate, maximise or limit_of."""
+
+    kind: str
+    subject: Formula
+    where: Formula | None = None
+    integers: tuple[str, ...] = ()
+    variable: str = ""
+    limit: Limit | None = None
+    equals: Formula | None = None
+    at: Formula | None = None
+    sign: str | None = None
+    known: str | None = None
+
+
+@dataclass(frozen=True)
+class AlgorithmClaim:
+    """What a built-in algorithm guarantees of its output A, given the start S if it takes one."""
+
+    name: str
+    guarantees: tuple[Formula, ...]
+    agents: Counts
+    items: Counts
+    known: str | None = None
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A proof's premises about an optimal allocation O and a fair one A, and the bound that is to follow."""
+
+    proves: Formula
+    premises: tuple[Formula, ...]
+    n: int
+    algorithm: str | None = None
+    abbreviations: Mapping[str, Term] = field(default_factory=dict)
+    known: str | None = None
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    statements: tuple[Statement, ...]
+    scope: Scope = field(default_factory=Scope)
+    setting: Setting = field(default_factory=Setting)
+    instance: Instance | None = None
+    # Sizes that a lower bound speaks of one by one, although its formula does not name them.
+    for_each: tuple[str, ...] = ()
+    # By effort, the most items to try.
+    reach: Mapping[str, int] = field(default_factory=dict)
+    witnesses: tuple[Witness, ...] = ()
+    steps: tuple[Step, ...] = ()
+    algorithms: tuple[AlgorithmClaim, ...] = ()
+    arguments: tuple[Argument, ...] = ()
+    known: str | None = None
+    expect: Verdict | None = None
+    summary: bool = True
+    file: str = ""
+    title: str = ""
+    section: str = ""
+    source: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class ClaimFile:
+    title: str
+    claims: tuple[Claim, ...]

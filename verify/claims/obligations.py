@@ -1,0 +1,58 @@
+"""What has to be shown for a statement over a scope."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from fair.errors import InputError
+from symbolic import terms
+from symbolic.terms import INFINITY, Op, Quantity, Term
+
+
+class Obligation(NamedTuple):
+    """`kind` is upper bound, lower bound, statement (true on every instance) or negation (of all its `inner` ones)."""
+
+    kind: str
+    term: Term
+    inner: tuple[Obligation, ...] = ()
+
+
+def obligations(statement: Term) -> list[Obligation]:
+    found = []
+    for part in terms.conjuncts(statement):
+        if terms.is_op(part, "not"):
+            found.append(Obligation("negation", part, tuple(obligations(part.args[0]))))
+        elif any(quantity.is_price for quantity in terms.quantities(part)):
+            found += _price_bounds(part)
+        else:
+            _require_linear(part)
+            found.append(Obligation("statement", part))
+    return found
+
+
+def _price_bounds(statement: Term) -> list[Obligation]:
+    if not terms.is_op(statement, "<=", "=="):
+        raise InputError("over a scope a price is a supremum: compare it with <=, >= or ==, and join with `and` only")
+    on_left = isinstance(statement.args[0], Quantity) and statement.args[0].is_price
+    price, bound = statement.args[:: 1 if on_left else -1]
+    if terms.quantities(bound):
+        raise InputError("a price is compared with a formula in n and m")
+    lower, upper = (
+        Obligation("lower bound", Op("<=", (bound, price))),
+        Obligation("upper bound", Op("<=", (price, bound))),
+    )
+    if statement.name == "==":
+        return [lower] if bound == INFINITY else [lower, upper]
+    return [upper if on_left else lower]
+
+
+def _require_linear(statement: Term) -> None:
+    measured = terms.quantities(statement)
+    if not measured:
+        raise InputError("a statement speaks of opt, best, worst, a price, exists or implies; arithmetic is a step")
+    if any(quantity.is_truth for quantity in measured) and not isinstance(statement, Quantity):
+        raise InputError("exists and implies can be negated and joined with `and`, but not with `or`")
+    for part in terms.subterms(statement):
+        partial = terms.is_op(part, "/", "^", "sqrt", "log2", "ln", "floor", "ceil")
+        if partial and isinstance(part, Op) and any(map(terms.quantities, part.args[part.name == "/" :])):
+            raise InputError("a welfare may be 0 and cannot be a divisor or stand in a root or a power; see price")

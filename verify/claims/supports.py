@@ -1,0 +1,138 @@
+"""Read what supports a claim: steps, claims about an algorithm, and arguments over aggregates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fair.errors import InputError, unknown_name
+from fair.rules import RULES, rule_key
+from fair.setting import Setting
+from symbolic import terms
+from symbolic.parser import parse_arithmetic, parse_condition, parse_number
+from verify.claims.fields import Fields, as_count, as_name, as_text, require_measurable
+from verify.claims.model import AlgorithmClaim, Argument, Formula, Step
+from verify.claims.scope import Counts, Scope, parse_counts
+from verify.statements import as_price_bound
+
+SIGNS = ("positive", "negative", "non-negative", "non-positive")
+# For each kind of step, the keys it needs and the keys it may have.
+_STEP_KEYS = {
+    "holds": ((), ()),
+    "identity": (("equals",), ()),
+    "differentiate": (("by",), ("equals", "sign")),
+    "maximise": (("where",), ("over", "equals", "at")),
+    "limit_of": (("limit",), ("equals",)),
+}
+_COMMON_KEYS = ("where", "let", "integers", "known")
+MAX_TESTED_AGENTS = 32
+MAX_TESTED_ITEMS = 100
+
+
+def read_step(outer: Fields, table: Any) -> Step:
+    every_key = {key for kind, keys in _STEP_KEYS.items() for key in (kind, *keys[0], *keys[1], *_COMMON_KEYS)}
+    kinds = [kind for kind in _STEP_KEYS if kind in outer.nested(table, sorted(every_key))]
+    if len(kinds) != 1:
+        raise InputError(f"a step has exactly one of the keys {', '.join(_STEP_KEYS)}")
+    (kind,) = kinds
+    needed, optional = _STEP_KEYS[kind]
+    fields = outer.nested(table, (kind, *needed, *optional, *_COMMON_KEYS))
+    for key in needed:
+        fields.need(key, lambda value: value)
+    fields.read_abbreviations()
+
+    def arithmetic(value: Any) -> Formula:
+        return fields.formula(value, parse_arithmetic)
+
+    def extended(value: Any) -> Formula:
+        return Formula("inf", terms.INFINITY) if value in ("inf", "∞") and kind == "limit_of" else arithmetic(value)
+
+    subject = fields.need(kind, fields.plain_condition if kind == "holds" else arithmetic)
+    names, limit = terms.variables(subject.term), fields.get("limit", fields.limit)
+    variable = fields.get("by", as_name) or fields.get("over", as_name) or (limit.variable if limit else "")
+    if kind == "maximise" and not variable:
+        if len(names) != 1:
+            raise InputError("name the variable to maximise over with the key over")
+        (variable,) = names
+    if variable and variable not in names:
+        raise unknown_name("variable", variable, names)
+    return Step(
+        kind,
+        subject,
+        where=fields.get("where", fields.plain_condition),
+        integers=fields.each("integers", as_name) if "integers" in fields else ("n", "m"),
+        variable=variable,
+        limit=limit,
+        equals=fields.get("equals", extended),
+        at=fields.get("at", arithmetic),
+        sign=fields.choice("sign", SIGNS),
+        known=fields.known(),
+    )
+
+
+def _rule_name(value: Any) -> str:
+    name = rule_key(as_text(value))
+    if name not in RULES:
+        raise unknown_name("algorithm", value, RULES)
+    return name
+
+
+def _tested_counts(fields: Fields, key: str, scope: Counts, usual: int, most: int) -> Counts:
+    given = fields.get(key, lambda value: parse_counts(value, 1)) or scope
+    counts = given.up_to(usual)
+    if counts[-1] > most:
+        raise InputError(f"{key}: an algorithm is tested with at most {most}")
+    return Counts(counts[0], counts[-1])
+
+
+def read_algorithm(outer: Fields, table: Any, scope: Scope, setting: Setting) -> AlgorithmClaim:
+    fields = outer.nested(table, ("name", "guarantees", "agents", "items", "known"))
+    name = fields.need("name", _rule_name)
+    rule = RULES[name]
+    agents = Counts(rule.agents, rule.agents) if rule.agents else scope.agents
+    agents = _tested_counts(fields, "agents", agents, 4, MAX_TESTED_AGENTS)
+
+    def guarantee(value: Any) -> Formula:
+        formula = fields.formula(value, parse_condition, ["n", "m", *rule.notes])
+        require_measurable(formula.term, setting, ["A", "S"] if rule.takes_start else ["A"], agents.low)
+        return formula
+
+    guarantees = fields.each("guarantees", guarantee)
+    if not guarantees:
+        raise InputError('give guarantees, such as "satisfies(A, EF1)"')
+    rule.require_domain(setting, agents.up_to(0))
+    items = _tested_counts(fields, "items", scope.items, 8, MAX_TESTED_ITEMS)
+    return AlgorithmClaim(name, guarantees, agents, items, fields.known())
+
+
+def read_argument(outer: Fields, table: Any, scope: Scope, setting: Setting) -> Argument:
+    fields = outer.nested(table, ("proves", "algorithm", "agents", "let", "premises", "known"))
+    n = fields.get("agents", as_count) or scope.agents.high
+    if n not in (2, 3) or (n != scope.agents.low and "agents" not in fields):
+        raise InputError("an argument is about 2 or 3 agents; say which with the key agents")
+    fields.read_abbreviations(parse_number)
+
+    def condition(value: Any) -> Formula:
+        formula = fields.formula(value, parse_condition, ["n"])
+        require_measurable(formula.term, setting, ["A", "O"], n)
+        if set(terms.variables(formula.term)) - {"n"}:
+            raise InputError("an abbreviation uses a name that has no meaning")
+        return formula
+
+    def premise(value: Any) -> Formula:
+        formula = condition(value)
+        if any(quantity.is_truth or quantity.is_price for quantity in terms.quantities(formula.term)):
+            raise InputError("a premise compares utility, value, welfare, opt, best and worst")
+        return formula
+
+    proves, algorithm = fields.need("proves", condition), fields.get("algorithm", _rule_name)
+    bound = as_price_bound(proves.term)
+    if bound is None or bound.strict or terms.quantities(bound.bound):
+        raise InputError('proves: expected an upper bound, such as "price(EF1) <= 3/2"')
+    if (algorithm is None) == (bound.price.kind == "price") or (algorithm and RULES[algorithm].takes_start):
+        raise InputError("for a price, name the algorithm that builds A; for a strong price A is any fair allocation")
+    if algorithm:
+        RULES[algorithm].require_domain(setting, [n])
+    premises = fields.each("premises", premise)
+    if not premises:
+        raise InputError("the key premises is missing")
+    return Argument(proves, premises, n, algorithm, fields.definitions, fields.known())

@@ -1,0 +1,198 @@
+"""Read a witness: a matrix, or a family of blocks with the sizes at which to check it."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from fair.allocation import Owners
+from fair.errors import InputError, located, quoted
+from fair.setting import Setting
+from symbolic import exact, families, terms
+from symbolic.display import show
+from symbolic.families import Block, Family, Member, Rows, Span
+from symbolic.parser import parse_arithmetic, parse_condition
+from symbolic.terms import INFINITY, Op, Quantity, Term
+from verify.claims.fields import Fields, as_count, as_list, as_name, as_table, require_measurable
+from verify.claims.model import Formula, Witness
+from verify.claims.scope import parse_counts
+
+KEYS = (
+    "values", "copies", "agents", "items", "sizes", "let", "where", "limit", "allocations", "asserts", "limits",
+    "growth", "known",
+)  # fmt: skip
+MAX_SIZES = 64
+MAX_PARAMETERS = 4
+# With a real parameter every allocation is written out.
+MAX_ALLOCATIONS = 20_000
+
+
+def read_matrix(fields: Fields, key: str, names: tuple[str, ...] | None) -> Rows:
+    """The rows under `key`, with column j repeated `copies[j]` times."""
+
+    def read(given: Any) -> list[list[Term]]:
+        rows: list[list[Term]] = []
+        for i, row in enumerate(as_list(given), 1):
+            with located(f"row {i}"):
+                if len(as_list(row)) != len(given[0]):
+                    raise InputError(f"{len(row)} values, but row 1 has {len(given[0])}")
+            rows.append([])
+            for j, cell in enumerate(row, 1):
+                with located(f"row {i}, column {j}"):
+                    rows[-1].append(fields.formula(cell, parse_arithmetic, names).term)
+        return rows
+
+    rows = fields.need(key, read)
+    copies = fields.each("copies", as_count) if "copies" in fields else (1,) * len(rows[0])
+    if len(copies) != len(rows[0]):
+        raise InputError(f"copies: {len(copies)} counts for {len(rows[0])} columns")
+    if len(rows) > families.MAX_AGENTS or len(rows) * sum(copies) > families.MAX_CELLS:
+        raise InputError(f"{key}: past the limit of {families.MAX_AGENTS} agents or {families.MAX_CELLS:,} values")
+    return tuple(tuple(cell for cell, count in zip(row, copies, strict=True) for _ in range(count)) for row in rows)
+
+
+def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
+    fields = outer.nested(table, KEYS)
+    fields.read_abbreviations()
+    where = fields.get("where", fields.plain_condition)
+    parameters = terms.variables(where.term) if where else []
+    if isinstance(fields.need("values", as_list)[0], dict):
+        family, members = _read_family(fields, parameters)
+    else:
+        if stray := [key for key in ("agents", "items", "sizes") if key in fields]:
+            raise InputError(f"{stray[0]} belongs to a family, whose values are blocks; these values are a matrix")
+        rows = read_matrix(fields, "values", None)
+        named = fields.get("allocations", as_table) or {}
+        family, members = None, (Member({}, rows, {as_name(k): _bundles(k, v, rows) for k, v in named.items()}),)
+    sizes = list(members[0].size)
+    parameters = [name for name in parameters if name not in (*sizes, "n", "m")]
+    names = ["n", "m", *sizes, *parameters]
+    for member in members:
+        _require_checkable(member, parameters)
+
+    def assertion(entry: Any) -> Formula:
+        inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ("holds", "known"))
+        formula = inner.formula(inner.need("holds", lambda text: text), parse_condition, names)
+        require_measurable(formula.term, setting, members[0].allocations, min(member.n for member in members))
+        return formula._replace(known=inner.known())
+
+    def limit_assertion(entry: Any) -> Formula:
+        formula = assertion(entry)
+        sides = formula.term.args if terms.is_op(formula.term, "==") else ()
+        if not sides or not isinstance(sides[0], Quantity) or terms.quantities(sides[1]):
+            raise InputError('write a limit as "quantity == formula", such as "price(EF1) == 8/7"')
+        if witness.limit is None or witness.limit.variable in terms.variables(sides[1]):
+            raise InputError("this needs the key limit, and a value that is free of the limit's variable")
+        return formula
+
+    witness = Witness(members, family, where, fields.get("limit", fields.limit), known=fields.known())
+    with located("limit"):
+        _require_limit(witness, parameters)
+    growth = fields.get("growth", lambda text: fields.formula(text, parse_arithmetic, ["n"]))
+    if growth and "n" not in sizes:
+        raise InputError("growth needs a family with sizes in n")
+    asserts, limits = fields.each("asserts", assertion), fields.each("limits", limit_assertion)
+    return replace(witness, asserts=asserts, limits=limits, growth=growth)
+
+
+def _require_limit(witness: Witness, parameters: list[str]) -> None:
+    if witness.limit is None:
+        return
+    variable, point = witness.limit
+    if witness.family and witness.limit_is_a_size:
+        if point != INFINITY or parameters or variable in terms.variables(witness.family.agents):
+            raise InputError("a size can only go to inf, with the agents fixed and no real parameter; see growth")
+    elif parameters != [variable]:
+        raise InputError(f"{variable} must be a size, or the only parameter, with its range given in where")
+
+
+def _require_checkable(member: Member, parameters: list[str]) -> None:
+    for i, row in enumerate(member.rows, 1):
+        for j, cell in enumerate(row, 1):
+            if free := [name for name in terms.variables(cell) if name not in parameters]:
+                raise InputError(f"values: row {i}, column {j}: give the range of {free[0]} in where")
+            for part in terms.subterms(cell):
+                whole_power = terms.is_op(part, "^") and terms.is_number(k := part.args[1]) and k.denominator == 1
+                if isinstance(part, Op) and part.name not in "+*/" and not whole_power:
+                    raise InputError(f"values: row {i}, column {j}: {show(cell)} is not a ratio of polynomials")
+    if len(parameters) > MAX_PARAMETERS:
+        raise InputError(f"where: more than {MAX_PARAMETERS} parameters")
+    if parameters and member.n**member.m > MAX_ALLOCATIONS:
+        raise InputError(
+            f"at {member.n}×{member.m} a witness with a parameter is past the limit of {MAX_ALLOCATIONS:,} allocations"
+        )
+
+
+def _bundles(name: str, given: Any, rows: Rows) -> Owners:
+    n, m = len(rows), len(rows[0])
+    with located(f"allocation {name}"):
+        if len(as_list(given)) != n or not all(isinstance(bundle, list) for bundle in given):
+            raise InputError(f"expected {n} lists of items")
+        held = sorted((as_count(j), i) for i, bundle in enumerate(given) for j in bundle)
+        if [j for j, _ in held] != list(range(1, m + 1)):
+            raise InputError(f"each of the items 1..{m} must be given out once")
+    return tuple(i for _, i in held)
+
+
+def _read_sizes(entry: Any) -> list[dict[str, int]]:
+    ranges = {}
+    for name, given in as_table(entry).items():
+        with located(quoted(name)):
+            counts = [parse_counts(part, 1) for part in (as_list(given) if isinstance(given, list) else [given])]
+            if any(part.high is None or part.high - part.low >= MAX_SIZES for part in counts):
+                raise InputError(f"a family is checked at no more than {MAX_SIZES} sizes")
+            ranges[as_name(name)] = [count for part in counts for count in part.up_to(0)]
+    if math.prod(map(len, ranges.values())) > MAX_SIZES:
+        raise InputError(f"a family is checked at no more than {MAX_SIZES} sizes")
+    return [dict(zip(ranges, counts, strict=True)) for counts in product(*ranges.values())]
+
+
+def _read_family(fields: Fields, parameters: list[str]) -> tuple[Family, tuple[Member, ...]]:
+    sizes = [size for group in fields.each("sizes", _read_sizes) for size in group]
+    if not 1 <= len(sizes) <= MAX_SIZES or any(set(size) != set(sizes[0]) for size in sizes):
+        raise InputError(f'sizes: give 1 to {MAX_SIZES} sizes over the same names, such as {{ n = "2..5" }}')
+    if {"i", "j"} & {*sizes[0], *parameters} or "copies" in fields:
+        raise InputError("in a family, i and j stand for the agent and the item, and blocks take the place of copies")
+    names = list(sizes[0])
+    shape = []
+    for key, letter in (("agents", "n"), ("items", "m")):
+        if (key in fields) == (letter in names):
+            raise InputError(f"give the number of {key} in one way: as the size {letter}, or with the key {key}")
+        given = fields.get(key, lambda text: fields.formula(text, parse_arithmetic, names).term)
+        shape.append(letter if given is None else given)
+        fields.definitions[letter] = shape[-1]
+    # An abbreviation was read before n and m had a meaning.
+    dimensions = dict(zip("nm", shape, strict=True))
+    fields.definitions = {name: exact.substitute(term, dimensions) for name, term in fields.definitions.items()}
+
+    def span(text: Any, allowed: list[str]) -> Span:
+        limits, *step = re.split(r"\s+by\s+", text, maxsplit=1) if isinstance(text, str) else [text]
+        ends = limits.split("..", 1) if isinstance(limits, str) else [limits]
+        return Span(*(fields.formula(part, parse_arithmetic, allowed).term for part in (ends[0], ends[-1], *step)))
+
+    def block(entry: Any, keys: tuple[str, ...]) -> Block:
+        inner = fields.nested(entry, keys)
+        spans = inner.need("agents", lambda t: span(t, names)), inner.need("items", lambda t: span(t, [*names, "i"]))
+        if "value" not in keys:
+            return Block(*spans)
+        return Block(*spans, inner.need("value", lambda text: fields.formula(text, parse_arithmetic).term))
+
+    named = fields.get("allocations", as_table) or {}
+    with located("allocations"):
+        allocations = {
+            as_name(name): fields.nested(named, named).each(name, lambda entry: block(entry, ("agents", "items")))
+            for name in named
+        }
+    blocks = fields.each("values", lambda entry: block(entry, ("agents", "items", "value")))
+    family, members = Family(shape[0], shape[1], blocks, allocations), []
+    for size in sizes:
+        with located(f"at {size_text(size)}"):
+            members.append(family.at(size, fields.deadline))
+    return family, tuple(members)
+
+
+def size_text(size: families.Size) -> str:
+    return ", ".join(f"{name} = {count}" for name, count in size.items())

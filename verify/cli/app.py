@@ -1,0 +1,191 @@
+"""The commands. Each imports what it needs when it runs, so that --help is instant."""
+
+import io
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from verify.cli import instances
+from verify.cli import options as o
+
+app = typer.Typer(
+    help="Prove or refute the claims of fair-division papers.\n\n"
+    "Exit codes: 0 nothing wrong, 1 refuted or an error found, 2 bad input, 3 undecided.",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"fairbound {version('fairbound')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def check(
+    files: Annotated[
+        list[str] | None, Argument(help="Claim files, or price-of-fairness (the default) or classics.")
+    ] = None,
+    claim: Annotated[
+        list[str] | None, Option("--claim", "-c", metavar="STATEMENT", help="Such as 'price(EF1) <= 8/7'.")
+    ] = None,
+    agents: Annotated[str | None, Option(metavar="N", help="2 or 2..4. Default: any number from 2.")] = None,
+    items: o.Items = None,
+    chores: o.Chores = False,
+    welfare: o.Welfare = "utilitarian",
+    no_normalise: o.NoNormalise = False,
+    valuations: o.Valuations = "additive",
+    only: Annotated[list[str] | None, Option(metavar="ID", help="Check only this claim; may be repeated.")] = None,
+    effort: Annotated[str, Option(metavar="LEVEL", help="quick or full.")] = "quick",
+    require: Annotated[str | None, Option(metavar="VERDICT", help="Fail below proved, or below bounded.")] = None,
+    timeout: o.Timeout = None,
+    jobs: o.Jobs = None,
+    work: o.Work = None,
+    scheduler: o.Scheduler = None,
+    cross_check: o.CrossCheck = False,
+    json: o.Json = False,
+    verbose: Annotated[bool, Option("--verbose", "-v", help="Show every part of every claim.")] = False,
+    html: Annotated[Path | None, Option(metavar="FILE", help="Write a self-contained report.")] = None,
+    markdown: Annotated[Path | None, Option(metavar="FILE", help="Write the report as Markdown.")] = None,
+    latex: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the summary and counterexamples as LaTeX.")
+    ] = None,
+    junit: Annotated[Path | None, Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    evidence: Annotated[Path | None, Option(metavar="DIR", help="Write the queries and counterexamples.")] = None,
+) -> None:
+    """Check claim files, a bundled paper, or one statement."""
+    from dataclasses import replace
+
+    import verify
+    from verify.cli.output import emit, progress_bar, reporting
+    from verify.evidence.writer import prepare_folder
+    from verify.report import as_json, terminal
+    from verify.storage import require_separate_outputs, write_atomically
+
+    formats = {"html": html, "markdown": markdown, "latex": latex, "junit": junit}
+    outputs = {name: path for name, path in formats.items() if path is not None}
+    with reporting():
+        require_separate_outputs(list(outputs.values()), [Path(file) for file in files or ()])
+        if evidence is not None:
+            prepare_folder(evidence)
+        with progress_bar("claims") as progress:
+            report = verify.check(
+                *files or (), statement=claim, agents=agents, items=items, chores=chores, welfare=welfare,
+                normalised=not no_normalise, valuations=valuations, only=only or (), effort=effort, require=require,
+                timeout=timeout, jobs=jobs, work=work, scheduler=scheduler, cross_check=cross_check,
+                plots=html is not None, progress=progress,
+            )  # fmt: skip
+        report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
+        emit(json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))
+        for name, path in outputs.items():
+            write_atomically(path, verify.render(report, name))
+        if evidence is not None:
+            verify.write_evidence(report, evidence)
+    raise typer.Exit(report.exit_code)
+
+
+@app.command()
+def worst(
+    notion: Annotated[str, Argument(help="Such as EF1, 'MMS(3/4)' or 'EFX & PO'.")],
+    agents: Annotated[int, Option(metavar="N", help="The number of agents.")] = 2,
+    items: o.Items = None,
+    strong: Annotated[bool, Option("--strong", help="The strong price: of the worst fair allocation.")] = False,
+    chores: o.Chores = False,
+    welfare: o.Welfare = "utilitarian",
+    no_normalise: o.NoNormalise = False,
+    valuations: o.Valuations = "additive",
+    timeout: o.Timeout = None,
+    jobs: o.Jobs = None,
+    work: o.Work = None,
+    scheduler: o.Scheduler = None,
+    cross_check: o.CrossCheck = False,
+    json: o.Json = False,
+) -> None:
+    """Find a notion's exact worst-case price, and a witness."""
+    import verify
+    from verify.cli.output import emit, progress_bar, reporting
+    from verify.report import as_json, terminal
+    from verify.results import overall_exit_code
+
+    with reporting(), progress_bar("sizes") as progress:
+        results = verify.worst_by_items(
+            notion, agents, items, strong=strong, chores=chores, welfare=welfare, normalised=not no_normalise,
+            valuations=valuations, timeout=timeout, jobs=jobs, work=work, scheduler=scheduler,
+            cross_check=cross_check, progress=progress,
+        )  # fmt: skip
+    emit(json, lambda: as_json.worst(results), lambda: terminal.worst_screen(results))
+    raise typer.Exit(overall_exit_code(found.exit_code for found in results))
+
+
+app.command()(instances.price)
+app.command()(instances.allocate)
+
+
+@app.command()
+def recheck(
+    folder: Annotated[Path, Argument(metavar="DIR", help="What check --evidence wrote.")],
+    timeout: o.Timeout = None,
+    jobs: o.Jobs = None,
+    json: o.Json = False,
+) -> None:
+    """Re-decide an evidence folder without searching."""
+    import verify
+    from verify.cli.output import emit, reporting
+    from verify.report import as_json, terminal
+
+    with reporting():
+        result = verify.recheck(folder, timeout=timeout, jobs=jobs)
+    emit(json, lambda: as_json.recheck(result), lambda: terminal.recheck_screen(result))
+    raise typer.Exit(result.exit_code)
+
+
+@app.command()
+def notions(names: Annotated[list[str] | None, Argument(help="Default: all.")] = None, json: o.Json = False) -> None:
+    """Print the exact definition of each notion."""
+    from fair.notions import NOTIONS, make_atom
+    from verify.cli.output import emit, reporting
+    from verify.report import as_json, terminal
+
+    with reporting():
+        chosen = [make_atom(name).name for name in names or NOTIONS]
+    emit(json, lambda: as_json.notions(chosen), lambda: terminal.notions_screen(chosen))
+
+
+@app.command()
+def init(file: Annotated[Path, Argument(help="It must not exist yet.")] = Path("paper.claims.toml")) -> None:
+    """Write a commented claim file to start from."""
+    from verify.claims.starter import write_starter
+    from verify.cli.output import reporting
+    from verify.report.wording import plain
+
+    with reporting():
+        written = write_starter(file)
+    print(plain(f"Wrote {written}. Check it with: fairbound check {shlex.quote(str(written))}"))
+
+
+def main() -> None:
+    # Exact results can be longer than Python prints by default; the readers limit their input themselves.
+    sys.set_int_max_str_digits(0)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app()

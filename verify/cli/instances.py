@@ -1,0 +1,117 @@
+"""The commands that work on one instance from a file."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from verify.cli import options as o
+
+if TYPE_CHECKING:
+    from fair import Instance
+
+DEFAULT_TIMEOUT = 60.0
+_READER_OPTIONS = (
+    "chores", "welfare", "valuations", "header", "row_names", "totals", "transpose", "empty_as_zero", "delimiter",
+    "decimal", "encoding", "sheet",
+)  # fmt: skip
+
+
+def _read(context: typer.Context) -> "Instance":
+    import fair
+
+    given = context.params
+    return fair.read_instance(
+        given["file"], normalised=not given["no_normalise"], **{k: given[k] for k in _READER_OPTIONS}
+    )
+
+
+def price(
+    context: typer.Context,
+    file: o.ValuesFile,
+    notion: Annotated[
+        list[str] | None, Option(metavar="P", help="May be repeated. Default: the paper's eight.")
+    ] = None,
+    allocation: Annotated[str | None, Option(metavar="FILE", help="Audit this allocation (JSON) instead.")] = None,
+    chores: o.Chores = False,
+    welfare: o.Welfare = "utilitarian",
+    no_normalise: o.NoNormalise = False,
+    valuations: o.Valuations = "additive",
+    timeout: o.Timeout = DEFAULT_TIMEOUT,
+    json: o.Json = False,
+    header: o.Header = None,
+    row_names: o.RowNames = None,
+    totals: o.Totals = None,
+    transpose: o.Transpose = False,
+    empty_as_zero: o.EmptyAsZero = False,
+    delimiter: o.Delimiter = None,
+    decimal: o.DecimalMark = None,
+    encoding: o.Encoding = None,
+    sheet: o.Sheet = None,
+) -> None:
+    """Compute both prices of each notion on one instance."""
+    import fair
+    from verify.cli.output import emit, reporting
+    from verify.report import as_json, terminal
+
+    with reporting():
+        instance = _read(context)
+        if allocation is None:
+            table = fair.prices(instance, notion or None, timeout=timeout)
+            emit(json, lambda: as_json.prices(table), lambda: terminal.prices_screen(table))
+            raise typer.Exit(0 if table.finished else 3)
+        given = fair.read_allocation(allocation, instance)
+        checks = fair.audit(instance, given, notion or None, timeout=timeout)
+    emit(json, lambda: as_json.audit(instance, given, checks), lambda: terminal.audit_screen(instance, given, checks))
+    raise typer.Exit(3 if any(check.holds is None for check in checks.values()) else 0)
+
+
+def allocate(
+    context: typer.Context,
+    file: o.ValuesFile,
+    rule: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="A notion, for the best allocation that satisfies it; or optimum, round-robin, round-robin-welfare, "
+            "round-robin-buckets, ef1-two-agents, efx-two-agents, balanced, balanced-two-agents, envy-cycle, "
+            "rotate-welfare-cycle, rotate-envy-cycle, max-nash, max-egalitarian or leximin.",
+        ),
+    ],
+    start: Annotated[str | None, Option(metavar="FILE", help="The allocation (JSON) that a rotation improves.")] = None,
+    chores: o.Chores = False,
+    welfare: o.Welfare = "utilitarian",
+    no_normalise: o.NoNormalise = False,
+    valuations: o.Valuations = "additive",
+    timeout: o.Timeout = DEFAULT_TIMEOUT,
+    json: o.Json = False,
+    header: o.Header = None,
+    row_names: o.RowNames = None,
+    totals: o.Totals = None,
+    transpose: o.Transpose = False,
+    empty_as_zero: o.EmptyAsZero = False,
+    delimiter: o.Delimiter = None,
+    decimal: o.DecimalMark = None,
+    encoding: o.Encoding = None,
+    sheet: o.Sheet = None,
+) -> None:
+    """Allocate the items of one instance by a rule."""
+    import fair
+    from verify.cli.output import emit, reporting
+    from verify.report import as_json, terminal
+
+    with reporting():
+        instance = _read(context)
+        try:
+            chosen = fair.allocate(
+                instance, rule, start=start and fair.read_allocation(start, instance), timeout=timeout
+            )
+            code, message = (0, "") if chosen else (1, f"no allocation is {rule}")
+        except fair.Unfinished as error:
+            chosen, code, message = None, 3, f"not finished: {error}"
+    emit(
+        json,
+        lambda: {**as_json.allocation(instance, chosen), "rule": rule, "finished": code != 3, "message": message},
+        lambda: terminal.allocation_screen(instance, chosen) if chosen else terminal.message_screen(message),
+    )
+    raise typer.Exit(code)

@@ -1,0 +1,33 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Chores = Annotated[bool, Option("--chores", help="The values are costs.")]
+Welfare = Annotated[str, Option(metavar="KIND", help="utilitarian or egalitarian.")]
+NoNormalise = Annotated[bool, Option("--no-normalise", "--no-normalize", help="Do not scale rows to sum to 1.")]
+Valuations = Annotated[str, Option(metavar="CLASS", help="additive, binary, ternary, identical or positive.")]
+Items = Annotated[str | None, Option("--items", "--goods", metavar="M", help="4 or 2..6. Default: any number.")]
+Timeout = Annotated[float | None, Option(metavar="SECONDS", help="For the whole run; inf for no limit.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: one a core.")]
+Work = Annotated[Path | None, Option(metavar="DIR", help="Save finished cases here, and resume from them.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the cases on this Dask cluster.")]
+CrossCheck = Annotated[bool, Option("--cross-check", help="Have cvc5 re-decide each unsat query.")]
+
+ValuesFile = Annotated[
+    str, Argument(metavar="FILE", help="CSV, TSV, .xlsx, JSON, LaTeX or a matrix; - is standard input.")
+]
+Header = Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the items.")]
+RowNames = Annotated[
+    bool | None, Option("--row-names/--no-row-names", help="Whether the first column names the agents.")
+]
+Totals = Annotated[bool | None, Option("--totals/--no-totals", help="Whether the last row or column holds totals.")]
+Transpose = Annotated[bool, Option("--transpose", help="The rows are items and the columns agents.")]
+EmptyAsZero = Annotated[bool, Option("--empty-as-zero", help="Read an empty cell as 0.")]
+Delimiter = Annotated[str | None, Option(metavar="CHAR", help="A character, tab or space.")]
+DecimalMark = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1250.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]

@@ -1,0 +1,96 @@
+"""Write a report's evidence. Files are named by their content and the index comes last, so a kill loses nothing."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from fair.errors import InputError
+from symbolic.display import show
+from verify.evidence.index import FORMAT, INDEX, is_evidence_name, read_index
+from verify.report import as_json
+from verify.results import Part, Report
+from verify.run.engine import GoalProof
+from verify.smt.script import Query
+from verify.storage import digest, digest_of_json, require_writable_folder, write_atomically
+from verify.versions import engine_version
+
+
+def prepare_folder(folder: Path) -> list[str]:
+    """Make sure that evidence can go here. Returns the files of the evidence that it will replace."""
+    require_writable_folder(folder)
+    if not (folder / INDEX).exists():
+        return []
+    try:
+        return [name for name in read_index(folder)["files"] if is_evidence_name(name)]
+    except InputError as error:
+        raise InputError(f"{error}; it is left as it is, so choose another folder") from None
+
+
+def write_evidence(report: Report, folder: str | Path) -> None:
+    """Each deciding query as SMT-LIB 2, each counterexample as JSON, and an index that ties them to the claims."""
+    folder = Path(folder)
+    earlier, files = prepare_folder(folder), _Files(folder)
+    claims = [
+        {
+            "id": claim.id,
+            "file": claim.file,
+            "verdict": claim.verdict,
+            "parts": [files.part(claim.id, part) for part in claim.parts],
+        }
+        for claim in report.claims
+    ]
+    index = {"format": FORMAT, "engine": engine_version(), "versions": dict(report.versions), "title": report.title}
+    index |= {"command": report.command, "claims": claims, "files": files.digests}
+    write_atomically(folder / INDEX, json.dumps({**index, "sha256": digest_of_json(index)}, indent=1) + "\n")
+    for name in set(earlier) - set(files.digests):
+        (folder / name).unlink(missing_ok=True)
+
+
+class _Files:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.digests: dict[str, str] = {}
+        for kind in ("queries", "counterexamples"):
+            require_writable_folder(folder / kind)
+
+    def _save(self, pattern: str, claim_id: str, text: str) -> str:
+        sha256 = digest(text)
+        name = pattern.format(f"{re.sub('[^A-Za-z0-9]+', '_', claim_id)[:30]}-{sha256[:16]}")
+        if name not in self.digests:
+            write_atomically(self.folder / name, text)
+            self.digests[name] = sha256
+        return name
+
+    def _query(self, claim_id: str, query: Query) -> dict[str, Any]:
+        return {
+            "label": query.label,
+            "method": query.method,
+            "file": self._save("queries/{}.smt2", claim_id, query.text),
+        }
+
+    def _goal(self, claim_id: str, proof: GoalProof) -> dict[str, Any]:
+        goal = proof.goal
+        cases = [
+            {**self._query(claim_id, case.query()), "attempt": case.attempt, "lemmas": case.lemmas}
+            for case in proof.cases
+        ]
+        return {
+            "statement": show(goal.statement),
+            "setting": asdict(goal.setting),
+            "n": goal.n,
+            "m": goal.m,
+            "cases": cases,
+        }
+
+    def part(self, claim_id: str, part: Part) -> dict[str, Any]:
+        found = as_json.counterexample(part.counterexample)
+        return {
+            **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage")},
+            "goals": [self._goal(claim_id, entry) for entry in part.evidence if isinstance(entry, GoalProof)],
+            "queries": [self._query(claim_id, entry) for entry in part.evidence if isinstance(entry, Query)],
+            "counterexample": found and self._save("counterexamples/{}.json", claim_id, as_json.dumps(found)),
+        }

@@ -1,0 +1,185 @@
+"""Results as JSON. Every number is an exact string; items are names, or numbers counted from 1."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from fair.allocation import Allocation, utilities, welfare
+from fair.checks import Check
+from fair.extremes import Extreme
+from fair.instance import Instance
+from fair.notions import NOTIONS, notion_text
+from fair.pricing import Price, Prices
+from symbolic.display import show
+from verify.results import ClaimResult, Counterexample, Finding, Part, Report
+
+if TYPE_CHECKING:
+    from verify.evidence.recheck import Recheck
+    from verify.suprema.supremum import Supremum
+
+FORMAT = 1
+Json = dict[str, Any]
+
+
+def dumps(document: Json) -> str:
+    return json.dumps({"format": FORMAT, **document}, indent=2) + "\n"
+
+
+def render(report: Report) -> str:
+    return dumps(check(report))
+
+
+def check(report: Report) -> Json:
+    claims = list(map(_claim, report.claims))
+    return {"title": report.title, "exit_code": report.exit_code, "versions": dict(report.versions), "claims": claims}
+
+
+def _exact(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def bundles(instance: Instance | None, allocation: Allocation | None) -> list[list[int | str]] | None:
+    if instance is None or allocation is None:
+        return None
+    numbered = all(name == str(j + 1) for j, name in enumerate(instance.items))
+    return [[j + 1 if numbered else instance.items[j] for j in bundle] for bundle in allocation.bundles]
+
+
+def counterexample(found: Counterexample | None) -> Json | None:
+    if found is None:
+        return None
+    instance = found.instance
+    return {
+        "values": [list(map(str, row)) for row in instance.values] if instance else None,
+        "setting": asdict(instance.setting) if instance else None,
+        "statement": found.statement,
+        "point": {name: str(value) for name, value in found.point.items()},
+        "allocations": {name: bundles(instance, allocation) for name, allocation in found.allocations.items()},
+        "facts": [
+            {
+                "name": fact.name,
+                "value": fact.value,
+                "allocation": bundles(instance, fact.allocation),
+                "reason": fact.reason,
+            }
+            for fact in found.facts
+        ],
+    }
+
+
+def _finding(finding: Finding) -> Json:
+    keys = {key: getattr(finding, key) for key in ("message", "severity", "known")}
+    return {**keys, "counterexample": counterexample(finding.counterexample)}
+
+
+def _part(part: Part) -> Json:
+    return {
+        **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
+        "derived": [{"label": label, "formula": show(term)} for label, term in part.derived],
+        "values": None if part.values is None else [list(map(show, row)) for row in part.values],
+        "counterexample": counterexample(part.counterexample),
+    }
+
+
+def _claim(claim: ClaimResult) -> Json:
+    keys = ("id", "verdict", "statements", "scope", "coverage", "known", "file", "title", "section", "source", "note")
+    return {
+        **{key: getattr(claim, key) for key in keys},
+        "counterexample": counterexample(claim.counterexample),
+        "findings": list(map(_finding, claim.findings)),
+        "parts": list(map(_part, claim.parts)),
+    }
+
+
+def _supremum(found: Supremum) -> Json:
+    return {
+        "notion": notion_text(found.price.notion),
+        "strong": found.price.kind == "strong_price",
+        "setting": asdict(found.setting),
+        "agents": found.agents,
+        "items": found.items,
+        "value": _exact(found.value),
+        "lower": None if found.vacuous else str(found.lower),
+        "upper": None if found.vacuous else str(found.upper),
+        "attained": found.attained,
+        "witness": found.witness,
+        "vacuous": found.vacuous,
+        "reason": found.reason,
+        "findings": list(map(_finding, found.findings)),
+    }
+
+
+def worst(results: Sequence[Supremum]) -> Json:
+    """The supremum over the whole range, and under "sizes" that of each number of items."""
+    top = max(results, key=lambda found: (not found.vacuous, found.lower, found.attained is True))
+    whole, upper = _supremum(top), max((found.upper for found in results if not found.vacuous), default=None)
+    if upper is not None and upper > top.lower:
+        whole |= {"value": None, "upper": str(upper), "attained": None}
+    elif not top.attained and any(
+        found.upper == upper and found.attained is None and not found.vacuous for found in results
+    ):
+        whole["attained"] = None
+    return {**whole, "sizes": list(map(_supremum, results))}
+
+
+def _about(instance: Instance) -> Json:
+    return {"agents": instance.agents, "items": instance.items, "setting": asdict(instance.setting)}
+
+
+def _settled(side: Extreme) -> str | None:
+    return _exact(side.welfare) if side.finished else None
+
+
+def _price(instance: Instance, entry: Price) -> Json:
+    none_fair = entry.best.finished and entry.best.welfare is None
+    return {
+        "price": _exact(entry.price),
+        "strong_price": _exact(entry.strong_price),
+        "best": bundles(instance, entry.best.allocation),
+        "worst": bundles(instance, entry.worst.allocation),
+        "best_welfare": _settled(entry.best),
+        "worst_welfare": _settled(entry.worst),
+        "finished": entry.finished,
+        "price_bounds": None if none_fair else list(map(str, entry.bounds())),
+        "strong_price_bounds": None if none_fair else list(map(str, entry.bounds(strong=True))),
+    }
+
+
+def prices(table: Prices) -> Json:
+    return {
+        **_about(table.instance),
+        "opt": _settled(table.opt),
+        "optimal": bundles(table.instance, table.opt.allocation),
+        "finished": table.finished,
+        "notions": {name: _price(table.instance, entry) for name, entry in table.notions.items()},
+    }
+
+
+def allocation(instance: Instance, chosen: Allocation | None) -> Json:
+    return {
+        **_about(instance),
+        "allocation": None if chosen is None else chosen.named(instance),
+        "bundles": bundles(instance, chosen),
+        "utilities": None if chosen is None else list(map(str, utilities(instance, chosen))),
+        "welfare": None if chosen is None else str(welfare(instance, chosen)),
+    }
+
+
+def audit(instance: Instance, chosen: Allocation, checks: Mapping[str, Check]) -> Json:
+    answers = {
+        name: {"holds": check.holds, "reason": check.reason, "better": bundles(instance, check.better)}
+        for name, check in checks.items()
+    }
+    return {**allocation(instance, chosen), "audit": answers}
+
+
+def notions(names: Sequence[str]) -> Json:
+    keys = ("title", "goods", "chores", "variant", "takes_factor", "survives_merging")
+    return {"notions": {name: {key: getattr(NOTIONS[name], key) for key in keys} for name in names}}
+
+
+def recheck(result: Recheck) -> Json:
+    return {**asdict(result), "exit_code": result.exit_code}

@@ -1,0 +1,32 @@
+"""One self-contained page: no script, no network, mathematics as MathML."""
+
+from __future__ import annotations
+
+import jinja2
+from markupsafe import Markup
+
+from symbolic.terms import Term
+from verify.report import charts, wording
+from verify.report.notation import MathML
+from verify.results import Report
+
+
+def _math(term: Term, prefix: str = "") -> Markup:
+    writer = MathML()
+    return Markup(f'<math displaystyle="true">{writer.infix(prefix) if prefix else ""}{writer.write(term)}</math>')
+
+
+def render(report: Report) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: value if isinstance(value, Markup) else wording.plain(value),
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["math"] = _math
+    anchors = {id(claim): f"claim-{number}" for number, claim in enumerate(report.claims, 1)}
+    return environment.get_template("report.html").render(
+        report=report, wording=wording, charts=charts, anchor=lambda claim: anchors[id(claim)]
+    )

@@ -1,0 +1,30 @@
+"""JUnit XML: one test a claim. An acknowledged failure is skipped, and `unknown` is an error."""
+
+from __future__ import annotations
+
+from xml.etree import ElementTree
+
+from verify.report.wording import failure_text, known_reason, plain
+from verify.results import Report
+
+_OUTCOMES = {1: "failure", 3: "error"}
+
+
+def render(report: Report) -> str:
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(root, "testsuite", name=plain(report.title), time=f"{report.seconds:.3f}")
+    for claim in report.claims:
+        case = ElementTree.SubElement(
+            suite, "testcase", classname=plain(claim.file), name=plain(claim.id), time=f"{claim.seconds:.3f}"
+        )
+        if claim.exit_code:
+            text = failure_text(claim)
+            ElementTree.SubElement(case, _OUTCOMES[claim.exit_code], message=text.partition("\n")[0]).text = text
+        elif reason := known_reason(claim):
+            ElementTree.SubElement(case, "skipped", message=f"known: {reason}")
+        ElementTree.SubElement(case, "system-out").text = plain(f"{claim.verdict}: {'; '.join(claim.coverage)}")
+    suite.set("tests", str(len(report.claims)))
+    for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+        suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'

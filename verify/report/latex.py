@@ -1,0 +1,65 @@
+"""The summary table and the counterexamples, to \\input in an appendix. It needs no package."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from verify.report import wording
+from verify.report.notation import LaTeX, latex_text
+from verify.results import Counterexample, Report, SummaryEntry
+
+
+def _text(text: object) -> str:
+    return latex_text(wording.plain(text))
+
+
+def _tabular(columns: str, rows: Sequence[Sequence[str]]) -> list[str]:
+    head, *body = (" & ".join(row) + r" \\" for row in rows)
+    return [
+        r"\begin{center}\small",
+        rf"\begin{{tabular}}{{{columns}}}",
+        head,
+        r"\hline",
+        *body,
+        r"\end{tabular}",
+        r"\end{center}",
+    ]
+
+
+def _stacked(lines: Sequence[str]) -> str:
+    return r"\begin{tabular}{@{}l@{}}" + r" \\ ".join(lines) + r"\end{tabular}" if lines else "--"
+
+
+def _entry(entry: SummaryEntry) -> str:
+    limits = f", {entry.limits}" if entry.limits else ""
+    verdict = _text(f"{entry.claim}{limits}: {entry.verdict}")
+    return rf"${_text(entry.relation)}{LaTeX().write(entry.bound)}$ \\ {{\scriptsize {verdict}}}"
+
+
+def _counterexample(found: Counterexample) -> list[str]:
+    table = []
+    if found.instance:
+        table = _tabular(
+            "l" + "r" * found.instance.m, [list(map(_text, row)) for row in wording.matrix_cells(found.instance.values)]
+        )
+    facts = [rf"\item {_text(line)}" for line in wording.facts_of(found)]
+    return [*table, *([r"\begin{itemize}", *facts, r"\end{itemize}"] if facts else [])]
+
+
+def render(report: Report) -> str:
+    lines = [rf"\paragraph{{{_text(report.title)}}} {_text(wording.headline(report))}", ""]
+    summary = report.summary
+    if summary.rows:
+        header = ["", *(_stacked([_text(kind), _text(agents)]) for kind, agents in summary.columns)]
+        rows = [
+            [_text(name), *(_stacked(list(map(_entry, cell))) for cell in cells)]
+            for name, cells in summary.rows.items()
+        ]
+        lines += _tabular("l" * len(header), [header, *rows])
+        lines += [" ".join(rf"\emph{{{verdict}}}: {meaning}." for verdict, meaning in wording.MEANINGS.items()), ""]
+    for claim, finding in wording.all_findings(report):
+        lines.append(
+            rf"\paragraph{{{_text(f'{claim.id}: {wording.finding_label(finding)}')}}} {_text(finding.message)}"
+        )
+        lines += [*(_counterexample(finding.counterexample) if finding.counterexample else []), ""]
+    return "\n".join(lines)

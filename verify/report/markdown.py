@@ -1,0 +1,93 @@
+"""The report as GitHub-flavoured Markdown, for a review form or a job summary."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+from symbolic.display import show
+from verify.report import wording
+from verify.results import ClaimResult, Counterexample, Part, Report, SummaryEntry
+
+# Whatever could begin markup, a link, a mention or a formula.
+_MARKUP = re.compile(r"[\\`*_\[\]<>|#!~&$@]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=\d)[.)](?=\s|$)", re.IGNORECASE)
+
+
+def _text(text: object) -> str:
+    return _MARKUP.sub(r"\\\g<0>", wording.plain(text).strip())
+
+
+def _code(text: str) -> str:
+    return _text(text) if set(text) & set("`|") or not text.strip() else f"`{wording.plain(text)}`"
+
+
+def _table(rows: Sequence[Sequence[str]]) -> list[str]:
+    head, *body = (f"| {' | '.join(row)} |" for row in rows)
+    return [head, "|" + "---|" * len(rows[0]), *body, ""]
+
+
+def _matrix(values: Sequence[Sequence[object]]) -> list[str]:
+    return _table([list(map(_text, row)) for row in wording.matrix_cells(values)])
+
+
+def _bullets(lines: Iterable[str]) -> list[str]:
+    bullets = [f"- {line}" for line in lines]
+    return [*bullets, ""] if bullets else []
+
+
+def _counterexample(found: Counterexample) -> list[str]:
+    return [*(_matrix(found.instance.values) if found.instance else []), *_bullets(map(_text, wording.facts_of(found)))]
+
+
+def _entry(entry: SummaryEntry) -> str:
+    place = ", ".join(filter(None, [entry.claim, entry.limits]))
+    return f"{_code(f'{entry.relation} {show(entry.bound)}')} **{entry.verdict}** ({_text(place)})"
+
+
+def _part(part: Part) -> list[str]:
+    coverage = f" ({_text(part.coverage)})" if part.coverage else ""
+    lines = [f"**{part.verdict}**, {part.kind}: {_code(part.statement)}{coverage}", ""]
+    if part.values:
+        lines += _matrix([list(map(show, row)) for row in part.values])
+    derived = (f"{_text(label)} {_code(show(term))}" for label, term in part.derived)
+    lines += _bullets([*map(_text, part.details), *derived, *(f"assumed: {_text(line)}" for line in part.assumed)])
+    # The counterexample of a failure is among the findings; that of a negation is its proof.
+    return lines + (_counterexample(part.counterexample) if part.is_shown_by_example and part.counterexample else [])
+
+
+def _claim(claim: ClaimResult) -> list[str]:
+    lines = [f"### {_text(f'{claim.id} {claim.title}')}: {claim.verdict}", ""]
+    lines += [line for text in (claim.scope, claim.note, claim.source) if text for line in (_text(text), "")]
+    return lines + [line for part in claim.parts for line in _part(part)]
+
+
+def render(report: Report) -> str:
+    lines = [f"# {_text(report.title)}", "", f"**{wording.headline(report)}**", ""]
+    for section, claims in report.sections.items():
+        rows = [
+            [_text(c.id), "; ".join(map(_code, c.statements)), _text(c.scope), c.verdict, _text("; ".join(c.coverage))]
+            for c in claims
+        ]
+        lines += [_text(f"{section}{': ' if section else ''}{wording.tally(claims)}"), ""]
+        lines += _table([["id", "claim", "scope", "verdict", "covered"], *rows])
+    if findings := wording.all_findings(report):
+        lines += ["## Findings", ""]
+    for claim, finding in findings:
+        lines += [f"**{_text(f'{claim.id} {wording.finding_label(finding)}')}**: {_text(finding.message)}", ""]
+        lines += _counterexample(finding.counterexample) if finding.counterexample else []
+    if report.summary.rows:
+        header = ["", *(_text(", ".join(column)) for column in report.summary.columns)]
+        rows = [
+            [_text(name), *("; ".join(map(_entry, cell)) for cell in cells)]
+            for name, cells in report.summary.rows.items()
+        ]
+        lines += ["## Prices", "", *_table([header, *rows])]
+    for section, claims in report.sections.items():
+        lines += [f"## {_text(section) or 'Results'}", "", *(line for claim in claims for line in _claim(claim))]
+    lines += [
+        "## Reproducing this",
+        "",
+        *_bullets(f"{verdict}: {meaning}" for verdict, meaning in wording.MEANINGS.items()),
+    ]
+    lines += [_text(", ".join(f"{name} {version}" for name, version in report.versions.items())), ""]
+    return "\n".join([*lines, *([f"    {wording.plain(report.command)}", ""] if report.command else [])])

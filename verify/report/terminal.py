@@ -1,0 +1,221 @@
+"""Results for a terminal. Every string goes out as rich Text, so that brackets in a name are never markup."""
+
+from __future__ import annotations
+
+import io
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from rich.console import Console, RenderableType
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from fair.allocation import Allocation, welfare
+from fair.checks import Check
+from fair.extremes import Extreme
+from fair.instance import Instance
+from fair.notions import NOTIONS
+from fair.numbers import Ratio, decimal_text
+from fair.pricing import Price, Prices
+from symbolic.display import show
+from verify.report import wording
+from verify.report.wording import plain
+from verify.results import ClaimResult, Report, Verdict
+
+if TYPE_CHECKING:
+    from verify.evidence.recheck import Recheck
+    from verify.suprema.supremum import Supremum
+
+PLAIN_WIDTH = 120
+NOTATION = (
+    "Agent i holds A_i of the items M; u_i is her value and c_i her cost. A condition is for all agents i and k, "
+    "and holds if there is no item g to choose. The factor α is 1 unless given, as in MMS(3/4)."
+)
+_COLOURS = {
+    Verdict.PROVED: "bold green",
+    Verdict.BOUNDED: "cyan",
+    Verdict.TESTED: "blue",
+    Verdict.UNKNOWN: "yellow",
+    Verdict.REFUTED: "bold red",
+}
+Screen = list[RenderableType]
+
+
+def _text(line: object, style: str = "") -> Text:
+    return Text(plain(line), style)
+
+
+def _lines(lines: Iterable[str]) -> Text:
+    return Text("\n".join(map(plain, lines)))
+
+
+def _indented(lines: Iterable[str]) -> Screen:
+    return [Padding(_text(line), (0, 0, 0, 4), expand=False) for line in lines]
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Table:
+    table = Table(box=None, pad_edge=False, header_style="dim")
+    for title in header:
+        table.add_column(title, overflow="fold")
+    for row in rows:
+        table.add_row(*(cell if isinstance(cell, Text) else _text(cell) for cell in row))
+    return table
+
+
+def as_text(screen: Screen, width: int = PLAIN_WIDTH) -> str:
+    stream = io.StringIO()
+    console = Console(file=stream, width=width, force_terminal=False, color_system=None)
+    for piece in screen:
+        console.print(piece, soft_wrap=isinstance(piece, Text))
+    return "".join(f"{line.rstrip()}\n" for line in stream.getvalue().splitlines())
+
+
+def render(report: Report) -> str:
+    return as_text(check_screen(report))
+
+
+def _claim_row(claim: ClaimResult) -> list[str | Text]:
+    statements = [
+        f"{claim.scope}: {claim.statements[0]}" if claim.scope else claim.statements[0],
+        *claim.statements[1:],
+    ]
+    verdict = f"{claim.verdict} (known)" if claim.known and claim.verdict is Verdict.REFUTED else claim.verdict
+    return [claim.id, _lines(statements), _text(verdict, _COLOURS[claim.verdict]), _lines(claim.coverage)]
+
+
+def check_screen(report: Report, verbose: bool = False) -> Screen:
+    screen: Screen = [_text(report.title, "bold")]
+    for section, claims in report.sections.items():
+        screen += [Text(), _text(section, "bold")] if section else [Text()]
+        screen += [_table(("id", "claim", "verdict", "covered"), map(_claim_row, claims)), _text(wording.tally(claims))]
+    for claim in report.claims if verbose else ():
+        screen += [Text(), _text(f"{claim.id} {claim.title}", "bold")]
+        for part in claim.parts:
+            screen.append(
+                Text.assemble(
+                    _text(f"  {part.verdict:8}", _COLOURS[part.verdict]), _text(f"{part.kind}: {part.statement}")
+                )
+            )
+            derived = (f"{label} {show(term)}" for label, term in part.derived)
+            screen += _indented(
+                filter(None, [part.coverage, *part.details, *derived, *(f"assumed: {a}" for a in part.assumed)])
+            )
+    if findings := wording.all_findings(report):
+        screen += [Text(), Text("Findings", "bold")]
+    for claim, finding in findings:
+        screen.append(_text(wording.finding_lines(claim.id, finding)[0], "" if finding.known else "red"))
+        screen += _indented(wording.counterexample_lines(finding.counterexample) if finding.counterexample else [])
+    if notes := [f"{claim.id}: {claim.note}" for claim in report.claims if claim.note]:
+        screen += [Text(), Text("Notes", "bold"), _lines(notes)]
+    return [*screen, Text(), _text(wording.headline(report), "bold")]
+
+
+def _number(value: Ratio) -> str:
+    exact = str(value)
+    return f"{exact} ≈ {decimal_text(value)}" if "/" in exact else exact
+
+
+def _supremum_cells(found: Supremum) -> list[str]:
+    if found.vacuous:
+        return ["no instance has such an allocation", ""]
+    if found.value is None:
+        return [f"between {_number(found.lower)} and {_number(found.upper)}", f"not finished: {found.reason}"]
+    attained = {True: "attained", False: "approached, not attained", None: "approached; not known if attained"}
+    return [_number(found.value), attained[found.attained]]
+
+
+def worst_screen(results: Sequence[Supremum]) -> Screen:
+    first = results[0]
+    setting = "".join(f", {word}" for word in first.setting.departures())
+    rows = ([str(found.items or "any"), *_supremum_cells(found)] for found in results)
+    screen: Screen = [
+        _text(f"{show(first.price)} for {first.agents} agents{setting}", "bold"),
+        _table(("items", "supremum", ""), rows),
+    ]
+    highest = max(results, key=lambda found: found.lower if found.example else 0)
+    if highest.witness is not None:
+        keys = [f"{key} = {json.dumps(value)}" for key, value in highest.witness.items() if value]
+        screen += [Text(), _text(f"# reaches {highest.lower}", "dim"), _lines(["[claim.witness]", *keys])]
+    return screen + [_text(f"{finding.severity}: {finding.message}") for found in results for finding in found.findings]
+
+
+def _welfare_cell(side: Extreme) -> str:
+    if not side.finished:
+        return f"{decimal_text(side.lower)} to {decimal_text(side.upper)}"
+    return "none" if side.welfare is None else str(side.welfare)
+
+
+def _price_cell(entry: Price, strong: bool) -> str:
+    value, side = (entry.strong_price, entry.worst) if strong else (entry.price, entry.best)
+    if value is not None:
+        return _number(value)
+    if side.finished and side.welfare is None:
+        return "no such allocation"
+    return "{} to {}, not finished".format(*map(decimal_text, entry.bounds(strong)))
+
+
+def _heading(instance: Instance) -> Text:
+    size = f"{wording.counted(instance.n, 'agent')}, {wording.counted(instance.m, 'item')}"
+    return _text(", ".join([size, *instance.setting.departures()]), "bold")
+
+
+def prices_screen(table: Prices) -> Screen:
+    instance = table.instance
+    rows = (
+        [
+            name,
+            _welfare_cell(entry.best),
+            _price_cell(entry, False),
+            _welfare_cell(entry.worst),
+            _price_cell(entry, True),
+        ]
+        for name, entry in table.notions.items()
+    )
+    screen: Screen = [_heading(instance), _text(f"opt = {_welfare_cell(table.opt)}"), Text()]
+    screen.append(_table(("notion", "best", "price", "worst", "strong price"), rows))
+    sides = [("optimal", table.opt)]
+    for name, entry in table.notions.items():
+        sides += [(f"best {name}", entry.best), (f"worst {name}", entry.worst)]
+    roles: dict[Allocation, list[str]] = {}
+    for role, side in sides:
+        if side.allocation is not None:
+            roles.setdefault(side.allocation, []).append(role if side.finished else f"{role} so far")
+    for allocation, names in roles.items():
+        screen += [Text(), _text(", ".join(names), "bold"), *_indented(allocation.describe(instance))]
+    return screen
+
+
+def allocation_screen(instance: Instance, allocation: Allocation) -> Screen:
+    total = f"{'cost' if instance.setting.chores else 'welfare'} = {_number(welfare(instance, allocation))}"
+    return [_heading(instance), _lines(allocation.describe(instance)), _text(total)]
+
+
+def message_screen(message: str) -> Screen:
+    return [_text(message)]
+
+
+def audit_screen(instance: Instance, allocation: Allocation, checks: Mapping[str, Check]) -> Screen:
+    answers = {True: _text("yes", "green"), False: _text("no", "red"), None: _text("unknown", "yellow")}
+    rows = ([_text(name), answers[check.holds], _text(check.reason)] for name, check in checks.items())
+    return [*allocation_screen(instance, allocation), Text(), _table(("notion", "holds", "reason"), rows)]
+
+
+def notions_screen(names: Sequence[str]) -> Screen:
+    screen: Screen = [_text(NOTATION)]
+    for notion in (NOTIONS[name] for name in names):
+        lines = [f"goods:  {notion.goods}", f"chores: {notion.chores or 'no standard meaning'}", notion.variant]
+        screen += [Text(), _text(f"{notion.name}: {notion.title}", "bold"), *_indented(filter(None, lines))]
+    return screen
+
+
+def recheck_screen(result: Recheck) -> Screen:
+    examples, problems = wording.counted(result.counterexamples, "counterexample"), len(result.problems)
+    total = f"{result.queries} queries re-decided as unsat, {examples} re-checked"
+    return [
+        *(_text(f"note: {line}") for line in result.notes),
+        *(_text(f"undecided: {line}", "yellow") for line in result.undecided),
+        *(_text(f"FAILED: {line}", "red") for line in result.problems),
+        _text(f"{total}; {wording.counted(problems, 'problem')}.", "bold"),
+    ]
