@@ -119,6 +119,8 @@ def _pairwise(judge: Judge, atom: Atom, _: Owners, bundles: Bundles) -> Complain
     top, bottom = atom.factor.as_integer_ratio()
     definition = atom.definition
     for i, k in permutations(range(len(bundles)), 2):
+        if not bundles[i if judge.chores else k]:
+            continue
         own = judge.gains[i]
         eyes = own if definition.family == "envy" else judge.gains[k]
         has, needs = sum(own[j] for j in bundles[i]), sum(eyes[j] for j in bundles[k])

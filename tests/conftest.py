@@ -1,6 +1,54 @@
+import subprocess
+import sys
+import tomllib
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from fair.errors import Deadline
+from verify.checking.claims import check_claim
+from verify.checking.context import Context
+from verify.claims.loader import read_document
+from verify.effort import Effort
+from verify.run.engine import Patience, open_engine
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+SMALL = Effort("small", (4, 3), (3, 2), Patience(60, 60), examples=60, timeout=600)
+COMMAND = Path(sys.executable).with_name("fairbound")
+
+
+@pytest.fixture(scope="session")
+def engine():
+    with open_engine(Deadline(), jobs=2) as running:
+        yield running
+
+
+@pytest.fixture
+def checked(engine):
+    """Check one claim, given as TOML without its [[claim]] line or as a table, on workers that stay warm."""
+
+    def run(claim, effort=SMALL, **options):
+        table = tomllib.loads(claim, parse_float=Decimal) if isinstance(claim, str) else claim
+        (parsed,) = read_document({"claim": table}, "test").claims
+        return check_claim(Context(engine, parsed, effort), **options)
+
+    return run
+
+
+@pytest.fixture
+def fairbound(tmp_path):
+    """Run the installed command in an empty folder."""
+
+    def run(*arguments, stdin=None, env=None):
+        command = [COMMAND, *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, input=stdin, env=env, capture_output=True, text=True, check=False)
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run

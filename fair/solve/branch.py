@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from fair.solve.problem import Problem, item_types
 
-# Past this many nodes, loading CP-SAT costs less than going on.
+# A problem with more allocations than this gets only NODE_BUDGET nodes here, which is what loading CP-SAT costs.
+SMALL = 100_000
 NODE_BUDGET = 30_000
 MAX_DEPTH = 200
 
@@ -46,15 +47,15 @@ def _branch(problem: Problem) -> None:
     owners, held = [0] * len(order), [0] * len(gains)
     # CP-SAT has no model of these, and would reject allocations one solve at a time.
     unmodelled = any(atom.family in ("nash", "pairwise maximin") for atom in problem.hints)
-    nodes, budget = 0, NODE_BUDGET * (300 if unmodelled else 1)
+    patient = unmodelled or len(gains) ** len(order) <= SMALL
+    nodes, budget = 0, NODE_BUDGET * (1000 if patient else 1)
 
     def visit(depth: int, total: int, first_choice: int) -> None:
         nonlocal nodes
         nodes += 1
-        if nodes % 256 == 0:
-            problem.deadline.check()
-            if nodes > budget:
-                raise _OverBudget
+        problem.deadline.check()
+        if nodes > budget:
+            raise _OverBudget
         if problem.score is not None:
             each = () if problem.rank is None else [problem.direction * held[i] + score_ahead[i][depth] for i in agents]
             if problem.optimistic(each, total + total_ahead[depth]) <= problem.score:
@@ -62,6 +63,7 @@ def _branch(problem: Problem) -> None:
         if limited and not problem.reaches([held[i] + gain_ahead[i][depth] for i in agents]):
             return
         if depth == len(order):
+            nodes += len(gains) ** 2
             problem.offer(tuple(owners))
             return
         j = order[depth]

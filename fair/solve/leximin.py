@@ -6,6 +6,7 @@ from fair.allocation import Owners, totals
 from fair.errors import Deadline
 from fair.instance import Matrix
 from fair.solve.branch import solve
+from fair.solve.levelling import level_search
 from fair.solve.problem import Problem
 
 
@@ -37,6 +38,8 @@ def maximin(gains: Matrix, deadline: Deadline) -> Owners:
 def leximin(gains: Matrix, deadline: Deadline) -> Owners:
     """Raise the least gain, hold it, raise the second least, and so on."""
     owners = _greedy(gains)
+    if (levelled := level_search(gains, owners, deadline)) is not None:
+        return levelled
     quotas: list[tuple[int, int]] = []
     for rank in range(len(gains)):
         owners = _improve(Problem(gains, deadline, rank=rank, quotas=quotas), owners)

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 import fair
 from fair import predicates
+from fair.errors import Deadline
 from fair.notions import parse_notion
-from fair.solve import branch
+from fair.solve import branch, levelling
 from fair.strategies import instances
 from tests.brute import Brute, notions_for
 
@@ -50,6 +51,7 @@ def test_predicates_and_extremes(setting, data):
 @pytest.mark.parametrize("base", [1, 10**30], ids=["small", "past 64 bits"])
 def test_cpsat(setting, base, monkeypatch):
     monkeypatch.setattr(branch, "MAX_DEPTH", 0)
+    monkeypatch.setattr(levelling, "MAX_AGENTS", 0)
     monkeypatch.setattr(predicates.Judge, "frontier", None)
     rng = random.Random(f"{setting}{base}")
     for n, m in [(2, 4), (3, 3)]:
@@ -66,6 +68,16 @@ def test_nash_matching_and_frontier_on_sparse_instances(seed):
     rows[-1] = rows[0] if seed % 3 == 0 else rows[-1]
     instance = fair.Instance(rows, normalised=False, welfare=rng.choice(["utilitarian", "egalitarian"]))
     assert_extremes_agree(instance, ["MNW", "BAL", "PO", "LEX", "MEW", "RR", "RR_ANY"])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_leximin_branch_and_bound(seed):
+    rng = random.Random(seed)
+    n, m = rng.choice([(2, 8), (3, 6), (4, 5)])
+    common = [rng.randint(1, 9) * rng.choice([1, 10**25]) ** (seed % 2) for _ in range(m)]
+    instance = fair.Instance([[x + rng.randint(0, seed % 4) for x in common] for _ in range(n)], normalised=seed < 15)
+    found = levelling.level_search(instance.gains, tuple(j % n for j in range(m)), Deadline())
+    assert found in Brute(instance).satisfying("LEX")
 
 
 def test_a_difference_of_ten_to_the_minus_thirty_decides():

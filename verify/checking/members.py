@@ -138,7 +138,7 @@ def _with_parameters(
             result.reached[quantity] = value
             if plots and quantity.is_price and not result.plots:
                 result.plots += _ratio_plot(family, quantity, witness.limit.variable, value)
-    result.queries = tuple(family.queries)
+    result.queries = tuple(dict.fromkeys(family.queries))
     return result
 
 

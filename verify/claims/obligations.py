@@ -24,6 +24,11 @@ def obligations(statement: Term) -> list[Obligation]:
             found.append(Obligation("negation", part, tuple(obligations(part.args[0]))))
         elif any(quantity.is_price for quantity in terms.quantities(part)):
             found += _price_bounds(part)
+        elif isinstance(part, Quantity) and part.kind == "implies":
+            # Conclusions that compare rivals are proved another way, often for any number of items.
+            premise, conclusion = part.notions
+            halves = (tuple(a for a in conclusion if a.definition.compares_rivals == side) for side in (False, True))
+            found += [Obligation("statement", Quantity("implies", (premise, half))) for half in halves if half]
         else:
             _require_linear(part)
             found.append(Obligation("statement", part))

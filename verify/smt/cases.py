@@ -57,6 +57,11 @@ class Goal:
     def anchor_notion(self) -> Notion:
         return self.anchored.notion if self.anchored else ()
 
+    @property
+    def names_rival(self) -> bool:
+        """Whether a counterexample is a pair: the anchor and a rival that beats it, fixed in the optimum's place."""
+        return _concludes_unbeaten(self.statement)
+
     @cached_property
     def nonlinear(self) -> bool:
         return involves(self.statement, "nash") or not all(map(_is_linear, terms.subterms(self.expanded)))
@@ -81,6 +86,12 @@ class Goal:
         return "gains most" if bound.price.notion == (Atom("MNW"),) and self.setting == Setting() else None
 
 
+def _concludes_unbeaten(statement: Term) -> bool:
+    if not isinstance(statement, Quantity) or statement.kind != "implies":
+        return False
+    return all(atom.definition.compares_rivals for atom in statement.notions[1])
+
+
 def _is_linear(term: Term) -> bool:
     if terms.is_op(term, "*"):
         return sum(not terms.is_number(factor) for factor in term.args) <= 1
@@ -92,11 +103,13 @@ def _is_linear(term: Term) -> bool:
 def merged_statement(statement: Term, setting: Setting) -> Term | None:
     """A statement that merging goods decides: this one, or a stronger one about the worst fair allocation, or None."""
     fair = [quantity for quantity in terms.quantities(statement) if quantity != OPT]
-    if len(fair) != 1 or fair[0].is_truth or setting.valuations in ("binary", "ternary"):
+    if len(fair) != 1 or setting.valuations in ("binary", "ternary"):
         return None
     (quantity,) = fair
-    if not all(atom.definition.survives_merging for atom in quantity.notion) or not terms.is_op(statement, "<", "<="):
+    if not all(atom.definition.survives_merging for atom in quantity.notion):
         return None
+    if not terms.is_op(statement, "<", "<="):
+        return statement if _concludes_unbeaten(statement) else None
     side = 0 if quantity.is_price or setting.chores else 1
     if statement.args[side] != quantity or quantity in terms.quantities(statement.args[1 - side]):
         return None
@@ -137,7 +150,7 @@ class Case:
 
 def split(goal: Goal) -> list[Case]:
     """Cases that cover every instance of the goal, up to renaming agents and items."""
-    has_optimal, has_anchor = OPT in goal.quantities, goal.anchored is not None or goal.pivots
+    has_optimal, has_anchor = OPT in goal.quantities or goal.names_rival, goal.anchored is not None or goal.pivots
     kinds = list(product(range(goal.n), repeat=has_optimal + has_anchor))
     if goal.m is None:
         if merged_statement(goal.statement, goal.setting) != goal.statement:

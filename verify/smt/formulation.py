@@ -135,7 +135,7 @@ class Formulation:
     def _symmetry(self) -> list[Term]:
         case, goal, v = self.case, self.goal, self.valuation
         facts = [ge(v.rows[0][a], v.rows[0][b]) for chain in case.chains for a, b in pairwise(chain)]
-        if case.optimal and not goal.setting.egalitarian and not self.rescaled:
+        if case.optimal and not (goal.setting.egalitarian or goal.names_rival or self.rescaled):
             for j, owner in enumerate(case.optimal):
                 facts += [v.no_worse(v.rows[owner][j], row[j]) for row in v.rows if row[j] != v.rows[owner][j]]
         if case.optimal and goal.leader == "complains":
@@ -157,6 +157,9 @@ class Formulation:
         if quantity == self.goal.anchored and case.anchor:
             local = tuple(atom for atom in quantity.notion if not atom.definition.compares_rivals)
             self.assumptions.append(satisfies(v, local, case.anchor))
+            if self.goal.names_rival and case.optimal:
+                pair = v.utilities(case.optimal), v.utilities(case.anchor)
+                return negate(any_of(encodings.beats(v, atom.family, *pair) for atom in quantity.notions[1]))
             return satisfies(v, quantity.notions[1], case.anchor) if quantity.is_truth else v.welfare(case.anchor)
         if quantity.kind == "exists":
             return False

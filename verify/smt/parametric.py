@@ -49,12 +49,15 @@ class Parametric:
         self.sums = [tidy(terms.add(*row)) if setting.normalised else 1 for row in rows]
         self.v = encodings.Valuation(rows, setting, [terms.div(1, total) for total in self.sums])
         self.queries: list[Query] = []
+        self._decided: dict[tuple[Term, Term], Decision] = {}
         self._pieces: dict[Quantity, list[Piece]] = {}
 
     def prove(self, claim: Term, label: str, where: Term | None = None) -> Decision:
-        decision = prove(claim, self.where if where is None else where, label=label)
-        self.queries += decision.queries
-        return decision
+        question = (claim, self.where if where is None else where)
+        if question not in self._decided:
+            self._decided[question] = prove(*question, label=label)
+        self.queries += self._decided[question].queries
+        return self._decided[question]
 
     def validity(self) -> Decision:
         """Whether every point of the range gives an instance of the setting."""
@@ -74,7 +77,7 @@ class Parametric:
         return Measurer(Instance.of(values, replace(self.setting, valuations="additive")), self.allocations)
 
     def sample(self) -> Point:
-        found = prove(False, self.where)
+        found = self.prove(False, "the range is empty")
         if found.status != "refuted":
             raise Undecided("z3 found no rational point in the range")
         return found.point

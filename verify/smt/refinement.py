@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -94,7 +95,11 @@ class Model:
 
         def merit(owners: Owners) -> int | None:
             score = self.score(owners)
-            return score if score >= needed and score > claimed and judge.holds(owners, quantity.notion) else None
+            if score < needed or score <= claimed or not judge.holds(owners, quantity.notion):
+                return None
+            # The most even allocation stays fair on the widest set of instances.
+            each = totals(self.gains, owners)
+            return min(each) if self.goal.setting.chores else math.prod(each)
 
         return _nearest([self.anchor or self.optimal], self.goal.n, merit)
 

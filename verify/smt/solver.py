@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from symbolic.terms import Term
 from verify.smt.script import Script
 
-# Configurations: simplex for linear arithmetic, z3's general core, its default for the logic,
-# and nlsat with the variables in the order in which the query declares them.
+# Configurations: z3's core, kept between checks for linear queries and afresh for others; its default
+# for the logic; and nlsat with the variables in the order in which the query first mentions them.
 METHODS = ("simplex", "core", "default", "ordered-nlsat")
 Point = dict[str, Fraction]
 
@@ -31,10 +31,7 @@ def _solver(method: str, fresh: bool) -> Any:
     if method == "ordered-nlsat":
         ordered = z3.With(z3.Tactic("nlsat", context), reorder=False, ctx=context)
         return z3.Then("simplify", "elim-term-ite", "tseitin-cnf-core", "simplify", ordered, ctx=context).solver()
-    solver = z3.SimpleSolver(ctx=context)
-    if method == "simplex":
-        solver.set("arith.solver", 2)
-    return solver
+    return z3.SimpleSolver(ctx=context)
 
 
 def _point(model: Any, script: Script) -> Point:

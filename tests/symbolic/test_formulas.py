@@ -1,0 +1,165 @@
+from fractions import Fraction
+
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import symbolic
+from fair.errors import InputError
+from symbolic import calculus, exact, terms
+from symbolic.display import show
+from symbolic.parser import parse
+from symbolic.ranges import solution_set
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("price(ef1) ≤ 2/√3", "price(EF1) <= 2/sqrt(3)"),
+        ("1/3 − 2ε", "1/3 - 2*eps"),
+        ("2eps + 2e-1", "2*eps + 1/5"),
+        ("n² - n**2 + n^2", "n^2 - n^2 + n^2"),
+        ("⌊√n⌋/2", "floor(sqrt(n))/2"),
+        ("65√n·log₂(m n)", "65*sqrt(n)*log2(m*n)"),
+        ("(1-x)(1+x)", "(1 - x)*(1 + x)"),
+        ("strong_price(PO) = ∞", "strong_price(PO) == inf"),
+        ("exists(efx(0.5) & po)", "exists(EFX(1/2) & PO)"),
+        ("0.1 + 0.2 + ½", "4/5"),
+        ("lambda + x₁", "lambda + x1"),
+        ("-x^2", "-x^2"),
+    ],
+)
+def test_formulas_as_people_type_them(typed, plain):
+    assert show(parse(typed)) == plain
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("__import__('os').system('true')", "unexpected"),
+        ("x.real", "unexpected"),
+        ("[1][0]", "unexpected"),
+        ("9^9^9", "past the limit"),
+        ("sqrt(2)^(9^9)", "past the limit"),
+        ("2^sqrt(2*10^20)", "past the limit"),
+        ("((x^9)^9)^9", "degree"),
+        ("1e999999999", "exponent"),
+        ("(" * 50 + "1" + ")" * 50, "nested"),
+        ("-" * 500 + "x", "nested"),
+        ("1+" * 2000 + "1", "longer"),
+        ("1/2eps", "ambiguous"),
+        ("log(n)", "which logarithm"),
+        ("1/0", "division by zero"),
+        ("sqrt(-1)", "negative"),
+        ("inf - 1", "stand alone"),
+        ("2*price(EF1)", "stand alone"),
+        ("price(EF2)", "did you mean EF"),
+        ("(1", "brackets"),
+        ("1 000", "operator is missing"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_what_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        parse(text)
+
+
+WORDS = [
+    *"0129.+-*/^()(),<=>&√∞εxn !",
+    "**",
+    "sqrt(",
+    "log2(",
+    "floor(",
+    "max(",
+    "price(",
+    "EF1",
+    "MMS",
+    "opt",
+    " not ",
+    " and ",
+    "e9",
+]
+
+
+@settings(max_examples=1500)
+@given(st.lists(st.sampled_from(WORDS), max_size=12).map("".join) | st.text(max_size=12))
+def test_any_text_parses_and_reads_back_or_is_refused(text):
+    try:
+        term = parse(text)
+    except InputError as error:
+        term = error
+    assert str(term).startswith("in ") if isinstance(term, InputError) else show(parse(show(term))) == show(term)
+
+
+numbers = st.recursive(
+    st.sampled_from(["x", "y", "2", "1/3", "-1"]),
+    lambda inner: st.builds("({}) {} ({})".format, inner, st.sampled_from("+-*/"), inner) | inner.map("-({})^2".format),
+    max_leaves=5,
+)
+
+
+@settings(max_examples=300)
+@given(numbers)
+def test_showing_a_formula_keeps_its_value(text):
+    point = {"x": Fraction(7, 11), "y": Fraction(-13, 5)}
+    try:
+        term = parse(text)
+        value = exact.rational(term, point)
+    except InputError:
+        return
+    assert exact.rational(parse(show(term)), point) == value
+    assert symbolic.formula(text).subs({sympy.Symbol(k, real=True): v for k, v in point.items()}) == value
+
+
+@pytest.mark.parametrize(
+    ("text", "truth"),
+    [
+        ("2/sqrt(3) == 2*sqrt(3)/3", True),
+        ("sqrt(2) + sqrt(3) == sqrt(5 + 2*sqrt(6))", True),
+        ("sqrt(10^60 + 1) > 10^30", True),
+        ("2/sqrt(3) <= 1.1547005383792515", False),
+        ("floor(sqrt(10^40 - 1)) == 10^20 - 1", True),
+        ("ceil(log2(4*sqrt(2)*sqrt(2))) == 3", True),
+        ("log2(6) == 1 + log2(3)", True),
+        ("8^(2/3) == 4 and inf > 10^100", True),
+    ],
+)
+def test_constants_compare_exactly(text, truth):
+    assert exact.holds(parse(text), {}) is truth
+
+
+def test_the_closed_forms_of_the_paper_are_derived():
+    x, y = sympy.symbols("x y", real=True)
+    slope = symbolic.derivative("(x + y)/(y/(1 - x) + 1 - y - x)", "y")
+    assert sympy.simplify(slope - (1 - x) * (1 - 2 * x) / (x**2 + x * (y - 2) + 1) ** 2) == 0
+    assert symbolic.maximise("(x + 1)/(1/(1 - x) - x)", "x", "0 <= x < 1/2") == (2 / sympy.sqrt(3), 2 - sympy.sqrt(3))
+    assert symbolic.maximise("(t + 1)/(2 sqrt(t))", "t", "1 <= t <= 4") == (Fraction(5, 4), 4)
+    assert symbolic.maximise("(1 + d)/(1 + d/2)", "d", "0 <= d <= 1") == (Fraction(4, 3), 1)
+    assert symbolic.maximise("(1 + x)/max(2x, 1)", "x", "0 <= x <= 1") == (Fraction(3, 2), Fraction(1, 2))
+    assert symbolic.maximise("(1 + y)/max(y, 1/2)", "y", "0 <= y <= 1") == (3, Fraction(1, 2))
+    assert symbolic.limit("(4/3 - 2eps)/(7/6 - eps)", "eps", "0") == Fraction(8, 7)
+
+
+@pytest.mark.parametrize(
+    ("text", "point", "side", "limit"),
+    [
+        ("(2x + x^2)/(3x)", 0, 1, "2/3"),
+        ("1/x^2", 0, -1, "inf"),
+        ("1/x", 0, -1, None),
+        ("(x + 1)/(2x)", terms.INFINITY, 1, "1/2"),
+        ("sqrt(x)", 0, 1, None),
+    ],
+)
+def test_limits_from_coefficients(text, point, side, limit):
+    found = calculus.rational_limit(parse(text), "x", point, side)
+    assert (found if found is None else show(found)) == limit
+
+
+def test_solution_sets_keep_their_ends():
+    assert show(solution_set(parse("0 < x and x^2 <= 2 or (x - 3)^2 <= 0"), "x")) == "0 < x <= sqrt(2) or x == 3"
+
+
+def test_the_simplest_fraction_between():
+    assert exact.simplest_between(Fraction(7, 6), Fraction(20, 17)) == Fraction(27, 23)
+    assert exact.simplest_between(Fraction(-3, 2), Fraction(-1)) == Fraction(-4, 3)
