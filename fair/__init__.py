@@ -7,6 +7,7 @@ from fair.errors import InputError, InputWarning, Unfinished
 from fair.extremes import Extreme
 from fair.files.readers import read_allocation, read_instance
 from fair.instance import Instance
+from fair.notions import definitions
 from fair.pricing import Price, Prices, best, optimum, price, prices, strong_price, worst
 from fair.rules import allocate
 
@@ -25,6 +26,7 @@ __all__ = [
     "audit",
     "best",
     "check",
+    "definitions",
     "optimum",
     "price",
     "prices",

@@ -148,6 +148,11 @@ def make_atom(name: str, factor: Fraction | None = None) -> Atom:
     return Atom(definition.name, factor)
 
 
+def definitions(*names: str) -> list[Definition]:
+    """The rows of the table with these names; all of them if none is given."""
+    return [make_atom(name).definition for name in names or NOTIONS]
+
+
 def parse_notion(text: str, setting: Setting) -> Notion:
     """Read a name such as `ef1`, `MMS(3/4)` or `EFX & PO`, and refuse it where it has no standard meaning."""
     atoms = []

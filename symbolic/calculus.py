@@ -19,6 +19,14 @@ def derivative(term: Term, variable: str) -> Term:
     return from_sympy(sympy.factor(sympy.diff(to_sympy(term), symbol(variable))))
 
 
+def difference_quotient(term: Term, variable: str, step: str) -> Term | None:
+    """(f(x + h) − f(x))/h with h cancelled, if f is a ratio of polynomials."""
+    expr, x, h = to_sympy(term), symbol(variable), symbol(step)
+    if not expr.is_rational_function(*expr.free_symbols):
+        return None
+    return from_sympy(sympy.factor((expr.subs(x, x + h) - expr) / h))
+
+
 def difference(left: Term, right: Term) -> Term:
     """left − right simplified, taking every variable as positive."""
     return from_sympy(sympy.simplify(sympy.expand(to_sympy(terms.sub(left, right), positive=True))))
@@ -77,11 +85,11 @@ def maximise(term: Term, variable: str, where: Term) -> Maximum:
         slope = sympy.simplify(sympy.diff(to_sympy(branch, positive=True), symbol(variable, positive=True)))
         for candidate in (slope.subs(symbol(variable, positive=True), x), sympy.diff(to_sympy(branch), x)):
             points += map(from_sympy, _real_roots(candidate, x))
-    closure = _closure(where)
+    closed = closure(where)
     found = []
     for point in points:
         try:
-            if exact.substitute(closure, {variable: point}) is not False:
+            if exact.substitute(closed, {variable: point}) is not False:
                 value = sympy.simplify(to_sympy(exact.substitute(term, {variable: point}), positive=True))
                 found.append(Maximum(from_sympy(sympy.radsimp(value)), point))
         except exact.Undefined:
@@ -92,7 +100,8 @@ def maximise(term: Term, variable: str, where: Term) -> Maximum:
     return max(found, key=lambda candidate: cmp_to_key(exact.compare)(candidate.value))
 
 
-def _closure(where: Term) -> Term:
+def closure(where: Term) -> Term:
+    """The range with its ends."""
     return terms.all_of(Op("<=", part.args) if is_op(part, "<") else part for part in terms.conjuncts(where))
 
 

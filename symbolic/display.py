@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fair.notions import notion_text
-from symbolic.terms import COMPARISONS, OPT, Op, Quantity, Term, is_number, is_op, neg, quantities, variables
+from symbolic.terms import COMPARISONS, OPT, Op, Quantity, Term, is_number, is_op, mul, neg, quantities, variables
 
 _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(8)
 _MIRRORED = {"<": ">", "<=": ">=", "==": "=="}
@@ -99,6 +99,8 @@ class Writer:
                 minus = _is_negative(arg)
                 text += self.infix("-" if minus else "+") + self.write(neg(arg) if minus else arg, _PRODUCT)
             return text, _SUM
+        if name == "*" and is_number(factor := args[0]) and factor.denominator > 1:
+            return self._operation(Op("/", (mul(factor.numerator, *args[1:]), factor.denominator)))
         if name == "*":
             return self.infix("*").join(self.write(arg, _PRODUCT) for arg in args), _PRODUCT
         if name == "/":

@@ -8,6 +8,7 @@ import importlib
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from verify.api import check, check_algorithm, worst, worst_by_items
+    from verify.claims.starter import write_starter
     from verify.evidence.recheck import Recheck, recheck
     from verify.evidence.writer import write_evidence
     from verify.report import render
@@ -30,10 +31,12 @@ __all__ = [
     "worst",
     "worst_by_items",
     "write_evidence",
+    "write_starter",
 ]
 
 _HOMES = {
     "api": ("check", "check_algorithm", "worst", "worst_by_items"),
+    "claims.starter": ("write_starter",),
     "evidence.recheck": ("Recheck", "recheck"),
     "evidence.writer": ("write_evidence",),
     "report": ("render",),

@@ -235,7 +235,7 @@ def check_algorithm(
     sizes = [_ended(key, parse_counts(_counts_text(given), 1)) for key, given in (("agents", agents), ("items", items))]
     trial = guarantee_trial(lambda instance, _: function(instance), guarantees)
     found, tried = hunt(trial, sizes[0], sizes[1], setting, examples, seed)
-    return tested_part(f"algorithm {getattr(function, '__name__', 'given')}", found, tried, *sizes)
+    return tested_part(getattr(function, "__name__", "the function"), found, tried, *sizes)
 
 
 def _ended(key: str, counts: Counts) -> Counts:

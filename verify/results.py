@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
@@ -86,8 +86,8 @@ class Finding:
 class Series:
     label: str
     points: tuple[tuple[float, float], ...]
-    # line, bound (dashed), dots or mark (one labelled point)
-    style: str = "line"
+    # curve, bound (dashed), dots or mark (one labelled point)
+    style: str = "curve"
 
 
 @dataclass(frozen=True)
@@ -129,6 +129,10 @@ class Part:
     plots: tuple[Plot, ...] = ()
     price_claim: PriceClaim | None = None
     evidence: tuple[GoalProof | Query, ...] = field(default=(), repr=False)
+
+    def __bool__(self) -> bool:
+        """So that `assert check_algorithm(...)` fails when it should."""
+        return self.verdict not in (Verdict.REFUTED, Verdict.UNKNOWN)
 
     @property
     def supports(self) -> bool:
@@ -175,7 +179,8 @@ class ClaimResult:
 
     @property
     def exit_code(self) -> int:
-        if (self.verdict is Verdict.REFUTED and self.known is None) or any(found.fails for found in self.findings):
+        refuted = any(part.verdict is Verdict.REFUTED and not part.supports for part in self.parts)
+        if (refuted and self.known is None) or any(found.fails for found in self.findings):
             return 1
         return 3 if self.verdict is Verdict.UNKNOWN else 0
 
@@ -219,6 +224,12 @@ class Report:
         for claim in self.claims:
             grouped.setdefault(claim.section, []).append(claim)
         return grouped
+
+    def __bool__(self) -> bool:
+        return self.exit_code == 0
+
+    def __iter__(self) -> Iterator[ClaimResult]:
+        return iter(self.claims)
 
     def __getitem__(self, claim_id: str) -> ClaimResult:
         return {claim.id: claim for claim in reversed(self.claims)}[claim_id]

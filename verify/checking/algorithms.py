@@ -100,7 +100,7 @@ def tested_part(statement: str, found: Counterexample | None, tried: int, agents
         coverage = f"{tried} instances, {agents.describe('n')}, {items.describe('m')}"
         return Part("algorithm", statement, Verdict.TESTED if tried else Verdict.UNKNOWN, coverage)
     fault = f"{found.statement} fails" if found.statement else f"{found.facts[0].name}: {found.facts[0].value}"
-    finding = Finding(f"{statement}: {fault}", "error", found)
+    finding = Finding(f"algorithm: {statement}: {fault}", "error", found)
     return Part("algorithm", statement, Verdict.REFUTED, counterexample=found, findings=(finding,))
 
 
@@ -108,5 +108,5 @@ def check_built_in(claimed: AlgorithmClaim, setting: Setting, examples: int) -> 
     rule, guarantees = RULES[claimed.name], [formula.term for formula in claimed.guarantees]
     trial = guarantee_trial(rule.run, guarantees, rule.noted)
     found, tried = hunt(trial, claimed.agents, claimed.items, setting, examples, starts=rule.takes_start)
-    part = tested_part(f"algorithm {claimed.name}", found, tried, claimed.agents, claimed.items)
-    return replace(part, derived=tuple(("guarantee", term) for term in guarantees), details=(rule.summary,))
+    part = tested_part(f"{claimed.name} ({rule.summary})", found, tried, claimed.agents, claimed.items)
+    return replace(part, derived=tuple(("guarantee", term) for term in guarantees))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from symbolic import exact
-from symbolic.terms import Term
+from symbolic.terms import OPT, Term, ge, lt
 from verify.claims.model import Claim
 from verify.claims.scope import Scope, is_searchable, runs
 from verify.effort import Effort
@@ -57,7 +57,11 @@ class Context:
 
 
 def at_size(term: Term, n: int | None, m: int | None) -> Term:
-    return exact.substitute(term, {name: count for name, count in (("n", n), ("m", m)) if count is not None})
+    """With numbers for n and m. A statement that they alone decide becomes one about opt that is as true."""
+    sized = exact.substitute(term, {name: count for name, count in (("n", n), ("m", m)) if count is not None})
+    if isinstance(sized, bool):
+        return ge(OPT, 0) if sized else lt(OPT, 0)
+    return sized
 
 
 def sizes_text(sizes: Iterable[Size]) -> str:

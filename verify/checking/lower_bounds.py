@@ -99,7 +99,7 @@ def _coverage(shown: list[Reach]) -> str:
     if len(shown) == 1 and shown[0].m is not None:
         return f"{shown[0].n}×{shown[0].m} {'family' if '→' in shown[0].how else 'instance'}"
     if all(reach.m is None for reach in shown):
-        return f"n={runs(reach.n for reach in shown)}: family, m → ∞"
+        return f"n={runs(reach.n for reach in shown)}: limit of a sampled family"
     return sizes_text((reach.n, reach.m) for reach in shown if reach.m is not None)
 
 
@@ -126,9 +126,12 @@ def _search(context: Context, price: Quantity, group: Group, target: Term) -> It
     for n in context.agents if group[0] is None else [group[0]]:
         counts: list[int | None] = [m for m in context.items(n, nonlinear) if group[1] in (None, m)]
         if group[1] is None and context.scope.items.high is None and survives_merging(price, setting):
-            counts = [None] if context.scope.items.low == 1 else [*counts, None]
+            counts = [*(m for m in counts if m and m <= n), None]
         for m in counts:
-            result = find_supremum(context.engine, Supremum(price, setting, n, m), context.patience(n), target)
+            patience = context.effort.patience if m is None else context.patience(n)
+            result = find_supremum(
+                context.engine.within(patience.seconds), Supremum(price, setting, n, m), patience, target
+            )
             yield result
             if _reach_of([result], target, context.scope.items.low) or context.engine.stopped:
                 return

@@ -60,6 +60,7 @@ def check_step(step: Step, plots: bool) -> Part:
         f"for all {step.where.text}" if step.where else "",
         counterexample=counterexample,
         findings=tuple(findings),
+        assumed=tuple(work.assumed),
         derived=tuple(work.derived),
         formula=Op("==", (step.subject.term, step.equals.term))
         if step.kind == "identity" and step.equals
@@ -78,17 +79,18 @@ class _Work:
         self.derived: list[tuple[str, Term]] = []
         self.queries: list[Query] = []
         self.plots: list[Plot] = []
+        self.assumed: list[str] = []
 
     def _decide(self, claim: Term, where: Term) -> Decision:
         decision = prove(claim, where, self.step.integers, show(claim))
         self.queries += decision.queries
-        if decision.status == "vacuous":
-            raise _Fails("it is vacuous: nothing satisfies its where")
         return decision
 
     def _require(self, claim: Term, what: str) -> None:
         """Something that the paper states."""
         decision = self._decide(claim, self.where)
+        if decision.status == "vacuous":
+            raise _Fails("it is vacuous: nothing satisfies its where")
         if decision.failed:
             fault = "a formula is undefined" if decision.status == "undefined" else what
             place = f" at {point_text(decision.point)}" if decision.point else ""
@@ -122,9 +124,27 @@ class _Work:
         self._require(Op("==", (self.subject, self.subject)), "it is undefined")
         slope = calculus.derivative(self.subject, self.step.variable)
         self.derived.append((f"the derivative by {self.step.variable} is", slope))
+        self._confirm_derivative(slope)
         self._compare(slope, "the derivative")
         if self.step.sign is not None:
             self._require(_SIGNS[self.step.sign](slope, 0), f"the derivative is not {self.step.sign}")
+
+    def _confirm_derivative(self, slope: Term) -> None:
+        """If f(x + h) − f(x) = h·g(x, h) for a ratio of polynomials g, the derivative is g(x, 0)."""
+        variable, step = self.step.variable, "step!"
+        moved: dict[Term, Term] = {variable: terms.add(variable, step)}
+        quotient = calculus.difference_quotient(self.subject, variable, step)
+        if quotient is not None:
+            rise = terms.sub(terms.replace(self.subject, moved.get), self.subject)
+            both = terms.all_of([self.where, terms.replace(self.where, moved.get)])
+            moves = prove(False, terms.all_of([both, terms.gt(step, 0)])).status == "refuted"
+            identities = [
+                Op("==", (rise, Op("*", (step, quotient)))),
+                Op("==", (exact.substitute(quotient, {step: 0}), slope)),
+            ]
+            if moves and all(self._decide(identity, both).proved for identity in identities):
+                return
+        self.assumed.append("sympy's derivative, which z3 confirms only for a ratio of polynomials")
 
     def maximise(self) -> None:
         variable = self.step.variable
@@ -136,13 +156,12 @@ class _Work:
         self._confirm_reached(found.at, found.value)
         self.derived += [("the supremum is", found.value), ("at", Op("==", (variable, found.at)))]
         self._compare(found.value, "the supremum")
-        if self.step.at is not None and self.step.at.term != found.at:
-            try:
-                self._confirm_reached(self.step.at.term, found.value)
-            except NoClosedForm:
-                self._require(
-                    Op("==", (found.at, self.step.at.term)), f"the maximiser is {show(found.at)}, which differs"
-                )
+        if (at := self.step.at) is not None and at.term != found.at:
+            if exact.substitute(calculus.closure(self.where), {variable: at.term}) is False:
+                raise _Fails(f"{at.text} is outside the range; the maximiser is {show(found.at)}")
+            there = Op("==", (exact.substitute(self.subject, {variable: at.term}), found.value))
+            self._require(there, f"the maximiser is {show(found.at)}, and {at.text} gives less")
+            self._confirm_reached(at.term, found.value)
         if self.wants_plots:
             self._plot(found)
 

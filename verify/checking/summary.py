@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from fair.notions import notion_text
+from symbolic.terms import INFINITY, variables
 from verify.checking.context import at_size
 from verify.claims.model import Claim
 from verify.claims.scope import EVERY_M, EVERY_N, Counts
@@ -28,11 +29,11 @@ def summarise(checked: Iterable[tuple[Claim, ClaimResult]]) -> Summary:
             limits += [agents.describe("n")] if agents.high is None and agents != EVERY_N else []
             row = ", ".join([notion_text(claimed.price.notion), *claim.setting.departures()])
             kind = claimed.price.kind.replace("_", " ")
-            entry = SummaryEntry(
-                result.id, "≤" if claimed.upper else "≥", claimed.bound, part.verdict, part.coverage, ", ".join(limits)
-            )
+            relation = "≤" if claimed.upper else "=" if claimed.bound == INFINITY else "≥"
+            entry = SummaryEntry(result.id, relation, claimed.bound, part.verdict, part.coverage, ", ".join(limits))
             cells.setdefault((row, kind, column), []).append(entry)
-            if column == _GENERAL and 2 in claimed.agents and part.verdict.strength >= Verdict.BOUNDED.strength:
+            shown = 2 in claimed.agents and part.verdict.strength >= Verdict.BOUNDED.strength
+            if shown and column == _GENERAL and "m" not in variables(claimed.bound):
                 pair = replace(entry, bound=at_size(entry.bound, 2, None))
                 inherited.setdefault((row, kind, _PAIR), []).append(pair)
     columns = sorted({cell[1:] for cell in cells}, key=lambda c: (c[0], c[1] != _GENERAL, c[1]))

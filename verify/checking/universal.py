@@ -32,6 +32,8 @@ class _Progress:
     evidence: list[GoalProof | Query] = field(default_factory=list)
     details: dict[str, None] = field(default_factory=dict)
     counterexample: Counterexample | None = None
+    # The notions that no instance covered is yet known to have, and whether that is proved.
+    absent: dict[Notion, bool] = field(default_factory=dict)
 
 
 def check_universal(context: Context, obligation: Obligation) -> Part:
@@ -39,6 +41,9 @@ def check_universal(context: Context, obligation: Obligation) -> Part:
     bound = as_price_bound(statement)
     if bound is not None and bound.bound == INFINITY:
         return Part(obligation.kind, show(statement), Verdict.PROVED, "nothing exceeds inf", formula=statement)
+    # An instance with no fair allocation is left out, so a statement could hold only because all of them are.
+    excusing = (quantity.notion for quantity in terms.quantities(statement) if quantity.kind != "exists")
+    progress.absent = {notion: True for notion in excusing if not _always_exists(notion)}
     for n in context.agents:
         if progress.counterexample is None and not _any_number_of_items(context, statement, n, progress):
             _size_by_size(context, statement, n, progress)
@@ -48,7 +53,7 @@ def check_universal(context: Context, obligation: Obligation) -> Part:
         verdict, coverage = Verdict.REFUTED, f"fails at {instance.n}×{instance.m}"
     elif not progress.sizes:
         verdict, coverage = Verdict.UNKNOWN, next(iter(progress.details), "")
-    elif doubt := _vacuity(context, statement, progress.sizes):
+    elif doubt := _vacuity(progress):
         verdict, coverage, findings = Verdict.UNKNOWN, doubt, (Finding(f"{show(statement)}: {doubt}", "warning"),)
     else:
         verdict = Verdict.PROVED if context.covers_scope(progress.sizes) else Verdict.BOUNDED
@@ -76,7 +81,7 @@ def _any_number_of_items(context: Context, statement: Term, n: int, progress: _P
     stronger = merged_statement(sized, claim.setting)
     if stronger is None:
         return False
-    attempt = _Progress()
+    attempt = _Progress(absent=progress.absent)
     found = _decide(context, stronger, (n, None), context.effort.patience, attempt)
     if attempt.sizes:
         progress.sizes += attempt.sizes
@@ -111,8 +116,6 @@ def _size_by_size(context: Context, statement: Term, n: int, progress: _Progress
 def _decide(context: Context, statement: Term, size: Size, patience: Patience, progress: _Progress) -> Instance | None:
     """Record a proof at this size, or why there is none, or return an instance on which the statement fails."""
     engine, setting, bound = context.engine, context.claim.setting, as_price_bound(statement)
-    if isinstance(statement, bool):
-        raise InputError("the statement does not depend on the instance")
     irrational = bound if bound is not None and not terms.is_number(bound.bound) else None
     floor: Term = 0 if irrational is None else terms.sub(irrational.bound, Fraction(1, 100))
     reason = "the bound is too close to the supremum"
@@ -124,6 +127,7 @@ def _decide(context: Context, statement: Term, size: Size, patience: Patience, p
         if outcome.proof is not None:
             if irrational is not None and below is not None and not _record_gap(context, below, irrational, progress):
                 break
+            _look_for_fair_allocations(context, size, progress)
             progress.sizes.append(size)
             progress.evidence.append(outcome.proof)
             return None
@@ -177,21 +181,22 @@ def _presented(
 
 def _always_exists(notion: Notion) -> bool:
     """Maximisers exist by definition, and round-robin and balanced allocations by construction."""
-    return len(notion) == 1 and not notion[0].definition.takes_factor
+    return len(notion) <= 1 and not any(atom.definition.takes_factor for atom in notion)
 
 
-def _vacuity(context: Context, statement: Term, sizes: list[Size]) -> str:
-    """Empty if, for each notion whose absence would excuse an instance, some instance covered has it."""
-    excusing = dict.fromkeys(q.notion for q in terms.quantities(statement) if q.kind != "exists" and q.notion)
-    engine = context.engine.with_grace()
-    for notion in (notion for notion in excusing if not _always_exists(notion)):
-        impossible = terms.lt(Quantity("best", (notion,)), 0)
-        for n, m in sizes:
-            outcome = engine.settle(Goal(impossible, context.claim.setting, n, m or n), context.effort.patience)
-            if outcome.broken is not None:
-                break
-            if outcome.proof is None or m is None:
-                return f"it is not known whether any instance covered has an allocation that is {notion_text(notion)}"
-        else:
-            return f"vacuous: no instance at {sizes_text(sizes)} has an allocation that is {notion_text(notion)}"
+def _look_for_fair_allocations(context: Context, size: Size, progress: _Progress) -> None:
+    n, m = size
+    for notion in list(progress.absent):
+        impossible = Goal(terms.lt(Quantity("best", (notion,)), 0), context.claim.setting, n, m or n)
+        outcome = context.engine.with_grace().settle(impossible, context.effort.patience)
+        if outcome.broken is not None:
+            del progress.absent[notion]
+        elif outcome.proof is None or m is None:
+            progress.absent[notion] = False
+
+
+def _vacuity(progress: _Progress) -> str:
+    for notion, certain in progress.absent.items():
+        opening = "vacuous: no" if certain else "it is not known whether any"
+        return f"{opening} instance at {sizes_text(progress.sizes)} has an allocation that is {notion_text(notion)}"
     return ""

@@ -161,24 +161,24 @@ def recheck(
 @app.command()
 def notions(names: Annotated[list[str] | None, Argument(help="Default: all.")] = None, json: o.Json = False) -> None:
     """Print the exact definition of each notion."""
-    from fair.notions import NOTIONS, make_atom
+    import fair
     from verify.cli.output import emit, reporting
     from verify.report import as_json, terminal
 
     with reporting():
-        chosen = [make_atom(name).name for name in names or NOTIONS]
+        chosen = fair.definitions(*names or ())
     emit(json, lambda: as_json.notions(chosen), lambda: terminal.notions_screen(chosen))
 
 
 @app.command()
 def init(file: Annotated[Path, Argument(help="It must not exist yet.")] = Path("paper.claims.toml")) -> None:
     """Write a commented claim file to start from."""
-    from verify.claims.starter import write_starter
+    import verify
     from verify.cli.output import reporting
     from verify.report.wording import plain
 
     with reporting():
-        written = write_starter(file)
+        written = verify.write_starter(file)
     print(plain(f"Wrote {written}. Check it with: fairbound check {shlex.quote(str(written))}"))
 
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 from verify.cli import options as o
 
@@ -29,9 +29,8 @@ def _read(context: typer.Context) -> "Instance":
 def price(
     context: typer.Context,
     file: o.ValuesFile,
-    notion: Annotated[
-        list[str] | None, Option(metavar="P", help="May be repeated. Default: the paper's eight.")
-    ] = None,
+    more: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
+    notion: Annotated[list[str] | None, Option(metavar="P", help="One or more. Default: the paper's eight.")] = None,
     allocation: Annotated[str | None, Option(metavar="FILE", help="Audit this allocation (JSON) instead.")] = None,
     chores: o.Chores = False,
     welfare: o.Welfare = "utilitarian",
@@ -55,6 +54,9 @@ def price(
     from verify.report import as_json, terminal
 
     with reporting():
+        if more and not notion:
+            raise fair.InputError(f"unexpected argument {more[0]!r}; notions follow --notion")
+        notion = [name for entry in [*(notion or ()), *(more or ())] for name in entry.split(",")]
         instance = _read(context)
         if allocation is None:
             table = fair.prices(instance, notion or None, timeout=timeout)

@@ -11,7 +11,7 @@ from fair.allocation import Allocation, utilities, welfare
 from fair.checks import Check
 from fair.extremes import Extreme
 from fair.instance import Instance
-from fair.notions import NOTIONS, notion_text
+from fair.notions import Definition, notion_text
 from fair.pricing import Price, Prices
 from symbolic.display import show
 from verify.results import ClaimResult, Counterexample, Finding, Part, Report
@@ -176,9 +176,9 @@ def audit(instance: Instance, chosen: Allocation, checks: Mapping[str, Check]) -
     return {**allocation(instance, chosen), "audit": answers}
 
 
-def notions(names: Sequence[str]) -> Json:
+def notions(chosen: Sequence[Definition]) -> Json:
     keys = ("title", "goods", "chores", "variant", "takes_factor", "survives_merging")
-    return {"notions": {name: {key: getattr(NOTIONS[name], key) for key in keys} for name in names}}
+    return {"notions": {notion.name: {key: getattr(notion, key) for key in keys} for notion in chosen}}
 
 
 def recheck(result: Recheck) -> Json:

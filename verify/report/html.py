@@ -5,14 +5,20 @@ from __future__ import annotations
 import jinja2
 from markupsafe import Markup
 
-from symbolic.terms import Term
+from symbolic.display import show
+from symbolic.terms import Term, is_op
 from verify.report import charts, wording
 from verify.report.notation import MathML
 from verify.results import Report
 
+_ONE_LINE = 40
+
 
 def _math(term: Term, prefix: str = "") -> Markup:
     writer = MathML()
+    if is_op(term, "and") and (len(term.args) > 2 or len(show(term)) > _ONE_LINE):
+        # MathML does not wrap, and a line wider than the page shrinks all of it in print.
+        return Markup(" and ").join(_math(part) for part in term.args)
     return Markup(f'<math displaystyle="true">{writer.infix(prefix) if prefix else ""}{writer.write(term)}</math>')
 
 

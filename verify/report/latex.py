@@ -13,10 +13,11 @@ def _text(text: object) -> str:
     return latex_text(wording.plain(text))
 
 
-def _tabular(columns: str, rows: Sequence[Sequence[str]]) -> list[str]:
+def _tabular(columns: str, rows: Sequence[Sequence[str]], ruled: bool = False) -> list[str]:
     head, *body = (" & ".join(row) + r" \\" for row in rows)
+    body = [rf"{row} \hline" if ruled else row for row in body]
     return [
-        r"\begin{center}\small",
+        r"\begin{center}\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\begin{{tabular}}{{{columns}}}",
         head,
         r"\hline",
@@ -55,7 +56,7 @@ def render(report: Report) -> str:
             [_text(name), *(_stacked(list(map(_entry, cell))) for cell in cells)]
             for name, cells in summary.rows.items()
         ]
-        lines += _tabular("l" * len(header), [header, *rows])
+        lines += _tabular("l" * len(header), [header, *rows], ruled=True)
         lines += [" ".join(rf"\emph{{{verdict}}}: {meaning}." for verdict, meaning in wording.MEANINGS.items()), ""]
     for claim, finding in wording.all_findings(report):
         lines.append(

@@ -16,7 +16,7 @@ from fair.allocation import Allocation, welfare
 from fair.checks import Check
 from fair.extremes import Extreme
 from fair.instance import Instance
-from fair.notions import NOTIONS
+from fair.notions import Definition
 from fair.numbers import Ratio, decimal_text
 from fair.pricing import Price, Prices
 from symbolic.display import show
@@ -202,9 +202,9 @@ def audit_screen(instance: Instance, allocation: Allocation, checks: Mapping[str
     return [*allocation_screen(instance, allocation), Text(), _table(("notion", "holds", "reason"), rows)]
 
 
-def notions_screen(names: Sequence[str]) -> Screen:
+def notions_screen(chosen: Sequence[Definition]) -> Screen:
     screen: Screen = [_text(NOTATION)]
-    for notion in (NOTIONS[name] for name in names):
+    for notion in chosen:
         lines = [f"goods:  {notion.goods}", f"chores: {notion.chores or 'no standard meaning'}", notion.variant]
         screen += [Text(), _text(f"{notion.name}: {notion.title}", "bold"), *_indented(filter(None, lines))]
     return screen

@@ -42,11 +42,11 @@ def tally(claims: Sequence[ClaimResult]) -> str:
 
 
 def headline(report: Report) -> str:
-    refuted = sum(claim.verdict is Verdict.REFUTED and claim.known is None for claim in report.claims)
+    false = [claim for claim in report if any(p.verdict is Verdict.REFUTED and not p.supports for p in claim.parts)]
+    refuted = sum(claim.known is None for claim in false)
     unknown = sum(claim.verdict is Verdict.UNKNOWN for claim in report.claims)
     errors = [finding for claim in report.claims for finding in claim.findings if finding.severity == "error"]
-    known = sum(not finding.fails for finding in errors)
-    known += sum(claim.verdict is Verdict.REFUTED and claim.known is not None for claim in report.claims)
+    known = sum(not finding.fails for finding in errors) + len(false) - refuted
     counts = [
         (refuted, "claim", "refuted"),
         (sum(finding.fails for finding in errors), "error", "found"),

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -58,6 +58,8 @@ class Engine:
     deadline: Deadline
     work: WorkFolder | None = None
     on_case: Callable[[], None] = lambda: None
+    # Finished results that several parts of one run may ask for.
+    memo: dict[Any, Any] = field(default_factory=dict)
 
     def within(self, seconds: float) -> Engine:
         return replace(self, deadline=Deadline(min(seconds, self.deadline.left())))

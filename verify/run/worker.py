@@ -77,11 +77,13 @@ class LocalWorker:
 
     def _start(self) -> subprocess.Popen[bytes]:
         # -P keeps the current folder, which may be a stranger's, off the import path.
+        # Hypothesis would leave its cache in that folder; it does without one that cannot be created.
+        settings = {"PYTHONHASHSEED": "0", "HYPOTHESIS_STORAGE_DIRECTORY": os.devnull}
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "PYTHONHASHSEED": "0"},
+            env={**os.environ, **settings, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             start_new_session=True,
         )
         inbox = self._inbox = queue.SimpleQueue()

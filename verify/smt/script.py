@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from symbolic.terms import Op, Term, is_number
 
 _RENAMED = {"==": "="}
-_PASSED = ("+", "*", "<", "<=", "==", "and", "or", "not", "ite", "is_int")
+_PASSED = ("+", "*", "<", "<=", "==", "and", "or", "not", "ite")
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,11 @@ class Script:
         if type(term) is Op:
             if term.name in ("min", "max"):
                 return self._extreme(term)
+            if term.name == "is_int":
+                # z3 reasons far better about an integer variable than about the predicate is_int.
+                twin = f"int!{len(self._lines)}"
+                self._lines.append(f"(declare-const {twin} Int)")
+                return f"(= {self.write(term.args[0])} (to_real {twin}))"
             if term.name not in _PASSED:
                 raise ValueError(f"{term.name} must be lowered before it reaches the solver")
             return f"({_RENAMED.get(term.name, term.name)} {' '.join(map(self.write, term.args))})"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
-from itertools import chain, permutations
+from itertools import chain, permutations, product
 
 from fair.errors import Deadline, InputError
 from fair.instance import Instance
@@ -228,14 +228,14 @@ def _bulk(base: Matrix, slope: Matrix, normalised: bool) -> tuple[int, ...]:
 
 def _simpler_slopes(slope: Matrix) -> Iterator[Matrix]:
     n, m = len(slope), len(slope[0])
-    steepest = max(abs(Fraction(d)) for row in slope for d in row) or 1
     transfers = [[(j == taker) - (j == giver) for j in range(m)] for giver, taker in permutations(range(m), 2)]
     for i in range(n):
         yield from ([row if k == i else [0] * m for k in range(n)] for row in transfers)
     yield from ([row] * n for row in transfers)
-    # Only in a row that sums to 0 do the values keep summing to 1.
-    for top in range(1, 13):
-        rounded = [[round(d * top / steepest) for d in row] for row in slope]
+    steepest = [max(abs(Fraction(d)) for d in row) or Fraction(1) for row in slope]
+    for top, units in product((*range(1, 13), 20, 50), ([max(steepest)] * n, steepest)):
+        rounded = [[round(d * top / unit) for d in row] for row, unit in zip(slope, units, strict=True)]
+        # Only in a row that sums to 0 do the values keep summing to 1.
         for j in range(m):
             yield [[d - sum(row) * (k == j) for k, d in enumerate(row)] for row in rounded]
         yield rounded

@@ -78,15 +78,15 @@ def find_supremum(
     enough: Term | None = None,
     value_only: bool = False,
 ) -> Supremum:
-    """With `enough`, stop as soon as the lower bound reaches it, and leave open whether it is attained."""
+    """With `enough`, stop once the supremum is known to reach it or not. `value_only` skips the finishing work."""
     search = _Search(engine, task, patience, enough)
     found = search.bounds(task)
-    if found.example is not None and not value_only:
-        if enough is None and found.value is not None:
-            found = search.attainment(found)
-        assert found.example is not None
-        polished = engine.call(search.examiner.polish, found.example, task.items or 1)
-        found = found if isinstance(polished, Failure) else found.shown_by(polished)
+    if value_only:
+        return found
+    found = search.polished(found)
+    if enough is None and found.value is not None:
+        settled = search.attainment(found)
+        return settled if settled.example is found.example else search.polished(settled)
     return found
 
 
@@ -97,8 +97,12 @@ class _Search:
         self.nonlinear = involves(task.price, "nash")
 
     def _done(self, state: Supremum) -> bool:
-        reached = self.enough is not None and exact.compare(as_term(state.lower), self.enough) >= 0
-        return state.vacuous or state.value is not None or (reached and state.example is not None)
+        if state.vacuous or state.value is not None:
+            return True
+        if self.enough is None:
+            return False
+        reached = state.example is not None and exact.compare(as_term(state.lower), self.enough) >= 0
+        return reached or exact.compare(as_term(state.upper), self.enough) < 0
 
     def bounds(self, state: Supremum) -> Supremum:
         probe = PriceBound(state.price, 1).statement
@@ -113,7 +117,10 @@ class _Search:
     def _from_any_number(self, state: Supremum, price: Quantity) -> Supremum:
         """The supremum over all m is an upper bound, and its example may do here too."""
         engine = self.engine.within(self.engine.deadline.left() / 2)
-        ceiling = find_supremum(engine, replace(state, price=price, items=None), self.patience, self.enough)
+        task = Supremum(price, state.setting, state.agents, None)
+        ceiling = engine.memo.get(task) or find_supremum(engine, task, self.patience, self.enough)
+        if ceiling.value is not None:
+            engine.memo[task] = ceiling
         state = replace(state, upper=ceiling.upper, proofs=ceiling.proofs)
         if ceiling.example is not None and len(ceiling.example.base[0]) <= (state.items or math.inf):
             seed = self.engine.call(self.examiner.padded, ceiling.example, state.items or 0)
@@ -161,7 +168,7 @@ class _Search:
         """Prove what upper bound the time left allows. Loose bounds are the quickest."""
         floor = state.lower
         for _ in range(_PROBES):
-            if self.engine.stopped or not isinstance(floor, Fraction) or state.value is not None:
+            if self.engine.stopped or not isinstance(floor, Fraction) or self._done(state):
                 break
             if isinstance(state.upper, Fraction):
                 third = (state.upper - floor) / 3
@@ -176,6 +183,12 @@ class _Search:
                 state = self._raised(engine, state, outcome, climb=False) if outcome.broken else state
                 floor = max(bound, state.lower)
         return state
+
+    def polished(self, state: Supremum) -> Supremum:
+        if state.example is None:
+            return state
+        simpler = self.engine.with_grace().call(self.examiner.polish, state.example, state.items or 1)
+        return state if isinstance(simpler, Failure) else state.shown_by(simpler)
 
     def attainment(self, state: Supremum) -> Supremum:
         if state.example is not None and state.example.slope is None:

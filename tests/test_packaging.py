@@ -1,0 +1,32 @@
+"""The distribution works away from the checkout."""
+
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+pytestmark = pytest.mark.packaging
+
+
+def run(*command, cwd):
+    return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def test_a_wheel_and_a_git_install_each_check_the_paper(tmp_path):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    assert {f"{package}/py.typed" for package in ("fair", "symbolic", "verify")} <= set(
+        zipfile.ZipFile(wheel).namelist()
+    )
+    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
+    pip, command = (tmp_path / "env" / "bin" / name for name in ("pip", "fairbound"))
+    for source in (wheel, f"git+{ROOT.as_uri()}"):
+        run(pip, "install", "--quiet", source, cwd=tmp_path)
+        assert "21 results: 5 proved, 16 bounded" in run(command, "check", cwd=tmp_path)
+        run(command, "init", "mine.toml", cwd=tmp_path)
+        run(command, "check", "mine.toml", "--html", "report.html", cwd=tmp_path)
+        (tmp_path / "mine.toml").unlink()
+        run(pip, "uninstall", "--quiet", "--yes", "fairbound", cwd=tmp_path)

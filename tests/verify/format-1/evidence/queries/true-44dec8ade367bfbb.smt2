@@ -1,0 +1,5 @@
+(set-logic QF_NRA)
+(declare-const aux!0 Real)
+(assert (= aux!0 0.0))
+(assert (and (<= 0.0 aux!0) (= (* aux!0 aux!0) 3.0)))
+(check-sat)

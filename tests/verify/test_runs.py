@@ -1,0 +1,166 @@
+"""Long runs: time limits, Ctrl-C, dying workers, resuming, and a cluster. Waits are generous, and are not timings."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+import verify
+from fair.errors import Deadline
+from fair.setting import Setting
+from symbolic.parser import parse
+from tests.conftest import COMMAND
+from verify.run import engine as engine_module
+from verify.run.engine import open_engine
+from verify.run.worker import Failure
+from verify.smt.cases import Goal
+from verify.smt.search import search_portfolio
+
+ENDLESS = ["check", "-c", "price(EF1) <= 2", "--agents", "3", "--items", "1..14"]
+GOAL = Goal(parse("price(EF1) <= 8/7"), Setting(), 2, 4)
+
+
+def wait_for(condition):
+    deadline = Deadline(90)
+    while not (result := condition()):
+        assert not deadline.passed()
+        time.sleep(0.02)
+    return result
+
+
+def running(processes):
+    return [process for process in processes if process.is_running() and process.status() != psutil.STATUS_ZOMBIE]
+
+
+def test_a_task_that_ignores_its_limit_is_ended(engine):
+    assert engine.call(time.sleep, 1000, seconds=0.2) == Failure("time ran out", timed_out=True)
+    assert engine.within(0.2).call(time.sleep, 1000).timed_out
+    assert engine.call(abs, -1) == 1
+
+
+def test_with_no_time_nothing_is_proved():
+    assert verify.check(statement="price(EF1) <= 2", timeout=0)["1"].verdict == "unknown"
+
+
+def test_a_run_that_is_cut_short_is_bounded_not_proved(monkeypatch):
+    report = []
+    monkeypatch.setattr(Deadline, "passed", lambda self: bool(report) and report[-1] >= 8)
+    result = verify.check(
+        statement="price(BAL) <= 2", agents=2, items="1..20", progress=lambda *counts: report.append(counts[2])
+    )
+    assert result["1"].verdict == "bounded"
+    assert result["1"].coverage[0].startswith("n=2: m=1..")
+    assert "time ran out" in result["1"].parts[0].details[0]
+
+
+def dies_on_one_case(case, attempts):
+    if case.optimal == (0, 1, 1, 1):
+        os.kill(os.getpid(), signal.SIGKILL)
+    return search_portfolio(case, attempts)
+
+
+def test_a_dead_worker_leaves_its_case_open(engine, monkeypatch):
+    monkeypatch.setattr(engine_module, "search_portfolio", dies_on_one_case)
+    outcome = engine.settle(GOAL)
+    assert (outcome.proof, outcome.reason) == (None, "a worker died with 4 of 5 cases closed")
+
+
+def no_cases(_):
+    return []
+
+
+def test_an_empty_split_proves_nothing(engine, monkeypatch):
+    monkeypatch.setattr(engine_module, "split", no_cases)
+    assert engine.settle(GOAL).proof is None
+
+
+def hoard():
+    kept = b"x" * (300 << 20)
+    time.sleep(len(kept))
+
+
+def test_a_worker_that_passes_its_memory_is_ended(monkeypatch):
+    monkeypatch.setenv("FAIRBOUND_WORKER_MB", "200")
+    with open_engine(Deadline(), jobs=1) as engine:
+        assert "passed 200 MB" in engine.call(hoard).reason
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_no_worker_outlives_the_command(stop):
+    with subprocess.Popen([COMMAND, *ENDLESS, "--jobs", "2"], stderr=subprocess.PIPE, text=True) as command:
+        workers = wait_for(lambda: (found := psutil.Process(command.pid).children())[1:] and found)
+        command.send_signal(stop)
+        assert "Traceback" not in command.communicate(timeout=90)[1]
+    assert command.returncode in (130, -signal.SIGKILL)
+    wait_for(lambda: not running(workers))
+
+
+def test_a_killed_run_resumes_and_a_damaged_entry_is_recomputed(tmp_path):
+    work, counts = tmp_path / "work", []
+    with subprocess.Popen([COMMAND, *ENDLESS, "--work", work]) as command:
+        wait_for(lambda: len(list(work.glob("*.json"))) >= 30)
+        command.kill()
+
+    def cases_computed(bound="2"):
+        options = {"agents": 3, "items": "1..2", "work": work, "progress": lambda *seen: counts.append(seen[2])}
+        return verify.check(statement=f"price(EF1) <= {bound}", **options)["1"].verdict, counts[-1]
+
+    assert cases_computed() == ("proved", 0)
+    small = [path for path in work.glob("*.json") if json.loads(path.read_text())["key"]["size"] == [3, 2]]
+    small[0].write_text(small[0].read_text()[:40])
+    small[1].write_text(small[1].read_text().replace('"attempt": 0', '"attempt": 1'))
+    assert cases_computed() == ("proved", 2)
+    assert cases_computed() == ("proved", 0)
+    assert cases_computed("1/2")[0] == "refuted"
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def start(*arguments):
+        command = [
+            sys.executable,
+            "-m",
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--no-dashboard",
+        ]
+        return subprocess.Popen([*command, "--scheduler-file", "at.json"], cwd=tmp_path, stderr=subprocess.DEVNULL)
+
+    processes = [start("distributed.cli.dask_scheduler", "--port", "0")]
+    try:
+        wait_for(lambda: (tmp_path / "at.json").exists() and (tmp_path / "at.json").read_text().endswith("}"))
+        options = ["--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path)]
+        processes += [start("distributed.cli.dask_worker", *options) for _ in range(2)]
+        yield json.loads((tmp_path / "at.json").read_text())["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_finishes_although_a_worker_is_killed(cluster):
+    from distributed import Client
+
+    address, workers = cluster
+    with Client(address) as client:
+        client.wait_for_workers(2, timeout=90)
+    orphans = []
+
+    def kill_one(done, total, cases):
+        if cases >= 20 and not orphans and (children := psutil.Process(workers[0].pid).children()):
+            orphans.extend(children)
+            workers[0].kill()
+
+    statements = ["price(EFX) <= 3/2", "price(EF1) <= 9/8"]
+    report = verify.check(statement=statements, agents=2, items="1..6", scheduler=address, progress=kill_one)
+    assert [claim.verdict for claim in report] == ["proved", "refuted"]
+    assert orphans
+    wait_for(lambda: not running(orphans))

@@ -1,0 +1,55 @@
+import random
+from fractions import Fraction
+
+import pytest
+
+import fair
+import verify
+from fair.algorithms import ef1_two_agents, round_robin
+
+
+def test_true_guarantees_are_only_tested():
+    result = verify.check_algorithm(ef1_two_agents, "EF1", floor="1/n", ratio="2/sqrt(3)", agents=2, examples=100)
+    assert (result.verdict, result.counterexample, bool(result)) == ("tested", None, True)
+
+
+@pytest.mark.parametrize(
+    "guarantee", [{"notion": "EFX"}, {"floor": 1}, {"ratio": Fraction(3, 2)}, {"floor": 1, "chores": True}], ids=str
+)
+def test_a_false_guarantee_gives_a_small_counterexample(guarantee):
+    result = verify.check_algorithm(round_robin, **guarantee)
+    instance = result.counterexample.instance
+    assert (result.verdict, bool(result)) == ("refuted", False)
+    assert instance.n * instance.m <= 9
+    assert max(map(max, instance.rows)) <= 9
+    assert result.counterexample.allocations["A"] == round_robin(instance)
+
+
+def test_a_fault_that_needs_a_near_tie_is_found():
+    def with_floats(instance):
+        return round_robin([[round(float(x), 9) for x in row] for row in instance.values])
+
+    found = verify.check_algorithm(with_floats, "RR_ANY", agents=2).counterexample
+    assert not fair.check(found.instance, with_floats(found.instance), "RR_ANY")
+
+
+@pytest.mark.parametrize(
+    ("function", "reason"),
+    [
+        (lambda instance: 1 / min(instance.values[0]) and round_robin(instance), "ZeroDivisionError"),
+        (lambda instance: [[0]] + [[]] * (instance.n - 1), "given to nobody"),
+        (lambda instance: None, "list or dict"),
+    ],
+)
+def test_a_crash_or_an_invalid_allocation_is_a_counterexample(function, reason):
+    assert reason in str(verify.check_algorithm(function).counterexample)
+
+
+def test_an_algorithm_that_uses_chance():
+    rng = random.Random(0)
+
+    def lottery(instance):
+        return fair.Allocation(tuple(rng.randrange(instance.n) for _ in range(instance.m)), instance.n)
+
+    found = verify.check_algorithm(lottery, "BAL").counterexample
+    assert not fair.check(found.instance, found.allocations["A"], "BAL")
