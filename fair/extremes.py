@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from fair.allocation import Allocation, Owners, totals, utilitarian_optimum
+from fair.allocation import Allocation, Owners, totals
 from fair.errors import Unfinished
 from fair.notions import Notion
 from fair.predicates import Judge
@@ -37,7 +37,8 @@ def extreme(judge: Judge, notion: Notion, best: bool) -> Extreme:
     instance = judge.instance
     direction = 1 if best else -1
     rank = None if not instance.setting.egalitarian else 0 if best else instance.n - 1
-    problem = Problem(instance.gains, judge.deadline, direction, rank, hints=notion, chores=judge.chores)
+    problem = judge.problem(direction, rank)
+    problem.hints = notion
     try:
         _search(judge, notion, problem)
         finished = True
@@ -46,7 +47,7 @@ def extreme(judge: Judge, notion: Notion, best: bool) -> Extreme:
     score = problem.score
     if score is None:
         opposite = None if rank is None else instance.n - 1 - rank
-        span = (-Problem(instance.gains, judge.deadline, -direction, opposite).ceiling, problem.ceiling)
+        span = (-judge.problem(-direction, opposite).ceiling, problem.ceiling)
     else:
         span = (score, score if finished else problem.ceiling)
     unit = Fraction(direction * instance.setting.sign, instance.scale)
@@ -68,6 +69,7 @@ def _search(judge: Judge, notion: Notion, problem: Problem) -> None:
     if (direct := _direct(judge, notion, problem)) is not None:
         problem.offer(direct)
         return
+    judge.deadline.check()
     instance, families = judge.instance, {atom.family for atom in notion}
     if families & {"round-robin", "round-robin, any ties"}:
         strict = "round-robin" in families
@@ -86,7 +88,7 @@ def _search(judge: Judge, notion: Notion, problem: Problem) -> None:
     _add_floors(judge, notion, problem)
     problem.offer(picking.take_turns(picking.rankings(instance), range(instance.n)))
     if families & {"pareto", "nash"}:
-        problem.offer(utilitarian_optimum(instance).owners)
+        problem.offer(judge.utilitarian_optimum)
     branch.solve(problem)
 
 
@@ -96,12 +98,13 @@ def _direct(judge: Judge, notion: Notion, problem: Problem) -> Owners | None:
         return None
     family = notion[0].family if notion else "all"
     best, utilitarian = problem.direction == 1, problem.rank is None
+    if family in ("all", "pareto") and best and utilitarian:
+        return judge.utilitarian_optimum
+    judge.deadline.check()
     if family == "nash":
         return nash.max_nash(judge.gains, judge.deadline, problem.direction, not utilitarian)
     if family == "leximin" or (family == "pareto" and best and not utilitarian):
         return judge.champion("leximin")
-    if family in ("all", "pareto") and best and utilitarian:
-        return utilitarian_optimum(judge.instance).owners
     if family == "balanced" and utilitarian and judge.instance.m <= _MATCHING_LIMIT:
         return best_balanced(problem.scores, judge.deadline)
     if family == "pareto" and judge.frontier:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import permutations
 from typing import NamedTuple
 
-from fair.allocation import Owners, bundles_of, totals
+from fair.allocation import Owners, bundles_of, totals, utilitarian_optimum
 from fair.errors import Deadline
 from fair.instance import Instance
 from fair.notions import Atom, Notion, Relief
 from fair.solve import leximin, nash, picking
 from fair.solve.frontier import Point, pareto_frontier
+from fair.solve.problem import Problem
 
 # Up to this many allocations the whole frontier is cheaper than a search for each question.
 _FRONTIER_LIMIT = 100_000
@@ -51,6 +53,7 @@ class Judge:
         self.gains = instance.gains
         self.chores = instance.setting.chores
         self._shares: dict[tuple[tuple[int, ...], int], int] = {}
+        self._blanks: dict[tuple[int, int | None], Problem] = {}
         self._champions: dict[str, Owners] = {}
 
     def complaint(self, owners: Owners, notion: Notion) -> Complaint | None:
@@ -82,6 +85,18 @@ class Judge:
                 found = (leximin.leximin if family == "leximin" else leximin.maximin)(self.gains, self.deadline)
             self._champions[family] = found
         return self._champions[family]
+
+    def problem(self, direction: int, rank: int | None) -> Problem:
+        """A fresh search over this instance. Setting one up reads every value, so that is done once."""
+        if (direction, rank) not in self._blanks:
+            self._blanks[direction, rank] = Problem(self.gains, self.deadline, direction, rank, chores=self.chores)
+        problem = copy.copy(self._blanks[direction, rank])
+        problem.deadline, problem.floors, problem.quotas = self.deadline, {}, []
+        return problem
+
+    @cached_property
+    def utilitarian_optimum(self) -> Owners:
+        return utilitarian_optimum(self.instance).owners
 
     @cached_property
     def frontier(self) -> dict[Point, Owners] | None:

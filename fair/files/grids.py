@@ -50,7 +50,9 @@ def delimited(text: str, delimiter: str | None) -> list[Row]:
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
     if delimiter is None:
         sample = [line[:2000] for line in lines[:60] if line.strip()]
-        delimiter = max(_DELIMITERS, key=lambda candidate: _numeric_share(sample, candidate))
+        # Spaces occur inside names and numbers, so they count only where no stronger delimiter does.
+        marked = bool(sample) and any(mark in sample[-1].strip() for mark in "\t;|")
+        delimiter = max(_DELIMITERS[: -1 if marked else None], key=lambda candidate: _numeric_share(sample, candidate))
     if len(delimiter) != 1 or delimiter in '"\n\r':
         raise InputError(f"the delimiter must be one character, tab or space, not {quoted(delimiter)}")
     if delimiter == "|":
@@ -94,7 +96,7 @@ def _latex_cell(cell: str) -> str:
 
 
 def spreadsheet(data: bytes, sheet: str | None) -> list[Row]:
-    """One sheet of an .xlsx file; by default the first that holds anything."""
+    """One sheet of an .xlsx file; by default the first that holds a number."""
     import openpyxl
 
     try:
@@ -110,10 +112,10 @@ def spreadsheet(data: bytes, sheet: str | None) -> list[Row]:
             for number, cells in enumerate(page.iter_rows(values_only=True), 1):
                 require_size(number, len(cells))
                 rows.append(Row(number, ["" if cell is None else str(cell).strip() for cell in cells]))
-            if any(any(row.cells) for row in rows):
+            if sheet is not None or any(looks_numeric(cell) for row in rows for cell in row.cells):
                 if sheet is None and len(book.worksheets) > 1:
                     assumed(f"read the sheet {quoted(page.title)}; choose another with --sheet")
-                width = max(len(row.cells) for row in rows)
+                width = max((len(row.cells) for row in rows), default=0)
                 return [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows if any(cells)]
     except InputError:
         raise

@@ -49,6 +49,8 @@ def read_table(grid: list[Row], layout: Layout) -> Table:
                 f"row {row.number} has {len(row.cells)} cells, but row {first.number} has {len(first.cells)}"
             )
     require_size(len(rows), len(first.cells))
+    if header:
+        _bring_names_forward(header, rows)
     skip = int(_has_row_names(rows, header, layout))
     if skip == len(first.cells):
         raise InputError(f"row {rows[0].number}: no values beside {quoted(rows[0].cells[0])}; see --delimiter")
@@ -118,6 +120,15 @@ def _has_header(rows: list[Row], layout: Layout) -> bool:
     return False
 
 
+def _bring_names_forward(header: Row, rows: list[Row]) -> None:
+    """A later column that is headed "agent" or the like, and holds no number, names the rows."""
+    for k, title in enumerate(header.cells):
+        if _AGENT_WORD.fullmatch(title) and not any(looks_numeric(row.cells[k]) for row in rows):
+            for row in (header, *rows):
+                row.cells.insert(0, row.cells.pop(k))
+            return
+
+
 def _has_row_names(rows: list[Row], header: Row | None, layout: Layout) -> bool:
     corner = header.cells[0] if header else None
     if corner and _ITEM_WORD.fullmatch(corner) and not layout.transpose:
@@ -127,7 +138,7 @@ def _has_row_names(rows: list[Row], header: Row | None, layout: Layout) -> bool:
     column = [row.cells[0] for row in rows]
     numeric = [looks_numeric(cell) for cell in column if cell and not _TOTAL_WORD.fullmatch(cell)]
     if not any(numeric):
-        return any(column)
+        return any(column) or bool(_AGENT_WORD.fullmatch(corner or ""))
     if corner is not None and (not corner or _AGENT_WORD.fullmatch(corner) or _ITEM_WORD.fullmatch(corner)):
         assumed("the numbers of the first column were read as names; --no-row-names reads them as values")
         return True

@@ -17,6 +17,7 @@ from fair.instance import Instance
 from fair.setting import Setting
 
 MAX_BYTES = 64 << 20
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 def read_instance(
@@ -48,7 +49,7 @@ def read_instance(
         if data.startswith(b"PK\x03\x04"):
             grid = grids.spreadsheet(data, sheet)
         else:
-            text = decode(data, encoding)
+            text = _CODE_FENCE.sub("", decode(data, encoding))
             if grids.is_latex(text) and not source_name(source).lower().endswith(".json"):
                 grid = grids.latex(text)
             elif re.match(r'\s*(?:\{\s*["}\']|\[\s*[\[\]{\d])', text) or source_name(source).lower().endswith(".json"):
@@ -115,7 +116,7 @@ def read_allocation(source: Source, instance: Instance) -> Allocation:
 
         def named(item: Any) -> str:
             by_position = type(item) is int and str(item) not in known and 1 <= item <= instance.m
-            return instance.items[item - 1] if by_position else str(item)
+            return instance.items[item - 1] if by_position else str(item).strip()
 
         def bundle(items: Any) -> Any:
             return [named(item) for item in items] if isinstance(items, list) else items

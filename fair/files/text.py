@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import sys
+import unicodedata
 
 from fair.errors import InputError, assumed
 
@@ -52,6 +53,8 @@ def decode(data: bytes, encoding: str | None = None, remedy: str = "name another
             assumed(f"the file is not UTF-8 and was read as Windows-1252; {remedy}")
     if "\0" in text:
         raise InputError("this is not a text file")
+    # macOS stores accents apart from their letters; a name must match however it was saved.
+    text = unicodedata.normalize("NFC", text)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

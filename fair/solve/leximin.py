@@ -6,6 +6,7 @@ from fair.allocation import Owners, totals
 from fair.errors import Deadline
 from fair.instance import Matrix
 from fair.solve.branch import solve
+from fair.solve.crowding import serve_most
 from fair.solve.levelling import level_search
 from fair.solve.problem import Problem
 
@@ -36,6 +37,16 @@ def maximin(gains: Matrix, deadline: Deadline) -> Owners:
 
 
 def leximin(gains: Matrix, deadline: Deadline) -> Owners:
+    if any(gain < 0 for row in gains for gain in row):
+        return _level_by_level(gains, deadline)
+    deadline.check()
+    falling = {gain: place for place, gain in enumerate(sorted({x for row in gains for x in row}, reverse=True))}
+    # In a matching, one smaller gain must cost more than any number of larger ones.
+    base = len(gains) + 1
+    return serve_most(gains, deadline, lambda x: base ** falling[x], 0, lambda part: _level_by_level(part, deadline))
+
+
+def _level_by_level(gains: Matrix, deadline: Deadline) -> Owners:
     """Raise the least gain, hold it, raise the second least, and so on."""
     owners = _greedy(gains)
     if (levelled := level_search(gains, owners, deadline)) is not None:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from fair.allocation import Owners, totals
 from fair.errors import Deadline
 from fair.instance import Matrix
-from fair.solve.assignment import cheapest_assignment
+from fair.solve.crowding import largest_matching, serve_most
 
 MAX_REMEMBERED = 1_000_000
 
@@ -23,24 +23,13 @@ def nash_key(gains: Sequence[int]) -> tuple[int, int]:
 
 def max_nash(gains: Matrix, deadline: Deadline, direction: int = 0, egalitarian: bool = False) -> Owners:
     """An MNW allocation; with `direction` 1 or -1, the one of highest or lowest welfare."""
-    n, m = len(gains), len(gains[0])
-    crowd, contested = _crowded_part(gains, deadline)
-    owners = [0] * m
-    if contested:
-        # The most agents are served only if each contested good goes to another agent of the crowd.
-        costs = [
-            [_Cost(Fraction(1, gains[i][j]), -direction * gains[i][j]) if gains[i][j] else None for i in crowd]
-            for j in contested
-        ]
-        for j, k in zip(contested, cheapest_assignment(costs, _Cost(Fraction(1), 0), deadline), strict=True):
-            owners[j] = crowd[k]
-    rest = [i for i in range(n) if i not in crowd]
-    free = [j for j in range(m) if j not in contested and any(row[j] for row in gains)]
-    if rest:
-        part = tuple(tuple(gains[i][j] for j in free) for i in rest)
-        for j, k in zip(free, _ProductSearch(part, deadline, direction, egalitarian).run(), strict=True):
-            owners[j] = rest[k]
-    return tuple(owners)
+    return serve_most(
+        gains,
+        deadline,
+        cost=lambda gain: _Cost(Fraction(1, gain), -direction * gain),
+        zero=_Cost(Fraction(1), 0),
+        serve_all=lambda part: _ProductSearch(part, deadline, direction, egalitarian).run(),
+    )
 
 
 @dataclass(frozen=True, order=True)
@@ -55,26 +44,6 @@ class _Cost:
 
     def __sub__(self, other: _Cost) -> _Cost:
         return _Cost(self.product / other.product, self.total - other.total)
-
-
-def _matching(gains: Matrix, deadline: Deadline) -> dict[int, int]:
-    """A largest matching of goods to agents who value them."""
-    m = len(gains[0])
-    costs = [[0 if gain else None for gain in row] + [1] * len(gains) for row in gains]
-    return {j: i for i, j in enumerate(cheapest_assignment(costs, 0, deadline)) if j < m}
-
-
-def _crowded_part(gains: Matrix, deadline: Deadline) -> tuple[list[int], list[int]]:
-    """The agents that some largest matching leaves out, and the goods they value (Dulmage-Mendelsohn)."""
-    holder = _matching(gains, deadline)
-    crowd = [i for i in range(len(gains)) if i not in holder.values()]
-    contested: list[int] = []
-    for i in crowd:
-        for j, gain in enumerate(gains[i]):
-            if gain and j not in contested:
-                contested.append(j)
-                crowd.append(holder[j])
-    return crowd, contested
 
 
 def _market_weights(gains: Matrix, deadline: Deadline) -> list[int]:
@@ -116,7 +85,7 @@ class _ProductSearch:
     def _local_optimum(self) -> Owners:
         gains = self.gains
         owners = [column.index(max(column)) for column in zip(*self.weighted, strict=True)]
-        for j, i in _matching(gains, self.deadline).items():
+        for j, i in largest_matching(gains, self.deadline).items():
             owners[j] = i
         held = totals(gains, owners)
         improved = True

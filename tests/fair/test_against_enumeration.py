@@ -11,7 +11,7 @@ import fair
 from fair import predicates
 from fair.errors import Deadline
 from fair.notions import parse_notion
-from fair.solve import branch, levelling
+from fair.solve import branch, levelling, leximin
 from fair.strategies import instances
 from tests.brute import Brute, notions_for
 
@@ -68,6 +68,7 @@ def test_nash_matching_and_frontier_on_sparse_instances(seed):
     rows[-1] = rows[0] if seed % 3 == 0 else rows[-1]
     instance = fair.Instance(rows, normalised=False, welfare=rng.choice(["utilitarian", "egalitarian"]))
     assert_extremes_agree(instance, ["MNW", "BAL", "PO", "LEX", "MEW", "RR", "RR_ANY"])
+    assert leximin.leximin(instance.gains, Deadline()) in Brute(instance).satisfying("LEX")
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -33,6 +33,9 @@ def read(tmp_path):
         CSV.encode("utf-16"),
         CSV.encode("utf-16-le"),
         CSV.encode("utf-32"),
+        CSV.replace("ë", "e\u0308"),
+        f"```csv\n{CSV}```\n",
+        "a,b,c,agent\n0.5,1.5,0,Zoë\n2,0.25,1,Bo",
         CSV.replace("\n", "\r\n"),
         CSV.replace("\n", "\r"),
         CSV.replace(",", "\t"),
@@ -137,6 +140,8 @@ def test_bad_files_are_refused_with_the_place(read, content, message):
 
 def test_grouped_thousands_and_explicit_choices(read):
     assert read("5;1.250,5\n2;1 000")[0].values == ((5, Fraction(2501, 2)), (2, 1000))
+    assert read("A 1 2\t1 250,5\t7\nB 3 4\t2 000\t1")[0].values == ((Fraction(2501, 2), 7), (2000, 1))
+    assert read("agent,a,b\n,5,1\n,2,3")[0].values == ((5, 1), (2, 3))
     assert read("5;1,250\n2;3", decimal=".")[0].values[0] == (5, 1250)
     assert read("5,1,1\n2,,3", empty_as_zero=True)[0].values[1] == (2, 0, 3)
 
@@ -145,6 +150,7 @@ def test_a_workbook(read, tmp_path):
     book = openpyxl.Workbook()
     for row in [["Bids"], [], [None, "a", "b", "c"], ["Zoë", 0.5, "3/2", 0], ["Bo", 2, 0.25, 1]]:
         book.active.append(row)
+    book.create_sheet("read me", 0).append(["Exported for the committee"])
     book.create_sheet("other").append([7, 8])
     book.save(tmp_path / "bids.xlsx")
     instance, said = read((tmp_path / "bids.xlsx").read_bytes())

@@ -98,7 +98,7 @@ def statement_mutants():
                 yield pytest.param(mutant, obligation.kind, id=f"{claim['id']}: {mutant['statement']}")
 
 
-@pytest.mark.parametrize(("mutant", "kind"), statement_mutants())
+@pytest.mark.parametrize(("mutant", "kind"), list(statement_mutants()))
 def test_each_bound_made_false_is_caught(checked, mutant, kind):
     result = checked(mutant)
     assert result.exit_code == 1
@@ -126,7 +126,7 @@ def witness_mutants():
         yield pytest.param(witness, id=claim["id"])
 
 
-@pytest.mark.parametrize("witness", witness_mutants())
+@pytest.mark.parametrize("witness", list(witness_mutants()))
 def test_each_altered_witness_is_caught(checked, witness):
     assert checked({**TRIVIAL, "witness": witness}).exit_code == 1
 
@@ -144,7 +144,7 @@ def step_mutants():
                 )
 
 
-@pytest.mark.parametrize("step", step_mutants())
+@pytest.mark.parametrize("step", list(step_mutants()))
 def test_each_altered_step_is_caught(checked, step):
     assert checked({**TRIVIAL, "step": step}).parts[1].verdict == "refuted"
 

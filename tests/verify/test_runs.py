@@ -55,7 +55,7 @@ def test_a_run_that_is_cut_short_is_bounded_not_proved(monkeypatch):
     )
     assert result["1"].verdict == "bounded"
     assert result["1"].coverage[0].startswith("n=2: m=1..")
-    assert "time ran out" in result["1"].parts[0].details[0]
+    assert "time ran out" in result["1"].findings[0].message
 
 
 def dies_on_one_case(case, attempts):

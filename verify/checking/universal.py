@@ -31,6 +31,8 @@ class _Progress:
     sizes: list[Size] = field(default_factory=list)
     evidence: list[GoalProof | Query] = field(default_factory=list)
     details: dict[str, None] = field(default_factory=dict)
+    # Why the sizes tried and not covered were not.
+    gaps: list[str] = field(default_factory=list)
     counterexample: Counterexample | None = None
     # The notions that no instance covered is yet known to have, and whether that is proved.
     absent: dict[Notion, bool] = field(default_factory=dict)
@@ -52,11 +54,12 @@ def check_universal(context: Context, obligation: Obligation) -> Part:
     if progress.counterexample is not None and (instance := progress.counterexample.instance):
         verdict, coverage = Verdict.REFUTED, f"fails at {instance.n}×{instance.m}"
     elif not progress.sizes:
-        verdict, coverage = Verdict.UNKNOWN, next(iter(progress.details), "")
+        verdict, coverage = Verdict.UNKNOWN, next(iter(progress.gaps), "")
     elif doubt := _vacuity(progress):
         verdict, coverage, findings = Verdict.UNKNOWN, doubt, (Finding(f"{show(statement)}: {doubt}", "warning"),)
     else:
         verdict = Verdict.PROVED if context.covers_scope(progress.sizes) else Verdict.BOUNDED
+        findings = tuple(Finding(f"{show(statement)}: {gap}", "warning") for gap in progress.gaps)
     agents = tuple(dict.fromkeys(n for n, _ in progress.sizes))
     return Part(
         obligation.kind,
@@ -108,7 +111,7 @@ def _size_by_size(context: Context, statement: Term, n: int, progress: _Progress
             )
             if progress.counterexample is None:
                 progress.sizes.clear()
-                progress.details = {f"time ran out while a counterexample at {n}×{m} was being re-checked": None}
+                progress.gaps = [f"time ran out while a counterexample at {n}×{m} was being re-checked"]
         if (n, m) not in progress.sizes:
             return
 
@@ -142,7 +145,7 @@ def _decide(context: Context, statement: Term, size: Size, patience: Patience, p
         if exact.compare(reached, irrational.bound) > 0:
             return instance
         floor = terms.div(terms.add(reached, terms.mul(999, irrational.bound)), 1000)
-    progress.details[f"{size[0]}×{size[1] or 'm'} is undecided: {reason}"] = None
+    progress.gaps.append(f"{size[0]}×{size[1] or 'm'} is undecided: {reason}")
     return None
 
 
