@@ -3,11 +3,11 @@
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
+from tests.test_docs import ROOT, RUNNABLE, run_page
+
 pytestmark = pytest.mark.packaging
 
 
@@ -15,7 +15,7 @@ def run(*command, cwd):
     return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def test_a_wheel_and_a_git_install_each_check_the_paper(tmp_path):
+def test_a_wheel_runs_the_manual_and_both_it_and_a_git_install_check_the_paper(tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT, cwd=tmp_path)
     (wheel,) = tmp_path.glob("*.whl")
     assert {f"{package}/py.typed" for package in ("fair", "symbolic", "verify")} <= set(
@@ -24,9 +24,9 @@ def test_a_wheel_and_a_git_install_each_check_the_paper(tmp_path):
     run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
     pip, command = (tmp_path / "env" / "bin" / name for name in ("pip", "fairbound"))
     for source in (wheel, f"git+{ROOT.as_uri()}"):
-        run(pip, "install", "--quiet", source, cwd=tmp_path)
+        run(pip, "install", "--quiet", source, "pytest", cwd=tmp_path)
         assert "21 results: 5 proved, 16 bounded" in run(command, "check", cwd=tmp_path)
-        run(command, "init", "mine.toml", cwd=tmp_path)
-        run(command, "check", "mine.toml", "--html", "report.html", cwd=tmp_path)
-        (tmp_path / "mine.toml").unlink()
+        for page in RUNNABLE if source == wheel else ():
+            (tmp_path / page.stem).mkdir()
+            run_page(page, tmp_path / page.stem, command.parent)
         run(pip, "uninstall", "--quiet", "--yes", "fairbound", cwd=tmp_path)

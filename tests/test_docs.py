@@ -1,0 +1,67 @@
+"""The manual's commands, code and claim files work, and print what it shows."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import fair
+import verify
+from fair.rules import RULES
+from tests.conftest import COMMAND
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:as `(?P<file>[\w.]+)`:\n\n)?```(?P<language>\w+)\n(?P<body>.*?)```", re.DOTALL)
+RUNNABLE = [page for page in PAGES if re.search("```(console|python|toml)", page.read_text("utf-8"))]
+
+
+def run_session(body, folder, commands):
+    environment = {**os.environ, "PATH": f"{commands}{os.pathsep}{os.environ['PATH']}"}
+    for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", body, re.MULTILINE):
+        if command == "make check":
+            continue
+        done = subprocess.run(command, shell=True, cwd=folder, env=environment, capture_output=True, text=True, check=False)
+        assert done.returncode == ("claim refuted" in shown), done.stdout + done.stderr
+        # Indented lines are a counterexample, and which one z3 finds may vary.
+        for line in (line for line in shown.splitlines() if line != "..." and not line.startswith(" ")):
+            assert " ".join(line.split()) in " ".join(done.stdout.split()), command
+
+
+def run_page(page, folder, commands):
+    """`commands` is the folder that holds python and fairbound."""
+    for block in BLOCK.finditer(page.read_text("utf-8")):
+        if block["file"]:
+            (folder / block["file"]).write_text(block["body"], "utf-8")
+        elif block["language"] == "toml":
+            (folder / "example.toml").write_text(block["body"], "utf-8")
+            run_session("$ fairbound check example.toml\nNo claim is refuted.\n", folder, commands)
+        elif block["language"] == "python":
+            subprocess.run([commands / "python", "-c", block["body"]], cwd=folder, check=True)
+        elif block["language"] == "console":
+            run_session(block["body"], folder, commands)
+
+
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path):
+    run_page(page, tmp_path, COMMAND.parent)
+
+
+def test_the_tables_match_the_code():
+    notions, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("notions.md", "commands.md"))
+    for notion in fair.definitions():
+        assert f"`{notion.name}`, {notion.title} | {notion.goods} | {notion.chores or 'refused'}" in notions
+    assert all(f"`{rule}`" in commands for rule in RULES)
+    api = (ROOT / "docs" / "python-api.md").read_text("utf-8")
+    assert [name for name in (*fair.__all__, *verify.__all__) if name not in api] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            assert anchor in [line.lstrip("# ").lower().replace(" ", "-") for line in path.read_text("utf-8").splitlines()]
