@@ -23,7 +23,9 @@ def run_session(body, folder, commands):
     for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", body, re.MULTILINE):
         if command == "make check":
             continue
-        done = subprocess.run(command, shell=True, cwd=folder, env=environment, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command, shell=True, cwd=folder, env=environment, capture_output=True, text=True, check=False
+        )
         assert done.returncode == ("claim refuted" in shown), done.stdout + done.stderr
         # Indented lines are a counterexample, and which one z3 finds may vary.
         for line in (line for line in shown.splitlines() if line != "..." and not line.startswith(" ")):
@@ -64,4 +66,6 @@ def test_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:
-            assert anchor in [line.lstrip("# ").lower().replace(" ", "-") for line in path.read_text("utf-8").splitlines()]
+            assert anchor in [
+                line.lstrip("# ").lower().replace(" ", "-") for line in path.read_text("utf-8").splitlines()
+            ]

@@ -10,8 +10,11 @@ from ortools.sat.python import cp_model
 
 from fair.allocation import Owners, totals
 from fair.errors import Unfinished
-from fair.solve.cpmodel import LIMB_BITS, AllocationModel, Sum, expression, scaled
+from fair.solve.cpmodel import AllocationModel, Sum, expression, scaled
 from fair.solve.problem import Problem
+
+# Sums of coefficients this long stay exact in the doubles that CP-SAT reports its bound in.
+OBJECTIVE_BITS = 28
 
 
 def solve(problem: Problem) -> None:
@@ -55,7 +58,10 @@ def _solver(problem: Problem) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = min(problem.deadline.left(), 1e9)
     solver.parameters.absolute_gap_limit = 0
-    solver.parameters.num_workers = max(2, min(8, os.cpu_count() or 2))
+    # A process that is one of many on the machine says so in the usual way.
+    alone = os.environ.get("OMP_NUM_THREADS") != "1"
+    solver.parameters.num_workers = min(8, os.cpu_count() or 1) if alone else 1
+    solver.parameters.max_presolve_iterations = 1
     solver.parameters.catch_sigint_signal = False
     return solver
 
@@ -73,14 +79,14 @@ def _set_objective(model: AllocationModel, parts: list[Sum]) -> tuple[int, bool]
     """Maximise the score in multiples of a unit, rounded up. Returns the unit, and whether nothing was rounded."""
     coefficients = [c for part in parts for c, _ in part]
     divisor = math.gcd(*coefficients) or 1
-    excess = max(0, (max(map(abs, coefficients), default=0) // divisor).bit_length() - LIMB_BITS)
+    excess = max(0, (max(map(abs, coefficients), default=0) // divisor).bit_length() - OBJECTIVE_BITS)
     unit = divisor << excess
     rounded = [expression([(-(-c // unit), x) for c, x in part]) for part in parts]
     rank = model.problem.rank
     if rank is None:
         model.cp.maximize(sum(rounded))
     else:
-        reach = model.size << LIMB_BITS
+        reach = model.size << OBJECTIVE_BITS
         level = model.cp.new_int_var(-reach, reach, "")
         flags = [model.cp.new_bool_var("") for _ in parts]
         for part, flag in zip(rounded, flags, strict=True):

@@ -15,6 +15,7 @@ from fair.instance import Matrix
 MAX_AGENTS = 6
 MAX_ITEMS = 30
 NODE_BUDGET = 2_000_000
+MAX_REMEMBERED = 1_000_000
 
 
 class _OverBudget(Exception):
@@ -49,7 +50,7 @@ def level_search(gains: Matrix, start: Owners, deadline: Deadline) -> Owners | N
     gap = max(1, (ceiling - search.levels[0]) // 32)
     try:
         while not search.reach(ceiling - gap):
-            gap += gap // 2 + 1
+            gap += gap // 4 + 1
     except _OverBudget:
         return None
     return search.best
@@ -92,7 +93,8 @@ class _Search:
             lifted += max(gain, floor)
         if needed + min(self.weights) * max(0, self.least_sum - lifted) > self.ahead[depth] or (depth, *held) in seen:
             return
-        seen.add((depth, *held))
+        if len(seen) < MAX_REMEMBERED:
+            seen.add((depth, *held))
         if depth == len(owners):
             if sorted(held) > self.levels:
                 self._keep(tuple(owners))

@@ -95,6 +95,7 @@ ORACLE_CASES += [
     ("MEW & EF1", Setting(), 2, 3),
 ]
 ORACLE_CASES += [("EF1", Setting(valuations=kind), 2, 4) for kind in VALUATIONS[1:]]
+ORACLE_CASES += [("RR", Setting(chores=chores), 2, 4) for chores in (False, True)] + [("RR & PO", Setting(), 2, 3)]
 ORACLE_CASES += [("EFX(1/2)", Setting(), 2, 5), ("MEW", Setting(True, "egalitarian"), 2, 3)]
 
 

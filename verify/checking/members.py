@@ -204,10 +204,18 @@ def sample_points(where: Term, variable: str) -> list[Fraction]:
 
 def _ratio_plot(family: Parametric, price: Quantity, variable: str, limit: Term) -> list[Plot]:
     measured = ((x, family.at({variable: x}).value(price)) for x in sample_points(family.where, variable))
-    curve = tuple((float(x), float(y)) for x, y in measured if y is not None and terms.is_number(y))
+    curve = tuple(
+        (exact.approximate(x), exact.approximate(y)) for x, y in measured if y is not None and terms.is_number(y)
+    )
     if len(curve) < 2:
         return []
     series = [Series("ratio", curve)]
     if terms.is_number(limit):
-        series.append(Series(f"limit {limit}", ((curve[0][0], float(limit)), (curve[-1][0], float(limit))), "bound"))
+        series.append(
+            Series(
+                f"limit {limit}",
+                ((curve[0][0], exact.approximate(limit)), (curve[-1][0], exact.approximate(limit))),
+                "bound",
+            )
+        )
     return [Plot(f"{show(price)} on the witness", variable, tuple(series))]

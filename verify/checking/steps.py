@@ -187,7 +187,8 @@ class _Work:
         others = {name: value for name, value in prove(False, self.where).point.items() if name != variable}
         xs = sample_points(exact.substitute(self.where, others), variable)
         curve = tuple(
-            (float(x), exact.approximate(exact.substitute(self.subject, {**others, variable: x}))) for x in xs
+            (exact.approximate(x), exact.approximate(exact.substitute(self.subject, {**others, variable: x})))
+            for x in xs
         )
         peak = ((exact.approximate(found.at), exact.approximate(found.value)),)
         label = f"{show(found.value)} at {variable} = {show(found.at)}"

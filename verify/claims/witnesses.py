@@ -152,7 +152,7 @@ def _read_sizes(entry: Any) -> list[dict[str, int]]:
 
 def _read_family(fields: Fields, parameters: list[str]) -> tuple[Family, tuple[Member, ...]]:
     sizes = [size for group in fields.each("sizes", _read_sizes) for size in group]
-    if not 1 <= len(sizes) <= MAX_SIZES or any(set(size) != set(sizes[0]) for size in sizes):
+    if not 1 <= len(sizes) <= MAX_SIZES or not sizes[0] or any(set(size) != set(sizes[0]) for size in sizes):
         raise InputError(f'sizes: give 1 to {MAX_SIZES} sizes over the same names, such as {{ n = "2..5" }}')
     if {"i", "j"} & {*sizes[0], *parameters} or "copies" in fields:
         raise InputError("in a family, i and j stand for the agent and the item, and blocks take the place of copies")

@@ -27,7 +27,7 @@ class Valuation:
     scales: Sequence[Term] = ()
     # The order of the items, for ties in round-robin. By default it is that of the columns.
     ranks: Sequence[Term] = ()
-    # Runs of items along which the first agent's values are known not to rise.
+    # Runs of items along which the first agent's values do not rise. With ranks, her ties go the way of the run too.
     chains: Sequence[Items] = ()
     _sums: dict[tuple[int, tuple[int, ...]], Term] = field(default_factory=dict, compare=False)
 
@@ -185,9 +185,10 @@ def _picked_in_turn(v: Valuation, bundles: Bundles, any_ties: bool) -> Term:
         if not left:
             return True
         i = order[(v.m - len(left)) % v.n]
+        options = left if any_ties or not v.ranks else v.candidates(i, left, largest=not v.setting.chores)
         return any_of(
             all_of([*(prefers(i, g, h) for h in left if h != g), from_here(order, _without(left, g))])
-            for g in left
+            for g in options
             if g in bundles[i]
         )
 

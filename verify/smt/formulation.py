@@ -135,6 +135,8 @@ class Formulation:
     def _symmetry(self) -> list[Term]:
         case, goal, v = self.case, self.goal, self.valuation
         facts = [ge(v.rows[0][a], v.rows[0][b]) for chain in case.chains for a, b in pairwise(chain)]
+        for a, b in (pair for chain in case.chains for pair in pairwise(chain) if v.ranks):
+            facts.append(any_of([lt(v.rows[0][b], v.rows[0][a]), lt(*(v.ranks[a], v.ranks[b])[:: goal.setting.sign])]))
         if case.optimal and not (goal.setting.egalitarian or goal.names_rival or self.rescaled):
             for j, owner in enumerate(case.optimal):
                 facts += [v.no_worse(v.rows[owner][j], row[j]) for row in v.rows if row[j] != v.rows[owner][j]]

@@ -180,8 +180,10 @@ class Parametric:
 
     def formula_on(self, quantity: Quantity, regions: list[Term]) -> Term | None:
         """The quantity's one formula on the first of these parts of the range that has one."""
-        for region, piece in product(regions, self.pieces(quantity)):
-            if self.prove(piece.condition, "one formula holds near the limit", all_of([self.where, region])).proved:
+        pieces = self.pieces(quantity)
+        for region, piece in product(regions, pieces):
+            near = all_of([self.where, region])
+            if len(pieces) == 1 or self.prove(piece.condition, "one formula holds near the limit", near).proved:
                 return None if piece.value is None else tidy(piece.value)
         raise Undecided("no single formula holds near the limit")
 

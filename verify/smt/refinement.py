@@ -55,6 +55,13 @@ class Model:
         """Violated lemmas that may be all that keeps the model from being a counterexample, the likeliest first."""
         if scan and self.goal.pivots and (rival := self._pivot_rival()):
             yield self._lemma("pivot", 0, rival)
+        if (
+            scan
+            and (anchored := self.goal.anchored)
+            and anchored.kind == "best"
+            and (passed := self._better_rotation())
+        ):
+            yield self._lemma("bound", self.goal.quantities.index(anchored), passed)
         for slot, atom in enumerate(self.goal.anchor_notion):
             if atom.definition.compares_rivals and (rival := self._rival(slot)):
                 yield self._lemma("rival", slot, rival)
@@ -102,6 +109,14 @@ class Model:
             return min(each) if self.goal.setting.chores else math.prod(each)
 
         return _nearest([self.anchor or self.optimal], self.goal.n, merit)
+
+    def _better_rotation(self) -> Owners | None:
+        """The anchor's bundles in other hands, with more welfare and no less for the worst-off agent."""
+        if [atom.family for atom in self.goal.anchor_notion] != ["egalitarian"]:
+            return None
+        level, held = min(totals(self.gains, self.anchor)), self.score(self.anchor)
+        rotations = (A for A in _rotations(self.anchor, self.goal.n) if min(totals(self.gains, A)) >= level)
+        return max((A for A in rotations if self.score(A) > held), key=self.score, default=None)
 
     def _rival(self, slot: int) -> Owners | None:
         atom = self.goal.anchor_notion[slot]
