@@ -32,6 +32,10 @@ class Extrapolation:
     growth: Checked | None = None
     notes: list[str] = field(default_factory=list)
 
+    def record(self, label: str, quantity: Quantity, formula: Term, is_exact: bool) -> None:
+        """A formula that is not exact bounds the quantity from below."""
+        self.derived.append((label, Op("==", (quantity, formula)) if is_exact else Op("<=", (formula, quantity))))
+
 
 def extrapolate(witness: Witness, examined: list[Examined], setting: Setting, wanted: list[Quantity]) -> Extrapolation:
     result, pairs = Extrapolation(), list(zip(witness.members, examined, strict=True))
@@ -45,34 +49,20 @@ def extrapolate(witness: Witness, examined: list[Examined], setting: Setting, wa
         formulas = {part: form[0] for part, form in zip(parts, forms, strict=True) if form}
         is_exact = all(form and form[1] for form in forms)
         formula = price_formula(quantity, setting, formulas) if quantity.is_price else formulas[quantity]
-        relation = "==" if is_exact else "<="
-        result.derived.append(
-            ("closed form", _said_of(quantity, relation, formula if formula == INFINITY else tidy(formula)))
-        )
+        result.record("closed form", quantity, formula if formula == INFINITY else tidy(formula), is_exact)
         try:
-            if witness.limit is not None and formula != INFINITY:
+            if (limit := witness.limit) is not None and formula != INFINITY:
                 if witness.limit_is_a_size:
                     _limits_in_a_size(witness, quantity, formula, is_exact, result)
                 formula = _general_limit(witness, pairs, quantity, formula, is_exact, result)
-                result.derived.append(
-                    (
-                        f"as {witness.limit.variable} → {show(witness.limit.point)}",
-                        _said_of(quantity, relation, formula),
-                    )
-                )
+                result.record(f"as {limit.variable} → {show(limit.point)}", quantity, formula, is_exact)
             if quantity.is_price and terms.variables(formula) == ["n"]:
-                result.derived.append(
-                    ("as n grows, asymptotically", _said_of(quantity, relation, calculus.leading_term(formula, "n")))
-                )
+                result.record("as n grows, asymptotically", quantity, calculus.leading_term(formula, "n"), is_exact)
                 if witness.growth and (result.growth is None or result.growth.holds):
                     result.growth = _growth(formula, witness.growth.term)
         except NoClosedForm as error:
             result.notes.append(f"{show(quantity)}: {error}")
     return result
-
-
-def _said_of(quantity: Quantity, relation: str, formula: Term) -> Term:
-    return Op(relation, (quantity, formula) if relation == "==" else (formula, quantity))
 
 
 def _named_welfares(witness: Witness, pairs: list[tuple[Member, Examined]], result: Extrapolation) -> dict[Term, Term]:

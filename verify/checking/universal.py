@@ -22,7 +22,7 @@ from verify.smt.cases import Goal, merged_statement
 from verify.smt.script import Query
 from verify.statements import Measurer, PriceBound, as_price_bound, explain, involves, is_counterexample
 
-MERGING_LEMMA = "every m by the merging lemma, from n² goods: one for each pair of owners in two allocations"
+MERGING_LEMMA = "every m by the merging lemma, from at most n² merged goods"
 _MAX_TIGHTENINGS = 40
 
 

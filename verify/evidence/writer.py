@@ -89,7 +89,7 @@ class _Files:
     def part(self, claim_id: str, part: Part) -> dict[str, Any]:
         found = as_json.counterexample(part.counterexample)
         return {
-            **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage")},
+            **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
             "goals": [self._goal(claim_id, entry) for entry in part.evidence if isinstance(entry, GoalProof)],
             "queries": [self._query(claim_id, entry) for entry in part.evidence if isinstance(entry, Query)],
             "counterexample": found and self._save("counterexamples/{}.json", claim_id, as_json.dumps(found)),
