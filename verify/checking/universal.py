@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from fair.errors import InputError
@@ -24,6 +24,7 @@ from verify.statements import Measurer, PriceBound, as_price_bound, explain, inv
 
 MERGING_LEMMA = "every m by the merging lemma, from at most n² merged goods"
 _MAX_TIGHTENINGS = 40
+_FEW_AGENTS = 3
 
 
 @dataclass
@@ -84,6 +85,9 @@ def _any_number_of_items(context: Context, statement: Term, n: int, progress: _P
     stronger = merged_statement(sized, claim.setting)
     if stronger is None:
         return False
+    if n > max(_FEW_AGENTS, context.scope.agents.low):
+        # With this many merged goods the attempt may well fail, and small sizes must still get their turn.
+        context = replace(context, engine=context.engine.within(context.effort.patience.seconds / 4))
     attempt = _Progress(absent=progress.absent)
     found = _decide(context, stronger, (n, None), context.effort.patience, attempt)
     if attempt.sizes:
