@@ -8,11 +8,11 @@ check: $(READY)
 	$(BIN)/fairbound check
 
 test: $(READY)
-	$(BIN)/pytest -q -n 2 --dist worksteal -m "not browser and not packaging"
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
 
-# The tests that need Chromium or the package registry.
+# The whole paper with its evidence, and the tests that need Chromium or the package registry.
 test-slow: $(READY)
-	$(BIN)/pytest -q -m "browser or packaging"
+	$(BIN)/pytest -q -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ import pytest
 
 from tests.test_docs import ROOT, RUNNABLE, run_page
 
-pytestmark = pytest.mark.packaging
+pytestmark = pytest.mark.slow
 
 
 def run(*command, cwd):

@@ -24,6 +24,7 @@ def listed(entry):
     return entry if isinstance(entry, list) else [] if entry is None else [entry]
 
 
+@pytest.mark.slow
 def test_the_paper(fairbound, tmp_path):
     done = fairbound("check", "--json", "--evidence", "evidence")
     claims = {claim["id"]: claim for claim in json.loads(done.stdout)["claims"]}

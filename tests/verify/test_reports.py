@@ -139,7 +139,7 @@ def test_json_keeps_the_text_whole(report):
     ]
 
 
-@pytest.mark.browser
+@pytest.mark.slow
 def test_the_page_in_a_browser(report, tmp_path):
     from playwright.sync_api import sync_playwright
 
