@@ -15,6 +15,7 @@ from fair.errors import Deadline
 from fair.setting import Setting
 from symbolic.parser import parse
 from tests.conftest import COMMAND
+from verify.checking import universal
 from verify.run import engine as engine_module
 from verify.run.engine import open_engine
 from verify.run.worker import Failure
@@ -68,6 +69,13 @@ def test_a_dead_worker_leaves_its_case_open(engine, monkeypatch):
     monkeypatch.setattr(engine_module, "search_portfolio", dies_on_one_case)
     outcome = engine.settle(GOAL)
     assert (outcome.proof, outcome.reason) == (None, "a worker died with 4 of 5 cases closed")
+
+
+def test_a_lost_counterexample_is_not_outweighed_by_other_sizes(checked, monkeypatch):
+    monkeypatch.setattr(universal, "_presented", lambda *_, **__: None)
+    # False for two agents and true for three.
+    result = checked({"statement": "price(EF1) <= n - 1", "agents": "2..3", "items": 3})
+    assert (result.verdict, result.exit_code) == ("unknown", 3)
 
 
 def no_cases(_):

@@ -34,6 +34,8 @@ class _Progress:
     details: dict[str, None] = field(default_factory=dict)
     # Why the sizes tried and not covered were not.
     gaps: list[str] = field(default_factory=list)
+    # Set once the statement is seen to fail, even if its counterexample is then lost.
+    fails: bool = False
     counterexample: Counterexample | None = None
     # The notions that no instance covered is yet known to have, and whether that is proved.
     absent: dict[Notion, bool] = field(default_factory=dict)
@@ -48,7 +50,7 @@ def check_universal(context: Context, obligation: Obligation) -> Part:
     excusing = (quantity.notion for quantity in terms.quantities(statement) if quantity.kind != "exists")
     progress.absent = {notion: True for notion in excusing if not _always_exists(notion)}
     for n in context.agents:
-        if progress.counterexample is None and not _any_number_of_items(context, statement, n, progress):
+        if not progress.fails and not _any_number_of_items(context, statement, n, progress):
             _size_by_size(context, statement, n, progress)
     findings: tuple[Finding, ...] = ()
     coverage = sizes_text(progress.sizes)
@@ -98,8 +100,8 @@ def _any_number_of_items(context: Context, statement: Term, n: int, progress: _P
     if found is not None and context.scope.items.low <= found.m:
         small = _presented(context, sized, found)
         if small is not None and small.instance is not None and small.instance.m in context.scope.items:
-            progress.counterexample = small
-    return progress.counterexample is not None
+            progress.fails, progress.counterexample = True, small
+    return progress.fails
 
 
 def _size_by_size(context: Context, statement: Term, n: int, progress: _Progress) -> None:
@@ -110,12 +112,13 @@ def _size_by_size(context: Context, statement: Term, n: int, progress: _Progress
             raise InputError(f"{show(statement)} at n = {n}, m = {m}: {error}") from None
         found = _decide(context, sized, (n, m), context.patience(n), progress)
         if found is not None:
+            progress.fails = True
             progress.counterexample = _presented(
                 context, sized, found, shrink_items="m" not in terms.variables(statement)
             )
             if progress.counterexample is None:
                 progress.sizes.clear()
-                progress.gaps = [f"time ran out while a counterexample at {n}×{m} was being re-checked"]
+                progress.gaps = [f"a counterexample at {n}×{m} was found, but its re-check did not finish"]
         if (n, m) not in progress.sizes:
             return
 

@@ -48,7 +48,7 @@ def search(case: Case, attempt: int) -> Outcome:
     session, statement = Session(formulation.method), case.goal.statement
     deadline = Deadline(None if attempt == LINEAR else attempt_seconds(attempt))
     session.add(formulation.premises)
-    if not formulation.rescaled and session.check().status != "sat":
+    if session.check().status != "sat":
         return Outcome(reason="vacuous: no instance meets the premises")
     session.add([*formulation.assumptions, formulation.violation])
     lemmas: list[Lemma] = []
