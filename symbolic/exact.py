@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import reduce
 from typing import Any
 
 from fair.errors import InputError
 from symbolic import terms
+from symbolic.enclosures import MAX_BITS, OutOfReach, interval
 from symbolic.terms import INFINITY, Number, Op, Quantity, Term, is_number, is_op
 
-MAX_BITS = 20_000
 MAX_ALGEBRAIC_DEGREE = 32
 _DRAWABLE = Fraction(10**300)
 Values = Mapping[Any, Term]
@@ -62,16 +62,16 @@ def apply(name: str, *args: Term) -> Term:
         result = _on_rationals(name, args)
         if result is not None:
             return _within_limit(result)
+    if name == "/" and is_constant(args[1]) and not compare(args[1], 0):
+        raise Undefined("division by zero is undefined")
     if not args or not all(map(is_constant, args)):
-        if name == "/" and is_number(args[1]) and not args[1]:
-            raise Undefined("division by zero")
         return term
     return _on_constants(term)
 
 
 def _within_limit(value: Term) -> Term:
     if is_number(value) and max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_BITS:
-        raise InputError(f"a number is past the limit of {MAX_BITS:,} bits")
+        raise OutOfReach(f"a number is past the limit of {MAX_BITS:,} bits")
     return value
 
 
@@ -110,7 +110,7 @@ def _on_rationals(name: str, args: Any) -> Term | None:
 def _power(base: Fraction, exponent: Fraction) -> Number | None:
     size = max(base.numerator.bit_length(), base.denominator.bit_length()) - 1
     if abs(exponent) * size > MAX_BITS or exponent.denominator > MAX_BITS:
-        raise InputError(f"a power is past the limit of {MAX_BITS:,} bits")
+        raise OutOfReach(f"a power is past the limit of {MAX_BITS:,} bits")
     if (base < 0 and exponent.denominator > 1) or (not base and exponent < 0):
         return None
     top, bottom = (_root(part, exponent.denominator) for part in base.as_integer_ratio())
@@ -141,12 +141,10 @@ def _on_constants(term: Op) -> Term:
         if high - low > Fraction(1, 4):
             low, high = enclose(args[0], 3 * MAX_BITS)
         if high - low > Fraction(1, 4):
-            raise Undefined("a constant cannot be computed precisely enough to round it")
+            raise OutOfReach("a constant cannot be computed precisely enough to round it")
         nearest = round(low)
         side = compare(args[0], nearest)
         return nearest - (side < 0) if name == "floor" else nearest + (side > 0)
-    if name == "/" and not compare(args[1], 0):
-        raise Undefined("division by zero")
     if name in ("sqrt", "^", "log2", "ln"):
         side, exponent = compare(args[0], 0), args[-1]
         whole = name == "^" and is_number(exponent) and exponent.denominator == 1
@@ -156,7 +154,7 @@ def _on_constants(term: Op) -> Term:
             what = {"sqrt": "square root", "^": "power"}.get(name, "logarithm")
             raise Undefined(f"this {what} of {'a negative number' if side else 'zero'} is undefined")
         if name == "^" and (compare(exponent, MAX_BITS) > 0 or compare(exponent, -MAX_BITS) < 0):
-            raise InputError(f"an exponent is past the limit of {MAX_BITS:,}")
+            raise OutOfReach(f"an exponent is past the limit of {MAX_BITS:,}")
         if name == "^":
             enclose(term)
     return term
@@ -170,7 +168,7 @@ def compare(left: Term, right: Term) -> int:
         return (left == INFINITY) - (right == INFINITY)
     difference = terms.sub(left, right)
     for bits in (64, 512, 8192):
-        low, high = _interval(difference, bits) or (-1, 1)
+        low, high = interval(difference, bits) or (-1, 1)
         if low > 0 or high < 0:
             return 1 if low > 0 else -1
     from symbolic.bridge import is_zero
@@ -179,54 +177,17 @@ def compare(left: Term, right: Term) -> int:
     degrees = (root.args[1].denominator if root.name == "^" and is_number(root.args[1]) else 2 for root in roots)
     if math.prod(degrees) <= MAX_ALGEBRAIC_DEGREE and is_zero(difference):
         return 0
-    raise Undefined("two constants are too close to tell apart")
+    raise OutOfReach("two constants are too close to tell apart")
 
 
 def enclose(constant: Term, bits: int = 64) -> tuple[Fraction, Fraction]:
     """Rationals proved to lie below and above a finite constant."""
     if is_number(constant):
         return Fraction(constant), Fraction(constant)
-    found = _interval(constant, bits) or _interval(constant, 8192)
+    found = interval(constant, bits) or interval(constant, 8192)
     if found is None:
-        raise Undefined("a constant is too close to a point where it is undefined")
+        raise OutOfReach("a constant is too close to a point where it is undefined")
     return found
-
-
-@lru_cache(maxsize=1024)
-def _interval(constant: Term, bits: int) -> tuple[Fraction, Fraction] | None:
-    from mpmath import MPIntervalContext, libmp
-
-    context = MPIntervalContext()
-    context.prec = bits
-
-    def walk(term: Term) -> Any:
-        if is_number(term):
-            return context.mpf(term.numerator) / term.denominator
-        assert is_op(term, "+", "*", "/", "^", "sqrt", "log2", "ln"), term
-        args = [walk(arg) for arg in term.args]
-        match term.name:
-            case "+" | "*":
-                return sum(args) if term.name == "+" else math.prod(args)
-            case "/":
-                return args[0] / args[1]
-            case "^" if is_number(exponent := term.args[1]) and exponent.denominator == 1:
-                return args[0] ** int(exponent)
-            case "^":
-                return context.exp(args[1] * context.log(args[0]))
-            case "sqrt":
-                return context.sqrt(args[0])
-        return context.log(args[0]) / (context.log(2) if term.name == "log2" else 1)
-
-    try:
-        ends = walk(constant)._mpi_
-    except (libmp.ComplexResult, AttributeError):
-        return None
-    if any(end in (libmp.finf, libmp.fninf, libmp.fnan) for end in ends):
-        return None
-    if any(abs(exponent + length) > 2 * MAX_BITS for _, _, exponent, length in ends):
-        raise InputError(f"a number is past the limit of {MAX_BITS:,} bits")
-    low, high = (Fraction(*map(int, libmp.to_rational(end))) for end in ends)
-    return low, high
 
 
 def approximate(constant: Term) -> float:
@@ -250,4 +211,4 @@ def rational_between(low: Term, high: Term) -> Fraction:
         start, end = enclose(low, bits)[1], None if high == INFINITY else enclose(high, bits)[0]
         if end is None or start < end:
             return simplest_between(start, end)
-    raise Undefined("two constants are too close to tell apart")
+    raise OutOfReach("two constants are too close to tell apart")

@@ -51,6 +51,8 @@ def test_formulas_as_people_type_them(typed, plain):
         ("1/2eps", "ambiguous"),
         ("log(n)", "which logarithm"),
         ("1/0", "division by zero"),
+        ("x/(sqrt(8) - 2*sqrt(2))", "division by zero"),
+        ("x/(ln(4) - 2*ln(2))", "division by zero"),
         ("sqrt(-1)", "negative"),
         ("inf - 1", "stand alone"),
         ("2*price(EF1)", "stand alone"),
@@ -122,11 +124,24 @@ def test_showing_a_formula_keeps_its_value(text):
         ("floor(sqrt(10^40 - 1)) == 10^20 - 1", True),
         ("ceil(log2(4*sqrt(2)*sqrt(2))) == 3", True),
         ("log2(6) == 1 + log2(3)", True),
+        ("ln(1 + 1/2^50) - (1/2^50 - 1/2^101) < 1/2^200", False),
+        ("1/2^152 < ln(1 + 1/2^50) - (1/2^50 - 1/2^101) < 1/2^151", True),
+        ("(1 - sqrt(2))^3 < 0 < (1 - sqrt(2))^-2", True),
         ("8^(2/3) == 4 and inf > 10^100", True),
     ],
 )
 def test_constants_compare_exactly(text, truth):
     assert exact.holds(parse(text), {}) is truth
+
+
+@pytest.mark.parametrize("k", [1, 20, 50, 63, 64, 65, 200, 511])
+def test_an_enclosure_holds_the_logarithm_near_1(k):
+    x = Fraction(1, 2**k)
+    # Successive sums of the alternating series lie on either side of ln(1 + x).
+    below = sum((-1) ** (j + 1) * x**j / j for j in range(1, 2 * (600 // k + 2) + 1))
+    for bits in (64, 512):
+        low, high = exact.enclose(terms.Op("ln", (1 + x,)), bits)
+        assert low <= below < high
 
 
 def test_the_closed_forms_of_the_paper_are_derived():

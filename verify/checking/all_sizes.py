@@ -12,6 +12,7 @@ from fair.setting import Setting
 from symbolic import calculus, closed_forms, exact, terms
 from symbolic.bridge import NoClosedForm, tidy
 from symbolic.display import show
+from symbolic.enclosures import OutOfReach
 from symbolic.families import Member
 from symbolic.terms import INFINITY, Op, Quantity, Term
 from verify.checking.members import Checked, Examined, dimensions, welfare_of
@@ -75,7 +76,7 @@ def _named_welfares(witness: Witness, pairs: list[tuple[Member, Examined]], resu
                 exact.holds(Op("==", (formula, seen.welfares[name])), {**member.size, **seen.sample})
                 for member, seen in pairs
             )
-        except (NoClosedForm, exact.Undefined):
+        except (NoClosedForm, exact.Undefined, OutOfReach):
             agrees = False
         if agrees:
             named[welfare_of(name)] = formula

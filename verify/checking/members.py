@@ -11,6 +11,7 @@ from fair.setting import Setting
 from symbolic import calculus, exact, terms
 from symbolic.bridge import tidy
 from symbolic.display import show
+from symbolic.enclosures import OutOfReach
 from symbolic.families import Member
 from symbolic.ranges import solution_set
 from symbolic.terms import OPT, Quantity, Term
@@ -98,6 +99,8 @@ def _at_point(measurer: Measurer, assertion: Term, point: Point) -> Checked:
         claimed = "".join(f", not {show(exact.substitute(side, point))}" for side in sides)
     except exact.Undefined as error:
         claimed = f" ({error})"
+    except OutOfReach as error:
+        return Checked(None, str(error))
     counterexample = measurer.explain(assertion, point)
     stated = [show(quantity) for quantity in terms.quantities(assertion)]
     facts = ", ".join(
@@ -188,7 +191,7 @@ def _with_exact_range(family: Parametric, assertion: Term, condition: Term, fail
                 if region is not False:
                     derived.append((f"for {show(region)}", terms.Op("==", (quantity, formula))))
                     sentences.append(f"for {show(region)}, {show(quantity)} is {show(formula)}")
-    except (ArithmeticError, exact.Undefined):
+    except (ArithmeticError, exact.Undefined, OutOfReach):
         return failure
     return replace(failure, message=f"{failure.message}. {'; '.join(sentences)}", derived=tuple(derived))
 

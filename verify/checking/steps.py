@@ -7,6 +7,7 @@ from collections.abc import Callable
 from symbolic import calculus, exact, terms
 from symbolic.bridge import NoClosedForm
 from symbolic.display import show
+from symbolic.enclosures import OutOfReach
 from symbolic.terms import INFINITY, Op, Term
 from verify.checking.members import point_text, sample_points
 from verify.claims.model import Step
@@ -50,7 +51,7 @@ def check_step(step: Step, plots: bool) -> Part:
     except _Fails as failure:
         verdict, counterexample = Verdict.REFUTED, failure.counterexample
         findings.append(Finding(f"step: {text}: {failure}", "error", counterexample))
-    except (NoClosedForm, exact.Undefined) as error:
+    except (NoClosedForm, exact.Undefined, OutOfReach) as error:
         verdict = Verdict.UNKNOWN
         findings.append(Finding(f"step: {text} is undecided: {error}", "warning"))
     return Part(

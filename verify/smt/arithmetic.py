@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from symbolic import exact, terms
+from symbolic.enclosures import OutOfReach
 from symbolic.terms import Op, Term
-from verify.smt.lowering import Lowering
+from verify.smt.lowering import Lowering, is_described_exactly
 from verify.smt.script import Query, Script
 from verify.smt.solver import Point, decide_text
 
@@ -61,7 +62,7 @@ def prove(claim: Term, where: Term = True, integers: Collection[str] = (), label
     for assumed, condition in obligations:
         if condition is not True:
             found = search(
-                [*assumed, terms.negate(condition)], lambda p: _value(terms.implies(ordered, claim), p) is None
+                [*assumed, terms.negate(condition)], lambda p: _is_undefined(terms.implies(ordered, claim), p)
             )
             if not isinstance(found, Query):
                 return Decision("unknown") if found is None else Decision("undefined", found)
@@ -74,9 +75,7 @@ def prove(claim: Term, where: Term = True, integers: Collection[str] = (), label
     if found is None:
         return Decision("proved" if not names and _value(terms.all_of([ordered, claim]), {}) else "unknown")
     # Where nothing was only partly described, any model shows that the premises can be met, even an irrational one.
-    exactly_described = not whole and not any(
-        terms.is_op(t, "log2", "ln", "floor", "ceil") for t in terms.subterms(where)
-    )
+    exactly_described = not whole and is_described_exactly(where)
     inhabited = search(premises, lambda p: exactly_described or _value(ordered, p) is True) if premises else {}
     if not isinstance(inhabited, dict):
         return Decision("unknown" if inhabited is None else "vacuous")
@@ -92,8 +91,18 @@ def _may_be_undefined(formula: Term) -> bool:
 def _value(formula: Term, point: Point) -> bool | None:
     try:
         return exact.holds(formula, point)
-    except exact.Undefined:
+    except (exact.Undefined, OutOfReach):
         return None
+
+
+def _is_undefined(formula: Term, point: Point) -> bool:
+    try:
+        exact.holds(formula, point)
+    except exact.Undefined:
+        return True
+    except OutOfReach:
+        return False
+    return False
 
 
 def _search(

@@ -31,11 +31,20 @@ from symbolic.terms import (
     neg,
     negate,
     sub,
+    subterms,
 )
 
 # A numerator and a denominator.
 Ratio = tuple[Term, Term]
 _COMPARE = {"<": lt, "<=": le, "==": eq}
+
+
+def is_described_exactly(formula: Term) -> bool:
+    """Whether each model of the lowered formula is a point at which the formula itself is true."""
+    return not any(
+        is_op(part, "log2", "ln", "floor", "ceil") or (is_op(part, "^") and not is_number(part.args[1]))
+        for part in subterms(formula)
+    )
 
 
 class Lowering:
