@@ -8,7 +8,7 @@ from fair.notions import notion_text
 from symbolic.terms import COMPARISONS, OPT, Op, Quantity, Term, is_number, is_op, mul, neg, quantities, variables
 
 _OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(8)
-_MIRRORED = {"<": ">", "<=": ">=", "==": "=="}
+_MIRRORED = {"<": ">", "<=": ">=", "==": "==", "!=": "!="}
 
 
 def _is_negative(term: Term) -> bool:

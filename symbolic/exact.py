@@ -90,6 +90,8 @@ def _on_rationals(name: str, args: Any) -> Term | None:
             return terms.le(*args)
         case "==":
             return terms.eq(*args)
+        case "!=":
+            return terms.ne(*args)
         case "min":
             return terms.least(args)
         case "max":
@@ -130,7 +132,7 @@ def _on_constants(term: Op) -> Term:
     name, args = term
     if name in terms.COMPARISONS:
         order = compare(*args)
-        return order < 0 if name == "<" else order <= 0 if name == "<=" else order == 0
+        return {"<": order < 0, "<=": order <= 0, "==": order == 0, "!=": order != 0}[name]
     if INFINITY in args:
         raise Undefined("inf can only be compared")
     if name in ("min", "max"):

@@ -10,13 +10,17 @@ from itertools import pairwise
 from fair.errors import InputError, located, quoted, unknown_name
 from fair.notions import NOTIONS, Notion, make_atom
 from symbolic import exact, terms
+from symbolic.display import show
+from symbolic.spelling import Spelled, spell_out
 from symbolic.terms import INFINITY, OPT, Op, Quantity, Term, is_number, is_op, is_truth
-from symbolic.tokens import to_python
 
+MAX_LENGTH = 2000
 MAX_DEPTH = 100
 MAX_DEGREE = 64
 MAX_NODES = 5000
 
+_ARITHMETIC = {ast.Add: "+", ast.Sub: "+", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
+_COMPARISONS = {ast.Lt: "<", ast.Gt: "<", ast.LtE: "<=", ast.GtE: "<=", ast.Eq: "==", ast.NotEq: "!="}
 _UNARY = ("sqrt", "log2", "ln", "floor", "ceil")
 # The arguments of each quantity: P a notion, A an allocation, i an agent.
 _SIGNATURES = {
@@ -31,18 +35,33 @@ Names = Collection[str] | None
 Definitions = Mapping[str, Term] | None
 
 
-def parse(text: str, names: Names = None, definitions: Definitions = None) -> Term:
+def parse(text: str, names: Names = None, definitions: Definitions = None, max_length: int = MAX_LENGTH) -> Term:
     """A formula as a Term. `names` are the variables allowed (default: any); `definitions` are abbreviations."""
     with located(f"in {quoted(text)}"):
-        source, meaning = to_python(text, _CALLABLE)
+        if len(text) > max_length:
+            raise InputError(f"the formula is longer than {max_length} characters")
+        spelled = _spelled(text, names, definitions)
         try:
-            tree = ast.parse(source, mode="eval")
-        except (SyntaxError, RecursionError, MemoryError):
-            unbalanced = source.count("(") != source.count(")")
-            raise InputError("the brackets do not match" if unbalanced else "this is not a formula") from None
-        term = _Builder(meaning, names, definitions or {}).build(tree.body, 0)
+            tree = ast.parse(spelled.source, mode="eval")
+        except SyntaxError:
+            raise InputError("this is not a formula") from None
+        except (RecursionError, MemoryError):
+            raise InputError(f"the formula is nested deeper than {MAX_DEPTH}") from None
+        term = _Builder(spelled.meaning, names, definitions or {}).build(tree.body, 0)
         _require_small(term)
         return term
+
+
+def _spelled(text: str, names: Names, definitions: Definitions) -> Spelled:
+    return spell_out(text, _CALLABLE, [*(names or ()), *(definitions or ())], closed=names is not None)
+
+
+def reading(text: str, names: Names = None, definitions: Definitions = None) -> str | None:
+    """How a formula that parses was read, unless it was typed just so. Abbreviations are left as they are."""
+    if _spelled(text, names, definitions).is_plain:
+        return None
+    read = show(parse(text, names, {name: name for name in definitions or ()}))
+    return None if read.split() == text.split() else read
 
 
 def parse_number(text: str, names: Names = None, definitions: Definitions = None) -> Term:
@@ -104,7 +123,7 @@ class _Builder:
             case ast.UnaryOp(op=ast.USub()):
                 return exact.apply("*", -1, self._number(node.operand, depth))
             case ast.BinOp(op=ast.Add() | ast.Sub() | ast.Mult() | ast.Div() | ast.Pow()):
-                return self._arithmetic(node.op, self._number(node.left, depth), self._number(node.right, depth))
+                return self._chain(node, depth)
             case ast.BoolOp():
                 parts = [self._condition(value, depth) for value in node.values]
                 return terms.all_of(parts) if isinstance(node.op, ast.And) else terms.any_of(parts)
@@ -133,7 +152,7 @@ class _Builder:
 
     def _name(self, name: str | Fraction) -> Term:
         if isinstance(name, Fraction):
-            return name
+            return exact.apply("+", name)
         if name in self.definitions:
             return self.definitions[name]
         if name.lower() in ("opt", "inf"):
@@ -146,13 +165,20 @@ class _Builder:
             raise unknown_name("name", name, [*self.names, *self.definitions, "opt", *_FUNCTIONS])
         return name
 
-    @staticmethod
-    def _arithmetic(op: ast.operator, left: Term, right: Term) -> Term:
-        if isinstance(op, ast.Sub):
-            right = exact.apply("*", -1, right)
-        name = {ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}.get(type(op), "+")
-        earlier = left.args if name in "+*" and is_op(left, name) else (left,)
-        return exact.apply(name, *earlier, right)
+    def _chain(self, node: ast.expr, depth: int) -> Term:
+        """`ast` nests a + b + c to the left. It is taken in a loop, since it is no deeper than a + b."""
+        links = []
+        while isinstance(node, ast.BinOp) and type(node.op) in _ARITHMETIC:
+            links.append((node.op, node.right))
+            node = node.left
+        left = self._number(node, depth)
+        for op, operand in reversed(links):
+            name, right = _ARITHMETIC[type(op)], self._number(operand, depth)
+            if isinstance(op, ast.Sub):
+                right = exact.apply("*", -1, right)
+            earlier = left.args if name in ("+", "*") and is_op(left, name) else (left,)
+            left = exact.apply(name, *earlier, right)
+        return left
 
     def _call(self, name: str, args: list[ast.expr], depth: int) -> Term:
         if name in _SIGNATURES:
@@ -209,8 +235,6 @@ class _Builder:
 def _comparison(op: ast.cmpop, left: Term, right: Term) -> Term:
     if isinstance(op, ast.Gt | ast.GtE):
         left, right = right, left
-    name = "<" if isinstance(op, ast.Lt | ast.Gt) else "<=" if isinstance(op, ast.LtE | ast.GtE) else "=="
-    if not isinstance(op, ast.Lt | ast.Gt | ast.LtE | ast.GtE | ast.Eq | ast.NotEq):
+    if type(op) not in _COMPARISONS:
         raise InputError("this is not a comparison")
-    comparison = Op(name, (left, right))
-    return Op("not", (comparison,)) if isinstance(op, ast.NotEq) else comparison
+    return Op(_COMPARISONS[type(op)], (left, right))

@@ -15,7 +15,7 @@ from fair.notions import Notion
 
 
 class Op(NamedTuple):
-    """One of + * / ^ sqrt log2 ln floor ceil min max ite inf, < <= ==, and or not."""
+    """One of + * / ^ sqrt log2 ln floor ceil min max ite inf, < <= == !=, and or not."""
 
     name: str
     args: tuple[Term, ...] = ()
@@ -54,7 +54,8 @@ Term = Op | Quantity | str | Number | bool
 
 OPT = Quantity("best", ((),))
 INFINITY = Op("inf")
-COMPARISONS = ("<", "<=", "==")
+# Over a scope `a != b` speaks of every instance, and `not a == b` of some, so neither stands for the other.
+COMPARISONS = ("<", "<=", "==", "!=")
 CONNECTIVES = ("and", "or", "not")
 
 
@@ -135,6 +136,10 @@ def lt(left: Term, right: Term) -> Term:
 
 def eq(left: Term, right: Term) -> Term:
     return left == right if is_number(left) and is_number(right) else Op("==", (left, right))
+
+
+def ne(left: Term, right: Term) -> Term:
+    return left != right if is_number(left) and is_number(right) else Op("!=", (left, right))
 
 
 def ge(left: Term, right: Term) -> Term:

@@ -1,79 +1,127 @@
-"""Turn a formula as people type it into Python syntax in which every name and number is a placeholder."""
+"""Cut a formula, as people type or paste it, into tokens with plain spellings."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from fractions import Fraction
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from fair.errors import InputError, quoted
-from fair.numbers import to_fraction
 
-MAX_LENGTH = 2000
-MAX_NESTING = 40
-
-_SPELLINGS = {
-    "≤": "<=", "⩽": "<=", "≦": "<=", "≥": ">=", "⩾": ">=", "≧": ">=", "≠": "!=", "−": "-", "–": "-",
-    "·": "*", "⋅": "*", "×": "*", "÷": "/", "⁄": "/", "ε": " eps", "ϵ": " eps", "∞": " inf ", "∧": " and ",
-    "∨": " or ", "¬": " not ", "⌊": " floor(", "⌋": ")", "⌈": " ceil(", "⌉": ")", "\u200b": "", "\ufeff": "",
+_SYMBOLS = {
+    "≤": "<=", "⩽": "<=", "≦": "<=", "≥": ">=", "⩾": ">=", "≧": ">=", "≠": "!=", "=": "==", "−": "-", "–": "-",
+    "·": "*", "⋅": "*", "×": "*", "∗": "*", "÷": "/", "∕": "/", "**": "^", "∧": "and", "∨": "or", "¬": "not",
 }  # fmt: skip
-_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _ALIASES = {"epsilon": "eps", "infinity": "inf", "oo": "inf", "ceiling": "ceil"}
-_OPERATORS = {"^": "**", "=": "==", "{": "(", "}": ")"}
 _WORDS = ("and", "or", "not")
-_TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d]\w*)|(?P<symbol>\*\*|[<>=!]=|[-+*/^(){},<>=&√]))"
-)
+_INVISIBLE = "\u200b\ufeff"
+_EPSILONS = "εϵ"
+_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_SYMBOL = re.compile(r"\*\*|[<>=!]=|[-+*/^(){},<>&√⁄⌊⌋⌈⌉]|" + "|".join(map(re.escape, _SYMBOLS)))
+_INDEX = re.compile(r"[0-9]+|_[A-Za-z0-9]+")
 
 
-def _plain(text: str) -> str:
-    text = re.sub("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|ⁿ", lambda raised: f"^({unicodedata.normalize('NFKC', raised[0])})", text)
-    text = re.sub("(?<![0-9])[¼-¾⅐-⅞]", lambda vulgar: f"({unicodedata.normalize('NFKC', vulgar[0])})", text)
-    return "".join(_SPELLINGS.get(char, char) for char in text.translate(_SUBSCRIPTS)).rstrip()
+class Token(NamedTuple):
+    """`kind` is number, fraction (such as ½), name or symbol."""
+
+    kind: str
+    word: str
+    # Whether white space comes before it.
+    spaced: bool = False
 
 
-def _scan(text: str) -> list[tuple[str, str]]:
-    tokens, position = [], 0
+def _styled(char: str, style: str) -> str:
+    """The ordinary character behind a raised or lowered one; empty for any other."""
+    tag, *codes = unicodedata.decomposition(char).split() or [""]
+    return chr(int(codes[0], 16)) if tag == f"<{style}>" and len(codes) == 1 else ""
+
+
+def _upright(char: str) -> str:
+    """A letter pasted from a PDF is often its italic twin, and one typed in Japanese its full-width twin."""
+    twin = char == "ℎ" or unicodedata.name(char, "").startswith(("MATHEMATICAL ITALIC", "FULLWIDTH"))
+    return unicodedata.normalize("NFKC", char) if twin else char
+
+
+def _is_vulgar(char: str) -> bool:
+    return bool(re.fullmatch("[0-9]+⁄[0-9]+", unicodedata.normalize("NFKC", char)))
+
+
+def _is_letter(char: str) -> bool:
+    # Modifier letters, and the Canadian syllables that stand in for a raised slash or bracket, are none.
+    ordinary = unicodedata.category(char) in ("Lu", "Ll", "Lo") and not "\u1400" <= char <= "\u167f"
+    return (ordinary or char == "_") and char not in _EPSILONS and not _styled(char, "super")
+
+
+def _run(text: str, start: int, style: str) -> str:
+    """The raised or lowered characters from `start` on, as ordinary ones."""
+    end = start
+    while end < len(text) and _styled(text[end], style):
+        end += 1
+    return "".join(_styled(char, style) for char in text[start:end])
+
+
+def _name(text: str, start: int) -> tuple[str, int]:
+    """A name and its end. ε is a name by itself, and a subscript ends a name: εn and x₁x₂ are products."""
+    end = start + 1
+    if text[start] in _EPSILONS:
+        index = _INDEX.match(text, end)
+        word, end = ("eps" + index[0], index.end()) if index else ("eps", end)
+    else:
+        while end < len(text) and (_is_letter(text[end]) or text[end] in "0123456789"):
+            end += 1
+        word = text[start:end]
+    subscript = _run(text, end, "sub")
+    if subscript and not subscript.isalnum():
+        raise InputError(f"the subscript of {word} may have only digits and letters")
+    return word + (subscript if subscript.isdigit() or not subscript else f"_{subscript}"), end + len(subscript)
+
+
+def _exponent(raised: str) -> Iterator[Token]:
+    yield Token("symbol", "^")
+    yield Token("symbol", "(")
+    # Each raised letter is a variable of its own: 2ᵐⁿ is 2^(m*n).
+    inner = scan(re.sub(r"([^\W\d])", r" \1 ", raised))
+    depth = 0
+    for token in inner:
+        depth += (token.word == "(") - (token.word == ")")
+        if depth < 0:
+            raise InputError("the brackets do not match")
+    yield from inner
+    yield Token("symbol", ")")
+
+
+def scan(text: str) -> list[Token]:
+    text = "".join(_upright(char) for char in text if char not in _INVISIBLE)
+    tokens: list[Token] = []
+    position, after_superscript = 0, False
     while position < len(text):
-        match = _TOKEN.match(text, position)
-        if not match or not match.lastgroup:
-            raise InputError(f"unexpected {quoted(text[position:].lstrip()[0])}")
-        kind, word = match.lastgroup, match[match.lastgroup]
-        tokens.append(("symbol", word) if word in _WORDS else (kind, _ALIASES.get(word) or _OPERATORS.get(word, word)))
-        position = match.end()
-    return tokens
-
-
-def to_python(text: str, is_function: frozenset[str]) -> tuple[str, dict[str, str | Fraction]]:
-    """The source for `ast.parse`, and what each placeholder stands for."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"the formula is longer than {MAX_LENGTH} characters")
-    tokens = _scan(_plain(text))
-    meaning: dict[str, str | Fraction] = {}
-    source: list[str] = []
-    depth, ends_operand, divides = 0, False, False
-    for k, (kind, word) in enumerate(tokens):
-        before = tokens[k - 1] if k else ("", "")
-        following = tokens[k + 1] if k + 1 < len(tokens) else ("", "")
-        calls = word == "(" and before[0] == "name" and before[1].lower() in is_function
-        if ends_operand and not calls and (kind != "symbol" or word in ("(", "√")):
-            if kind == "number" and before[1] != ")":
-                raise InputError(f"an operator is missing before {word}")
-            if divides:
-                raise InputError(f"the product after / is ambiguous at {quoted(word)}; add brackets or a *")
-            source.append("*")
-        depth += (word == "(") - (word == ")")
-        if depth > MAX_NESTING:
-            raise InputError(f"brackets are nested deeper than {MAX_NESTING}")
-        if kind == "symbol" and word != "√":
-            source.append(word)
+        char, spaced = text[position], position > 0 and text[position - 1].isspace()
+        if char.isspace():
+            position += 1
+            continue
+        raised = _run(text, position, "super")
+        if after_superscript and (raised or char in "^⁄" or text.startswith("**", position)):
+            raise InputError("what follows the superscript is ambiguous; write the power with ^ and brackets")
+        after_superscript = bool(raised)
+        if raised:
+            tokens += _exponent(raised)
+            position += len(raised)
+        elif match := _NUMBER.match(text, position):
+            tokens.append(Token("number", match[0], spaced))
+            position = match.end()
+        elif match := _SYMBOL.match(text, position):
+            tokens.append(Token("symbol", _SYMBOLS.get(match[0], match[0]), spaced))
+            position = match.end()
+        elif _is_letter(char) or char in _EPSILONS:
+            word, position = _name(text, position)
+            tokens.append(Token("symbol" if word in _WORDS else "name", _ALIASES.get(word, word), spaced))
+        elif _is_vulgar(char):
+            tokens.append(Token("fraction", unicodedata.normalize("NFKC", char).replace("⁄", "/"), spaced))
+            position += 1
+        elif char == "∞":
+            tokens.append(Token("name", "inf", spaced))
+            position += 1
         else:
-            if word == "√" and following[0] not in ("name", "number") and following[1] != "(":
-                raise InputError("√ must be followed by a number, a name or a bracket")
-            name = f"_{len(meaning)}"
-            meaning[name] = to_fraction(word) if kind == "number" else "sqrt" if word == "√" else word
-            source.append(f"({name})" if before[1] == "√" else name)
-        ends_operand = kind != "symbol" or word == ")"
-        divides = kind != "symbol" and (before[1] == "/" or (before[1] == "√" and tokens[k - 2][1] == "/"))
-    return " ".join(source), meaning
+            raise InputError(f"unexpected {quoted(char)}")
+    return tokens

@@ -17,7 +17,7 @@ from fair.notions import notion_text, parse_notion
 from fair.setting import Setting
 from symbolic import terms
 from symbolic.display import show
-from symbolic.parser import parse_arithmetic
+from symbolic.parser import parse_arithmetic, reading
 from symbolic.terms import Op, Quantity, Term
 from verify.checking.claims import check_claim
 from verify.checking.context import Context
@@ -235,7 +235,9 @@ def check_algorithm(
     sizes = [_ended(key, parse_counts(_counts_text(given), 1)) for key, given in (("agents", agents), ("items", items))]
     trial = guarantee_trial(lambda instance, _: function(instance), guarantees)
     found, tried = hunt(trial, sizes[0], sizes[1], setting, examples, seed)
-    return tested_part(getattr(function, "__name__", "the function"), found, tried, *sizes)
+    part = tested_part(getattr(function, "__name__", "the function"), found, tried, *sizes)
+    typed = [str(given) for given in (floor, ratio) if given is not None]
+    return replace(part, details=tuple(f"{t} is read as {read}" for t in typed if (read := reading(t, ("n", "m")))))
 
 
 def _ended(key: str, counts: Counts) -> Counts:

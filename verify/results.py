@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from fair.allocation import Allocation
@@ -159,6 +159,10 @@ class ClaimResult:
     source: str = ""
     note: str = ""
     seconds: float = 0.0
+    # Each formula that is not plain arithmetic, as typed and as read.
+    readings: tuple[tuple[str, str], ...] = ()
+    # The claim as its file has it, for the evidence.
+    table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def deciding_parts(self) -> list[Part]:

@@ -64,8 +64,9 @@ def without_prices(statement: Term, setting: Setting) -> Term:
             scaled = Op("*", (bound, bottom))
             above = terms.any_of([terms.lt(bound, 1), terms.gt(top, scaled)])
             reaches = terms.any_of([terms.le(bound, 1), terms.all_of([terms.ge(top, scaled), terms.gt(top, 0)])])
-        if term.name == "==":
-            return terms.all_of([reaches, terms.negate(above)])
+        if term.name in ("==", "!="):
+            equal = terms.all_of([reaches, terms.negate(above)])
+            return equal if term.name == "==" else terms.negate(equal)
         if on_left:
             return terms.negate(above if term.name == "<=" else reaches)
         return reaches if term.name == "<=" else above

@@ -22,6 +22,7 @@ FAMILY = (
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (CLAIM + "step.holds = 'x^2 + y^2 >= 2xy'", r"step: xy is ambiguous; write x\*y"),
         (CLAIM + "agnets = 2", "claim T1: unknown key 'agnets'; did you mean agents"),
         (CLAIM + "items = true", "claim T1: items: True is not a count"),
         (CLAIM + 'items = "5..3"', "empty"),

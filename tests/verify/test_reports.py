@@ -40,7 +40,7 @@ where = "n >= 2 and L >= 1 and 1 <= r <= 2*L and V > 65*sqrt(n)*L"
 holds = "(V - sqrt(n))/r >= 64*V/(65*r) >= 32*V/(65*L) > 32*sqrt(n) > floor(n^(1/2))"
 [[claim]]
 id = "general"
-statement = "strong_price(PO) <= n^2"
+statement = "strong_price(PO) ≤ n²"
 [[claim]]
 id = "false"
 statement = ["exists(EF)", "not implies(PO, EF1)"]
@@ -162,3 +162,11 @@ def test_the_page_in_a_browser(report, tmp_path):
         top, bottom = (page.locator("mfrac > mrow").nth(k).bounding_box() for k in (0, 1))
         assert top["y"] + top["height"] <= bottom["y"]
         assert page.locator("svg polyline").first.bounding_box()["width"] > 100
+
+
+@pytest.mark.parametrize("format", ["text", "json", "html", "markdown", "latex", "junit"])
+def test_every_report_says_how_a_formula_was_read(report, format):
+    assert [claim.readings for claim in report if claim.readings] == [
+        (("strong_price(PO) ≤ n²", "strong_price(PO) <= n^2"),)
+    ]
+    assert verify.render(report, format).replace("read_as", "read as").count("read as") == 1

@@ -96,7 +96,7 @@ def _closed_form(
             options.append((formula, True))
     for k, assertion in enumerate(witness.asserts):
         for part in terms.conjuncts(assertion.term) if all(seen.asserts[k].holds for _, seen in pairs) else []:
-            if terms.is_op(part, *terms.COMPARISONS) and quantity in part.args:
+            if terms.is_op(part, "<", "<=", "==") and quantity in part.args:
                 on_left = part.args[0] == quantity
                 other = terms.replace(part.args[on_left], named.get)
                 if (part.name == "==" or on_left != below) and not terms.quantities(other) and other != INFINITY:

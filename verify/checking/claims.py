@@ -45,7 +45,10 @@ def check_claim(context: Context, require: Verdict | None = None, cross_check: b
         tuple(parts),
         tuple(findings),
         seconds=time.monotonic() - started,
-        **{key: getattr(claim, key) for key in ("known", "file", "title", "section", "source", "note")},
+        **{
+            key: getattr(claim, key)
+            for key in ("known", "file", "title", "section", "source", "note", "readings", "table")
+        },
     )
 
 

@@ -30,6 +30,8 @@ class Fields:
         self.table, self.deadline = table, deadline
         # What formulas in this table may use.
         self.definitions: dict[str, Term] = {}
+        # How the formulas that are not plain arithmetic were read, by what was typed. Nested tables add to it.
+        self.readings: dict[str, str] = {}
 
     def __contains__(self, key: str) -> bool:
         return key in self.table
@@ -37,6 +39,7 @@ class Fields:
     def nested(self, table: Any, keys: Collection[str]) -> Fields:
         inner = Fields(table, keys, self.deadline)
         inner.definitions = dict(self.definitions)
+        inner.readings = self.readings
         return inner
 
     def get(self, key: str, read: Callable[[Any], Item]) -> Item | None:
@@ -87,7 +90,11 @@ class Fields:
             raise InputError(f"expected a formula, not {quoted(value)}")
         if isinstance(value, int) and value.bit_length() > 4000:
             raise InputError("the number is too long")
-        return Formula(str(value), parse(str(value), names, self.definitions))
+        text = str(value)
+        term = parse(text, names, self.definitions)
+        if read := parser.reading(text, names, self.definitions):
+            self.readings[text.strip()] = read
+        return Formula(text, term)
 
     def plain_condition(self, value: Any, names: parser.Names = None) -> Formula:
         formula = self.formula(value, parser.parse_condition, names)
@@ -105,7 +112,7 @@ class Fields:
         variable, arrow, point = as_text(value).replace("→", "->").partition("->")
         if not arrow:
             raise InputError(f'write a limit as "eps -> 0" or "m -> inf", not {quoted(value)}')
-        target = parser.parse_number(point, ())
+        target = self.formula(point, parser.parse_number, ()).term
         if not (terms.is_number(target) or target == INFINITY):
             raise InputError("a limit is taken at a fraction or at inf")
         return Limit(as_name(variable), target)
@@ -144,6 +151,19 @@ def as_name(value: Any) -> str:
     ):
         raise InputError(f"{quoted(text)} cannot be used as a name")
     return name
+
+
+def require_distinct_names(names: Collection[str]) -> None:
+    """Where any name is a variable, xy beside x and y would be a third one, and not their product."""
+    for name in names:
+        # The ways to spell each beginning of the name with the other names.
+        factors: dict[int, list[str]] = {0: []}
+        for start in range(len(name)):
+            for other in names if start in factors else ():
+                if other != name and name.startswith(other, start):
+                    factors.setdefault(start + len(other), [*factors[start], other])
+        if len(name) in factors:
+            raise InputError(f"{name} is ambiguous; write {'*'.join(factors[len(name)])}, or choose another name")
 
 
 def one_of(value: Any, options: Collection[str]) -> str:

@@ -97,6 +97,7 @@ def _read_id(value: Any) -> str:
 
 
 def _read_claim(fields: Fields, number: int, file: str) -> Claim:
+    fields.readings = {}
     setting = Setting(
         fields.flag("chores", False),
         fields.choice("welfare", WELFARES) or "utilitarian",
@@ -140,6 +141,8 @@ def _read_claim(fields: Fields, number: int, file: str) -> Claim:
         expect=Verdict(expect) if expect else None,
         summary=fields.flag("summary", True),
         file=file,
+        readings=tuple(fields.readings.items()),
+        table=fields.table,
         **{key: fields.text(key) for key in ("title", "section", "source", "note")},
     )
     if not (claim.statements or claim.steps or claim.algorithms):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fair.instance import Instance
 from fair.setting import Setting
@@ -116,6 +116,10 @@ class Claim:
     section: str = ""
     source: str = ""
     note: str = ""
+    # Each formula that is not plain arithmetic, as typed and as read.
+    readings: tuple[tuple[str, str], ...] = ()
+    # The claim as its file has it, for the evidence.
+    table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,9 @@ def obligations(statement: Term) -> list[Obligation]:
 
 
 def _price_bounds(statement: Term) -> list[Obligation]:
+    if terms.is_op(statement, "!="):
+        # A price over a scope is one number, its supremum.
+        return obligations(terms.negate(Op("==", statement.args)))
     if not terms.is_op(statement, "<=", "=="):
         raise InputError("over a scope a price is a supremum: compare it with <=, >= or ==, and join with `and` only")
     on_left = isinstance(statement.args[0], Quantity) and statement.args[0].is_price

@@ -9,7 +9,7 @@ from fair.rules import RULES, rule_key
 from fair.setting import Setting
 from symbolic import terms
 from symbolic.parser import parse_arithmetic, parse_condition, parse_number
-from verify.claims.fields import Fields, as_count, as_name, as_text, require_measurable
+from verify.claims.fields import Fields, as_count, as_name, as_text, require_distinct_names, require_measurable
 from verify.claims.model import AlgorithmClaim, Argument, Formula, Step
 from verify.claims.scope import Counts, Scope, parse_counts
 from verify.statements import as_price_bound
@@ -55,7 +55,7 @@ def read_step(outer: Fields, table: Any) -> Step:
         (variable,) = names
     if variable and variable not in names:
         raise unknown_name("variable", variable, names)
-    return Step(
+    step = Step(
         kind,
         subject,
         where=fields.get("where", fields.plain_condition),
@@ -67,6 +67,9 @@ def read_step(outer: Fields, table: Any) -> Step:
         sign=fields.choice("sign", SIGNS),
         known=fields.known(),
     )
+    formulas = [formula.term for formula in (step.subject, step.where, step.equals, step.at) if formula]
+    require_distinct_names([*terms.variables(terms.Op("and", tuple(formulas))), *fields.definitions])
+    return step
 
 
 def _rule_name(value: Any) -> str:

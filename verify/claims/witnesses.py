@@ -16,7 +16,15 @@ from symbolic.display import show
 from symbolic.families import Block, Family, Member, Rows, Span
 from symbolic.parser import parse_arithmetic, parse_condition
 from symbolic.terms import INFINITY, Op, Quantity, Term
-from verify.claims.fields import Fields, as_count, as_list, as_name, as_table, require_measurable
+from verify.claims.fields import (
+    Fields,
+    as_count,
+    as_list,
+    as_name,
+    as_table,
+    require_distinct_names,
+    require_measurable,
+)
 from verify.claims.model import Formula, Witness
 from verify.claims.scope import parse_counts
 
@@ -70,6 +78,7 @@ def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
     sizes = list(members[0].size)
     parameters = [name for name in parameters if name not in (*sizes, "n", "m")]
     names = ["n", "m", *sizes, *parameters]
+    require_distinct_names([*sizes, *parameters])
     for member in members:
         _require_checkable(member, parameters)
 

@@ -89,6 +89,7 @@ def _claim(claim: ClaimResult) -> Json:
     return {
         **{key: getattr(claim, key) for key in keys},
         "counterexample": counterexample(claim.counterexample),
+        "readings": [{"typed": typed, "read_as": read} for typed, read in claim.readings],
         "findings": list(map(_finding, claim.findings)),
         "parts": list(map(_part, claim.parts)),
     }

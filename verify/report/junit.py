@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
-from verify.report.wording import failure_text, known_reason, plain
+from verify.report.wording import failure_text, known_reason, plain, reading_lines
 from verify.results import Report
 
 _OUTCOMES = {1: "failure", 3: "error"}
@@ -22,7 +22,8 @@ def render(report: Report) -> str:
             ElementTree.SubElement(case, _OUTCOMES[claim.exit_code], message=text.partition("\n")[0]).text = text
         elif reason := known_reason(claim):
             ElementTree.SubElement(case, "skipped", message=f"known: {reason}")
-        ElementTree.SubElement(case, "system-out").text = plain(f"{claim.verdict}: {'; '.join(claim.coverage)}")
+        said = [f"{claim.verdict}: {'; '.join(claim.coverage)}", *reading_lines(claim)]
+        ElementTree.SubElement(case, "system-out").text = "\n".join(map(plain, said))
     suite.set("tests", str(len(report.claims)))
     for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
         suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))

@@ -63,4 +63,7 @@ def render(report: Report) -> str:
             rf"\paragraph{{{_text(f'{claim.id}: {wording.finding_label(finding)}')}}} {_text(finding.message)}"
         )
         lines += [*(_counterexample(finding.counterexample) if finding.counterexample else []), ""]
+    for claim in report.claims:
+        if claim.readings:
+            lines += [rf"\paragraph{{{_text(claim.id)}}} {_text('; '.join(wording.reading_lines(claim)))}.", ""]
     return "\n".join(lines)

@@ -58,6 +58,7 @@ def _part(part: Part) -> list[str]:
 def _claim(claim: ClaimResult) -> list[str]:
     lines = [f"### {_text(f'{claim.id} {claim.title}')}: {claim.verdict}", ""]
     lines += [line for text in (claim.scope, claim.note, claim.source) if text for line in (_text(text), "")]
+    lines += _bullets(f"{_code(typed)} is read as {_code(read)}" for typed, read in claim.readings)
     return lines + [line for part in claim.parts for line in _part(part)]
 
 

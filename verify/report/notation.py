@@ -9,7 +9,7 @@ from html import escape
 
 from symbolic.display import Writer
 
-_SYMBOLS = {"<=": "≤", ">=": "≥", "==": "=", "*": "⋅", "-": "−", "minus": "−"}
+_SYMBOLS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "*": "⋅", "-": "−", "minus": "−"}
 _FENCES = {"floor": "⌊⌋", "ceil": "⌈⌉"}
 
 
@@ -59,7 +59,8 @@ class MathML(Writer):
 
 _LATEX_MATH = {
     "≤": r"\le", "≥": r"\ge", "×": r"\times", "⋅": r"\cdot", "→": r"\to", "∞": r"\infty", "√": r"\surd", "−": "-",
-    "≈": r"\approx", "ε": r"\varepsilon", "Δ": r"\Delta", "Θ": r"\Theta", "Ω": r"\Omega", "α": r"\alpha",
+    "≈": r"\approx", "≠": r"\ne",
+    "ε": r"\varepsilon", "Δ": r"\Delta", "Θ": r"\Theta", "Ω": r"\Omega", "α": r"\alpha",
     "β": r"\beta", "δ": r"\delta", "λ": r"\lambda", "²": "^2", "<": "<", ">": ">", "|": "|",
 }  # fmt: skip
 _LATEX_TEXT = {

@@ -107,7 +107,8 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
     for claim, finding in findings:
         screen.append(_text(wording.finding_lines(claim.id, finding)[0], "" if finding.known else "red"))
         screen += _indented(wording.counterexample_lines(finding.counterexample) if finding.counterexample else [])
-    if notes := [f"{claim.id}: {claim.note}" for claim in report.claims if claim.note]:
+    remarks = ((claim, [claim.note, *wording.reading_lines(claim)]) for claim in report.claims)
+    if notes := [f"{claim.id}: {line}" for claim, lines in remarks for line in lines if line]:
         screen += [Text(), Text("Notes", "bold"), _lines(notes)]
     return [*screen, Text(), _text(wording.headline(report), "bold")]
 

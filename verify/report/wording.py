@@ -74,6 +74,10 @@ def all_findings(report: Report) -> list[tuple[ClaimResult, Finding]]:
     return [(claim, finding) for claim in report.claims for finding in findings_of(claim)]
 
 
+def reading_lines(claim: ClaimResult) -> list[str]:
+    return [f"{typed} is read as {read}" for typed, read in claim.readings]
+
+
 def finding_label(finding: Finding) -> str:
     return finding.severity if finding.known is None else f"known ({finding.known})"
 
@@ -116,7 +120,8 @@ def finding_lines(claim_id: str, finding: Finding) -> list[str]:
 
 def failure_text(claim: ClaimResult) -> str:
     """Why a claim fails a test run."""
-    return "\n".join(line for finding in findings_of(claim) for line in finding_lines(claim.id, finding))
+    lines = [line for finding in findings_of(claim) for line in finding_lines(claim.id, finding)]
+    return "\n".join([*lines, *map(plain, reading_lines(claim))])
 
 
 def known_reason(claim: ClaimResult) -> str | None:

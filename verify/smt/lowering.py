@@ -64,6 +64,8 @@ class Lowering:
             return all_of(parts) if term.name == "and" else any_of(parts) if term.name == "or" else negate(parts[0])
         if not is_op(term, *COMPARISONS):
             return term
+        if term.name == "!=":
+            return negate(self.formula(Op("==", term.args)))
         if INFINITY in term.args:
             for side in term.args:
                 if side != INFINITY:
