@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 
-from fair.errors import InputError, quoted, unknown_name
+from fair.errors import InputError, quoted
 from fair.numbers import to_fraction
 from fair.setting import Setting
 
@@ -135,10 +135,26 @@ def notion_text(notion: Notion) -> str:
     return " & ".join(map(str, notion))
 
 
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.upper())
+
+
+def unknown_notion(name: str) -> InputError:
+    """One letter makes another notion, as in WEF1, fPO or EF2, so only another spelling of a name is suggested."""
+    typed = _letters(name[:100])
+    swaps = (typed[:k] + typed[k + 1] + typed[k] + typed[k + 2 :] for k in range(len(typed) - 1))
+    # I and 0 look like 1 and O; the key beside X is Z or Y.
+    spellings = {typed, typed.translate(str.maketrans("I0ZY", "1OXX")), *swaps}
+    for definition in _TABLE:
+        if spellings & {_letters(definition.name), _letters(definition.title)}:
+            return InputError(f"unknown notion {quoted(name)}; did you mean {definition.name}?")
+    return InputError(f"unknown notion {quoted(name)}; `fairbound notions` lists those that are built in")
+
+
 def make_atom(name: str, factor: Fraction | None = None) -> Atom:
     definition = NOTIONS.get(name.upper().replace("-", "_"))
     if definition is None:
-        raise unknown_name("notion", name, NOTIONS)
+        raise unknown_notion(name)
     if factor is None:
         return Atom(definition.name)
     if not definition.takes_factor:

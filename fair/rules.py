@@ -91,5 +91,5 @@ def allocate(instance: Any, rule: str, *, start: Any = None, timeout: float | No
     if chosen is not None:
         return chosen.run(instance, None if start is None else as_allocation(instance, start), timeout)
     if not set(rule) & set("(&") and rule_key(rule) not in map(rule_key, NOTIONS):
-        raise unknown_name("rule", rule, [*RULES, *NOTIONS])
+        raise InputError(f"{unknown_name('rule', rule, RULES)} (or a notion that `fairbound notions` lists)")
     return best(instance, rule, timeout=timeout).allocation

@@ -1,4 +1,5 @@
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -123,3 +124,17 @@ def test_strategies_stay_in_their_class_and_size(data, valuations, normalised):
     instance = data.draw(instances(3, (2, 4), valuations=valuations, normalised=normalised))
     assert (instance.n, instance.setting.valuations) == (3, valuations)
     assert 2 <= instance.m <= 4
+
+
+@pytest.mark.parametrize("name", ["WEF1", "fPO", "EF2", "GMMS", "PROPm", "EEFX", "MWNW", "EFL", "APS"])
+def test_another_notion_is_not_taken_for_a_slip(name):
+    for attempt in (fair.price, fair.allocate):
+        with pytest.raises(fair.InputError, match=name) as caught:
+            attempt([[1], [1]], name)
+        assert not set(re.findall(r"\w+", str(caught.value))) & {notion.name for notion in fair.definitions()}
+
+
+@pytest.mark.parametrize(("name", "meant"), [("EF-1", "EF1"), ("MWN", "MNW"), ("P0", "PO"), ("leximin", "LEX")])
+def test_another_spelling_of_a_notion_is_suggested(name, meant):
+    with pytest.raises(fair.InputError, match=f"did you mean {meant}"):
+        fair.price([[1], [1]], name)

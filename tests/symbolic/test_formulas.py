@@ -78,7 +78,7 @@ def test_formulas_as_people_type_them(typed, plain):
         ("sqrt(-1)", "negative"),
         ("inf - 1", "stand alone"),
         ("2*price(EF1)", "stand alone"),
-        ("price(EF2)", "did you mean EF"),
+        ("price(EFI)", "did you mean EF1"),
         ("(1", "brackets"),
         ("1 000", "operator is missing"),
     ],

@@ -114,7 +114,7 @@ def test_the_command_prints_a_table_and_json(fairbound):
         (("EF1", 2), "merging"),
         (("EF1", 2, 99), "past the limit"),
         (("EF1", 1, 3), "least count"),
-        (("EF9", 2, 3), "did you mean"),
+        (("EF9", 2, 3), "unknown notion"),
     ],
 )
 def test_bad_requests(arguments, message):
