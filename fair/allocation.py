@@ -10,6 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from fair.digits import any_digits
 from fair.errors import InputError, quoted, unknown_name
 from fair.instance import Instance, Matrix, as_instance
 
@@ -37,6 +38,7 @@ class Allocation:
         """Each agent's name, with the names of her items."""
         return {instance.agents[i]: [instance.items[j] for j in bundle] for i, bundle in enumerate(self.bundles)}
 
+    @any_digits()
     def describe(self, instance: Instance) -> list[str]:
         """One sentence an agent, such as "Alice gets {a, b}, worth 2/3"."""
         word = "costing" if instance.setting.chores else "worth"

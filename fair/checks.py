@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from fair.allocation import Allocation, Owners, as_allocation, utilities
+from fair.digits import any_digits
 from fair.errors import Deadline, Unfinished
 from fair.instance import Instance, as_instance
 from fair.notions import NOTIONS, Notion, has_meaning, notion_text, parse_notion
@@ -92,6 +93,7 @@ def verdict(judge: Judge, owners: Owners, notion: Notion) -> Check:
     return Check(notion_text(notion), False, reason, complaint.agent, complaint.other, better)
 
 
+@any_digits()
 def _better(instance: Instance, complaint: Complaint, owners: Owners, better: Allocation) -> str:
     how = {
         "nash": "has higher Nash welfare",
@@ -103,6 +105,7 @@ def _better(instance: Instance, complaint: Complaint, owners: Owners, better: Al
     return f"another allocation {how}: {'; '.join(better.describe(instance))} (against {own})"
 
 
+@any_digits()
 def _reason(instance: Instance, complaint: Complaint) -> str:
     if complaint.agent is None:
         return "no order of the agents gives this allocation"

@@ -9,6 +9,8 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from fair.digits import any_digits
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cause."""
@@ -59,6 +61,7 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+@any_digits()
 def quoted(value: object) -> str:
     """A user's value, short enough for a message."""
     text = repr(value)

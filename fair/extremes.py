@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from fair.allocation import Allocation, Owners, totals
+from fair.digits import any_digits
 from fair.errors import Unfinished
 from fair.notions import Notion
 from fair.predicates import Judge
@@ -57,6 +58,7 @@ def extreme(judge: Judge, notion: Notion, best: bool) -> Extreme:
     return Extreme(Allocation(problem.found, instance.n), unit * score, finished, lower, upper)
 
 
+@any_digits()
 def settled(judge: Judge, notion: Notion, best: bool) -> Extreme:
     """Like `extreme`, but raises Unfinished instead of returning bounds."""
     result = extreme(judge, notion, best)

@@ -10,6 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from fair.digits import any_digits
 from fair.errors import InputError, quoted
 from fair.numbers import to_fraction
 from fair.setting import Setting
@@ -25,6 +26,7 @@ class Instance:
     the items are the union over all agents, and a missing one is worth 0.
     """
 
+    @any_digits()
     def __init__(
         self,
         values: Any,
@@ -132,6 +134,7 @@ class Instance:
     def __hash__(self) -> int:
         return hash((self.values, self.setting))
 
+    @any_digits()
     def __repr__(self) -> str:
         rows = [[x.numerator if x.denominator == 1 else str(x) for x in row] for row in self.values]
         default = asdict(Setting())

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from fair.digits import any_digits
+
 __all__ = ["derivative", "formula", "limit", "maximise"]
 
 
 # sympy is imported on first use: the command line and the solver's workers start without it.
+@any_digits()
 def formula(text: str) -> Any:
     """Parse an arithmetic formula without running any code. Its variables are real symbols."""
     from symbolic import bridge, parser
@@ -19,6 +22,7 @@ def formula(text: str) -> Any:
     return bridge.to_sympy(parser.parse_arithmetic(text))
 
 
+@any_digits()
 def derivative(text: str, by: str) -> Any:
     """The partial derivative, factored."""
     from symbolic import bridge, calculus, parser
@@ -26,6 +30,7 @@ def derivative(text: str, by: str) -> Any:
     return bridge.to_sympy(calculus.derivative(parser.parse_arithmetic(text), by))
 
 
+@any_digits()
 def maximise(text: str, over: str, where: str) -> tuple[Any, Any]:
     """The supremum over a range such as "0 <= x < 1/2", and the point where it is reached."""
     from symbolic import bridge, calculus, parser
@@ -34,6 +39,7 @@ def maximise(text: str, over: str, where: str) -> tuple[Any, Any]:
     return bridge.to_sympy(found.value), bridge.to_sympy(found.at)
 
 
+@any_digits()
 def limit(text: str, variable: str, to: str) -> Any:
     """The limit as `variable` falls to a number, or grows to "inf"."""
     from symbolic import bridge, calculus, parser

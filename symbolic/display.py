@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from fair.digits import any_digits
 from fair.notions import notion_text
 from symbolic.terms import COMPARISONS, OPT, Op, Quantity, Term, is_number, is_op, mul, neg, quantities, variables
 
@@ -120,5 +121,6 @@ class Writer:
         return None
 
 
+@any_digits()
 def show(term: Term) -> str:
     return Writer().write(term)

@@ -10,6 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from fair.digits import any_digits
 from fair.errors import Deadline, InputError, located, unknown_name
 from fair.files.text import Source
 from fair.instance import Instance
@@ -44,6 +45,7 @@ def _counts_text(given: CountsLike) -> object:
     return f"{given[0]}..{given[-1]}" if isinstance(given, tuple) and len(given) == 2 else given
 
 
+@any_digits()
 def check(
     *sources: Source,
     statement: str | Sequence[str] | None = None,
@@ -135,6 +137,7 @@ class _Counter:
         self.report(self.done, self.total, self.cases)
 
 
+@any_digits()
 def worst_by_items(
     notion: str,
     agents: int = 2,
@@ -198,6 +201,7 @@ def worst(notion: str, agents: int = 2, items: int | None = None, **options: Any
     return worst_by_items(notion, agents, items, **options)[0]
 
 
+@any_digits()
 def check_algorithm(
     function: Callable[[Instance], Any],
     notion: str | None = None,

@@ -48,6 +48,12 @@ class ClaimItem(pytest.Item):
         self.claim = claim
 
     def runtest(self) -> None:
+        from fair.digits import any_digits
+
+        with any_digits():
+            self._check()
+
+    def _check(self) -> None:
         from fair.errors import Deadline, InputError
         from verify.checking.claims import check_claim
         from verify.checking.context import Context

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from typing import Any
 
 from fair.allocation import Allocation, as_allocation
+from fair.digits import any_digits
 from fair.errors import InputError, assumed, located, quoted
 from fair.files import grids
 from fair.files.layout import Layout, read_table
@@ -20,6 +21,7 @@ MAX_BYTES = 64 << 20
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
+@any_digits()
 def read_instance(
     source: Source,
     *,
@@ -102,6 +104,7 @@ def _from_json(document: Any, setting: Setting, transpose: bool) -> Instance:
     return Instance(list(zip(*flipped.values, strict=True)), **names, **asdict(setting))
 
 
+@any_digits()
 def read_allocation(source: Source, instance: Instance) -> Allocation:
     """Read JSON bundles: a list, a dict by agent, or what `fairbound allocate --json` wrote.
 

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from fair.digits import any_digits
 from fair.errors import InputError
 from symbolic.display import show
 from verify.evidence.index import FORMAT, INDEX, is_evidence_name, read_index
@@ -30,6 +31,7 @@ def prepare_folder(folder: Path) -> list[str]:
         raise InputError(f"{error}; it is left as it is, so choose another folder") from None
 
 
+@any_digits()
 def write_evidence(report: Report, folder: str | Path) -> None:
     """Each deciding query as SMT-LIB 2, each counterexample as JSON, and an index that ties them to the claims."""
     folder = Path(folder)

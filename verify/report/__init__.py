@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 
+from fair.digits import any_digits
 from fair.errors import unknown_name
 from verify.results import Report
 
@@ -17,6 +18,7 @@ _RENDERERS = {
 }
 
 
+@any_digits()
 def render(report: Report, format: str = "text") -> str:
     """A report as "text", "json", "html", "markdown", "latex" or "junit"."""
     if format not in _RENDERERS:

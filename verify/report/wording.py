@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from fair.digits import any_digits
 from fair.instance import Instance
 from verify.results import ClaimResult, Counterexample, Fact, Finding, Report, Verdict
 
@@ -108,6 +109,7 @@ def facts_of(counterexample: Counterexample) -> list[str]:
     ]
 
 
+@any_digits()
 def counterexample_lines(counterexample: Counterexample) -> list[str]:
     table = aligned(matrix_cells(counterexample.instance.values)) if counterexample.instance else []
     return [plain(line) for line in (*table, *facts_of(counterexample))]
