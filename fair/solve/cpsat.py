@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 from ortools.sat.python import cp_model
@@ -58,10 +57,13 @@ def _solver(problem: Problem) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = min(problem.deadline.left(), 1e9)
     solver.parameters.absolute_gap_limit = 0
-    # A process that is one of many on the machine says so in the usual way.
-    alone = os.environ.get("OMP_NUM_THREADS") != "1"
-    solver.parameters.num_workers = min(8, os.cpu_count() or 1) if alone else 1
-    solver.parameters.max_presolve_iterations = 1
+    # Several threads can deadlock on macOS (or-tools issues 5119 and 5301).
+    solver.parameters.num_workers = 1
+    # Presolve can overflow, and then calls a worse allocation optimal (or-tools issue 5293).
+    solver.parameters.cp_model_presolve = False
+    if problem.rank is not None or problem.quotas:
+        # These are conditional constraints, which only this level puts into the linear relaxation.
+        solver.parameters.linearization_level = 2
     solver.parameters.catch_sigint_signal = False
     return solver
 
