@@ -32,11 +32,14 @@ def derivative(text: str, by: str) -> Any:
 
 @any_digits()
 def maximise(text: str, over: str, where: str) -> tuple[Any, Any]:
-    """The supremum over a range such as "0 <= x < 1/2", and the point where it is reached."""
-    from symbolic import bridge, calculus, parser
+    """The supremum over a range such as "0 <= x < 1/2", and the point where it is reached or approached.
 
-    found = calculus.maximise(parser.parse_arithmetic(text), over, parser.parse_condition(where))
-    return bridge.to_sympy(found.value), bridge.to_sympy(found.at)
+    Raises ArithmeticError if sympy cannot find every critical point.
+    """
+    from symbolic import maxima, parser
+
+    found = maxima.maximise(parser.parse_arithmetic(text), over, parser.parse_condition(where))
+    return found.value, found.at
 
 
 @any_digits()

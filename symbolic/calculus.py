@@ -1,9 +1,9 @@
-"""Derivatives, maxima, limits and orders of growth. sympy proposes them; `verify` has them confirmed."""
+"""Derivatives, limits and orders of growth. sympy proposes them; `verify` has them confirmed."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
 from fractions import Fraction
 from functools import cmp_to_key
 from itertools import combinations
@@ -12,6 +12,7 @@ import sympy
 
 from symbolic import exact, terms
 from symbolic.bridge import Expr, NoClosedForm, from_sympy, symbol, to_sympy
+from symbolic.roots import possible_roots
 from symbolic.terms import INFINITY, Op, Term, is_op
 
 
@@ -19,85 +20,55 @@ def derivative(term: Term, variable: str) -> Term:
     return from_sympy(sympy.factor(sympy.diff(to_sympy(term), symbol(variable))))
 
 
-def difference_quotient(term: Term, variable: str, step: str) -> Term | None:
-    """(f(x + h) − f(x))/h with h cancelled, if f is a ratio of polynomials."""
-    expr, x, h = to_sympy(term), symbol(variable), symbol(step)
-    if not expr.is_rational_function(*expr.free_symbols):
-        return None
-    return from_sympy(sympy.factor((expr.subs(x, x + h) - expr) / h))
-
-
 def difference(left: Term, right: Term) -> Term:
     """left − right simplified, taking every variable as positive."""
     return from_sympy(sympy.simplify(sympy.expand(to_sympy(terms.sub(left, right), positive=True))))
 
 
-def _branches(term: Term) -> Iterator[Term]:
+def branches(term: Term) -> Iterator[Term]:
     """The smooth formulas that `term` is pieced together from by min and max."""
     kink = next((part for part in terms.subterms(term) if is_op(part, "min", "max")), None)
     if not isinstance(kink, Op):
         yield term
         return
     for arm in kink.args:
-        yield from _branches(terms.replace(term, {kink: arm}.get))  # type: ignore[arg-type]
+        yield from branches(terms.replace(term, {kink: arm}.get))  # type: ignore[arg-type]
 
 
-def _real_roots(expr: Expr, x: Expr) -> list[Expr]:
-    top = sympy.fraction(sympy.together(expr))[0]
-    if x not in top.free_symbols:
-        return []
-    if top.free_symbols == {x} and top.is_polynomial(x) and (poly := sympy.Poly(top, x)).domain.is_Numerical:
-        return [root for root in sympy.roots(poly) if root.is_real]
-    try:
-        return [root for root in sympy.solve(top, x) if root.is_number and root.is_real]
-    except NotImplementedError:
-        return []
+def branch_at(term: Term, point: exact.Values) -> Term:
+    """The formula without min and max that `term` equals around a point. Raises Undefined if it has no value there."""
+    exact.substitute(term, point)
+
+    def chosen(part: Term) -> Term | None:
+        if not is_op(part, "min", "max"):
+            return None
+        value = exact.substitute(part, point)
+        return branch_at(next(a for a in part.args if not exact.compare(exact.substitute(a, point), value)), point)
+
+    return terms.replace(term, chosen)
 
 
-def breakpoints(formula: Term, variable: str) -> list[Term]:
-    """Where a comparison in `formula`, or a choice by min or max, may change, in rising order."""
-    pairs = {
+def gaps(formula: Term) -> list[Expr]:
+    """The smooth formulas whose signs decide each comparison in `formula`, and each choice by min or max."""
+    pairs = dict.fromkeys(
         pair
         for part in terms.subterms(formula)
         if is_op(part, *terms.COMPARISONS, "min", "max") and INFINITY not in part.args
         for pair in combinations(part.args, 2)
-    }
-    gaps = {sympy.expand(to_sympy(branch)) for pair in pairs for branch in _branches(terms.sub(*pair))}
+        if pair[0] != pair[1]
+    )
+    return list(dict.fromkeys(sympy.expand(to_sympy(b)) for pair in pairs for b in branches(terms.sub(*pair))))
+
+
+def breakpoints(formula: Term, variable: str) -> list[Term]:
+    """Where those signs may change, in rising order. A point that a Term cannot hold is missing, so confirm."""
     points: list[Term] = []
-    for root in {root for gap in gaps for root in _real_roots(gap, symbol(variable))}:
-        point = from_sympy(root)
-        if all(exact.compare(point, other) for other in points):
-            points.append(point)
+    for gap in gaps(formula):
+        with suppress(NoClosedForm):
+            for root in possible_roots(gap, symbol(variable)):
+                if not root.has(sympy.CRootOf) and all(exact.compare(from_sympy(root), other) for other in points):
+                    points.append(from_sympy(root))
     return sorted(points, key=cmp_to_key(exact.compare))
-
-
-@dataclass(frozen=True)
-class Maximum:
-    value: Term
-    at: Term
-
-
-def maximise(term: Term, variable: str, where: Term) -> Maximum:
-    """The largest value at a critical point, a kink or an end of the range."""
-    x = symbol(variable)
-    points = breakpoints(terms.all_of([where, Op("<=", (term, term))]), variable)
-    for branch in _branches(term):
-        slope = sympy.simplify(sympy.diff(to_sympy(branch, positive=True), symbol(variable, positive=True)))
-        for candidate in (slope.subs(symbol(variable, positive=True), x), sympy.diff(to_sympy(branch), x)):
-            points += map(from_sympy, _real_roots(candidate, x))
-    closed = closure(where)
-    found = []
-    for point in points:
-        try:
-            if exact.substitute(closed, {variable: point}) is not False:
-                value = sympy.simplify(to_sympy(exact.substitute(term, {variable: point}), positive=True))
-                found.append(Maximum(from_sympy(sympy.radsimp(value)), point))
-        except exact.Undefined:
-            continue
-    found = [candidate for candidate in found if exact.is_constant(candidate.value)]
-    if not found:
-        raise NoClosedForm(f"no critical point or end of the range in {variable} gives a constant")
-    return max(found, key=lambda candidate: cmp_to_key(exact.compare)(candidate.value))
 
 
 def closure(where: Term) -> Term:

@@ -200,6 +200,25 @@ def quantities(term: Term) -> list[Quantity]:
     return list(dict.fromkeys(part for part in subterms(term) if isinstance(part, Quantity)))
 
 
+def domain(term: Term) -> Term:
+    """A condition under which the formula has a value. Each part of it has a value once those before it hold."""
+    if type(term) is not Op:
+        return True
+    name, args = term
+    needed: Term = True
+    if name == "/":
+        needed = ne(args[1], 0)
+    elif name == "sqrt":
+        needed = ge(args[0], 0)
+    elif name == "^" and is_number(exponent := args[1]) and exponent.denominator == 1:
+        needed = ne(args[0], 0) if exponent < 0 else True
+    elif name == "^" and is_number(exponent := args[1]) and exponent > 0:
+        needed = ge(args[0], 0)
+    elif name in ("^", "log2", "ln"):
+        needed = gt(args[0], 0)
+    return all_of(dict.fromkeys(conjuncts(all_of([*map(domain, args), needed]))))
+
+
 def replace(term: Term, replacement: Callable[[Term], Term | None]) -> Term:
     """Swap each outermost subterm for which `replacement` has an answer, and simplify nothing."""
     found = replacement(term)

@@ -1,3 +1,5 @@
+import contextlib
+import math
 from fractions import Fraction
 
 import pytest
@@ -7,7 +9,7 @@ from hypothesis import strategies as st
 
 import symbolic
 from fair.errors import InputError
-from symbolic import calculus, exact, terms
+from symbolic import bridge, calculus, chain_rule, exact, terms
 from symbolic.display import show
 from symbolic.parser import parse
 from symbolic.ranges import solution_set
@@ -176,6 +178,47 @@ def test_the_closed_forms_of_the_paper_are_derived():
     assert symbolic.maximise("(1 + x)/max(2x, 1)", "x", "0 <= x <= 1") == (Fraction(3, 2), Fraction(1, 2))
     assert symbolic.maximise("(1 + y)/max(y, 1/2)", "y", "0 <= y <= 1") == (3, Fraction(1, 2))
     assert symbolic.limit("(4/3 - 2eps)/(7/6 - eps)", "eps", "0") == Fraction(8, 7)
+
+
+@pytest.mark.parametrize(
+    ("text", "where", "value", "at"),
+    [
+        ("x*(1-x)*(2-x)*(4-x)", "0 <= x <= 1", 1.382749, 0.392748),
+        ("x - x^6/6 - x^2/2", "x >= 0", 0.439118, 0.754878),
+        ("x", "x^3 - 3x + 1 <= 0", 1.532089, 1.532089),
+        ("x", "x > 0", math.inf, math.inf),
+        ("1/x", "0 < x <= 1", math.inf, 0),
+        ("1/(x^2 - 2)", "0 <= x <= 2 and x^2 != 2", math.inf, 1.414214),
+        ("x/(x + 1)", "x >= 0", 1, math.inf),
+        ("-x", "x == -3 or 0 < x < 1", 3, -3),
+        ("sqrt(x) + 2*sqrt(1 - x)", "0 <= x <= 1", 2.236068, 0.2),
+        ("sqrt(2)*x - x^3", "0 <= x <= 1", 0.647322, 0.686589),
+        ("ln(x)/x", "x > 0", 0.367879, 2.718282),
+        ("min(x^2, 3 - sqrt(x^2))", "x <= 0", 1.697224, -1.302776),
+    ],
+)
+def test_a_supremum_is_found_wherever_it_lies(text, where, value, at):
+    assert list(map(float, symbolic.maximise(text, "x", where))) == pytest.approx([value, at], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("text", "where"),
+    [("ln(x) - 2^x + x", "0 < x < 9"), ("x - floor(x)", "0 <= x <= 2"), ("x", "0 <= x <= y"), ("x", "1 < x < 0")],
+)
+def test_a_supremum_that_cannot_be_found_is_not_guessed(text, where):
+    with pytest.raises(ArithmeticError):
+        symbolic.maximise(text, "x", where)
+
+
+@settings(max_examples=60)
+@given(numbers, st.sampled_from(["{}", "sqrt(1 + ({})^2)", "log2(2 + ({})^2)", "2^({}) * x^y", "ln(x)*({})"]))
+def test_the_chain_rule_agrees_with_sympy(inner, outer):
+    point = {"x": Fraction(7, 11), "y": Fraction(-13, 5)}
+    with contextlib.suppress(InputError):
+        term = parse(outer.format(inner))
+        ours = exact.approximate(exact.substitute(chain_rule.differentiate(term, "x"), point))
+        theirs = bridge.to_sympy(term).diff(bridge.symbol("x")).subs({bridge.symbol(k): v for k, v in point.items()})
+        assert ours == pytest.approx(float(theirs))
 
 
 @pytest.mark.parametrize(

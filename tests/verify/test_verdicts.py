@@ -146,6 +146,18 @@ def test_a_limit_outside_the_range_reaches_nothing(checked):
     assert "does not reach the limit" in result.parts[1].details[-1]
 
 
+@pytest.mark.parametrize(
+    ("where", "claimed", "verdict"),
+    [("0 < x < 1/4", "3", "proved"), ("-1/4 < x < 0", "3/2", "proved"), ("-1/4 < x < 1/4", "3", "refuted")],
+)
+def test_a_witness_has_its_limit_from_each_side_of_its_range(checked, where, claimed, verdict):
+    # For x > 0 it is Pareto optimal that each agent keeps her own item; for x < 0 the swap dominates that.
+    witness = {"values": [["1/2 + x", "1/2 - x"], ["1 - x^2", "x^2"]], "where": where, "limit": "x -> 0"}
+    limits = [f"strong_price(PO) == {claimed}"]
+    result = checked({"statement": "strong_price(PO) >= 1", "agents": 2, "witness": {**witness, "limits": limits}})
+    assert result.parts[-1].verdict == verdict
+
+
 def test_a_witness_must_be_in_the_valuation_class(checked):
     result = checked(
         {"statement": "price(EF1) >= 8/7", "agents": 2, "items": 3, "valuations": "ternary", "witness": WITNESS}
@@ -239,7 +251,32 @@ def test_a_limit_in_a_size_is_at_most_bounded_and_needs_true_formulas(checked, c
         ({"maximise": "x", "where": "x > 0"}, "unknown"),
         ({"maximise": "n(3 - n)", "where": "0 <= n <= 3", "equals": 2}, "unknown"),
         ({"limit_of": "(2m - 1)/(3m/2)", "limit": "m -> inf", "equals": "4/3"}, "proved"),
-        ({"limit_of": "1/x", "limit": "x -> 0", "equals": "inf"}, "proved"),
+        ({"limit_of": "1/x", "limit": "x -> 0", "equals": "inf", "where": "x > 0"}, "proved"),
+        ({"limit_of": "1/x", "limit": "x -> 0", "equals": "inf", "where": "0 < x < y"}, "proved"),
+        ({"limit_of": "1/x", "limit": "x -> 0", "equals": "inf", "where": "x < 0"}, "refuted"),
+        ({"limit_of": "1/x", "limit": "x -> 0", "equals": "inf", "where": "-1 < x < 1 and x != 0"}, "refuted"),
+        ({"limit_of": "1/x", "limit": "x -> 0", "equals": "inf", "where": "-1/10^50 < x"}, "unknown"),
+        ({"limit_of": "1/x", "limit": "x -> 0"}, "refuted"),
+        ({"limit_of": "1/x^2", "limit": "x -> 0", "equals": "inf"}, "proved"),
+        ({"limit_of": "1/eps", "limit": "eps -> 0", "equals": "inf"}, "proved"),
+        ({"limit_of": "abs(x)/x", "limit": "x -> 0", "equals": -1, "where": "x < 0 or x > 1"}, "proved"),
+        ({"limit_of": "x", "limit": "x -> 0", "equals": 0, "where": "x > 1"}, "refuted"),
+        ({"limit_of": "1/x", "limit": "x -> inf", "equals": 0, "where": "1 < x < 5"}, "refuted"),
+        ({"limit_of": "sqrt(x)^2", "limit": "x -> 0", "equals": 0, "where": "x < 0"}, "unknown"),
+        ({"differentiate": "n^3/3 - 5*n^2/2 + 601*n/100", "by": "n", "where": "n >= 2", "sign": "positive"}, "refuted"),
+        ({"differentiate": "n^3/3", "by": "n", "where": "2 <= n <= 3", "equals": "5*n - 6"}, "refuted"),
+        ({"differentiate": "sqrt(x^3)", "by": "x", "where": "x >= 0", "equals": "3*sqrt(x)/2"}, "unknown"),
+        ({"differentiate": "sqrt(x^3)", "by": "x", "where": "x > 0", "equals": "3*sqrt(x)/2"}, "proved"),
+        ({"differentiate": "sqrt(x^3)", "by": "x", "where": "x >= 0", "equals": "sqrt(x)"}, "refuted"),
+        ({"differentiate": "x^(3/2)", "by": "x", "where": "x >= 0", "equals": "3*sqrt(x)/2"}, "proved"),
+        ({"differentiate": "sqrt(x)", "by": "x", "where": "x >= 0", "equals": "1/(2*sqrt(x))"}, "refuted"),
+        ({"differentiate": "x*ln(x) + 2^x", "by": "x", "where": "x > 0", "equals": "ln(x) + 1 + 2^x*ln(2)"}, "proved"),
+        ({"differentiate": "log2(x)", "by": "x", "where": "x > 0", "sign": "positive"}, "proved"),
+        ({"differentiate": "abs(x)", "by": "x", "sign": "non-negative"}, "unknown"),
+        ({"holds": "pi > 3"}, "unknown"),
+        ({"holds": "e > 3", "where": "e > 0"}, "refuted"),
+        ({"maximise": "x*(1-x)*(2-x)*(4-x)", "where": "0 <= x <= 1"}, "unknown"),
+        ({"maximise": "x + floor(x)", "where": "0 <= x <= 2", "equals": 4}, "proved"),
         ({"limit_of": "x/(x + x^2)", "limit": "x -> 0", "equals": 0}, "refuted"),
     ],
     ids=str,

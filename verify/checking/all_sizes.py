@@ -18,7 +18,8 @@ from symbolic.terms import INFINITY, Op, Quantity, Term
 from verify.checking.members import Checked, Examined, dimensions, welfare_of
 from verify.claims.model import Witness
 from verify.smt.arithmetic import prove
-from verify.smt.parametric import confirmed_limit, price_formula
+from verify.smt.limits import confirmed_limit
+from verify.smt.parametric import price_formula
 from verify.statements import price_parts
 
 # A limit in a size is taken only if the formulas were checked at this many values of it.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cmp_to_key
 
 from fair.errors import InputError
 from fair.instance import Instance
@@ -15,9 +16,9 @@ from symbolic.enclosures import OutOfReach
 from symbolic.families import Member
 from symbolic.ranges import solution_set
 from symbolic.terms import OPT, Quantity, Term
-from verify.claims.model import Witness
+from verify.claims.model import Limit, Witness
 from verify.results import Counterexample, Plot, Series
-from verify.smt.parametric import Parametric
+from verify.smt.parametric import OneSidedLimit, Parametric
 from verify.smt.script import Query
 from verify.smt.solver import Point
 from verify.statements import Measurer
@@ -45,6 +46,9 @@ class Examined:
     # Each quantity near the limit, or at the only point there is.
     formulas: dict[Quantity, Term] = field(default_factory=dict)
     reached: dict[Quantity, Term] = field(default_factory=dict)
+    # With a limit in a parameter: that of each quantity from each side that the range has; None if undecided.
+    limits: dict[Quantity, dict[str, Term | None]] = field(default_factory=dict)
+    fault_of_limit: str = ""
     # A point of the range, and the welfare of each named allocation there as `fair` computes it.
     sample: Point = field(default_factory=dict)
     welfares: dict[str, Term] = field(default_factory=dict)
@@ -129,20 +133,35 @@ def _with_parameters(
         result.notes.append("rows that do not sum to 1 were scaled")
     result.asserts = [_on_range(family, assertion) for assertion in asserts]
     _measure(result, family.at(result.sample), [] if witness.limit else wanted)
-    for quantity in wanted if witness.limit else []:
-        assert witness.limit is not None
-        try:
-            value, formulas = family.limit(quantity, *witness.limit)
-        except ArithmeticError as error:
-            result.notes.append(f"no limit of {show(quantity)}: {error}")
-            continue
-        result.formulas |= formulas
-        if value is not None:
-            result.reached[quantity] = value
-            if plots and quantity.is_price and not result.plots:
-                result.plots += _ratio_plot(family, quantity, witness.limit.variable, value)
+    if witness.limit:
+        _take_limits(result, family, witness.limit, wanted)
+        drawn = (q for q in result.reached if plots and q.is_price)
+        curves = (_ratio_plot(family, price, witness.limit.variable, result.reached[price]) for price in drawn)
+        result.plots = next(filter(None, curves), [])
     result.queries = tuple(dict.fromkeys(family.queries))
     return result
+
+
+def _take_limits(result: Examined, family: Parametric, limit: Limit, wanted: list[Quantity]) -> None:
+    """A quantity reaches the larger of its one-sided limits. Its formulas are kept only if all sides share them."""
+    sides = family.approaches(*limit)
+    if not sides:
+        result.fault_of_limit = "the range does not reach the limit"
+        result.notes.append(result.fault_of_limit)
+    for quantity in wanted:
+        found: dict[str, OneSidedLimit] = {}
+        for approach in sides:
+            try:
+                found[approach.words] = family.limit(quantity, *limit, approach)
+            except ArithmeticError as error:
+                found[approach.words] = OneSidedLimit(None, {})
+                result.notes.append(f"no limit of {show(quantity)}: {error}")
+        result.limits[quantity] = {words: side.value for words, side in found.items()}
+        if values := [side.value for side in found.values() if side.value is not None]:
+            result.reached[quantity] = max(values, key=cmp_to_key(exact.compare))
+        formulas = [side.formulas for side in found.values()]
+        if formulas and all(other == formulas[0] for other in formulas):
+            result.formulas |= formulas[0]
 
 
 def _on_range(family: Parametric, assertion: Term) -> Checked:

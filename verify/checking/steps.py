@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
 
-from symbolic import calculus, exact, terms
-from symbolic.bridge import NoClosedForm
+from symbolic import calculus, chain_rule, exact, maxima, terms
+from symbolic.bridge import NoClosedForm, from_sympy
 from symbolic.display import show
 from symbolic.enclosures import OutOfReach
 from symbolic.terms import INFINITY, Op, Term
@@ -13,7 +15,7 @@ from verify.checking.members import point_text, sample_points
 from verify.claims.model import Step
 from verify.results import Counterexample, Finding, Part, Plot, Series, Verdict
 from verify.smt.arithmetic import Decision, prove
-from verify.smt.parametric import confirmed_limit
+from verify.smt.limits import MINUS_INFINITY, approaches, confirmed_limit
 from verify.smt.script import Query
 
 _SIGNS: dict[str, Callable[[Term, Term], Term]] = {
@@ -24,10 +26,19 @@ _SIGNS: dict[str, Callable[[Term, Term], Term]] = {
 }
 
 
+# Usually constants, which formulas do not have. What holds for every value holds for them, but not what fails.
+_CONSTANTS = ("e", "pi", "π")
+
+
 class _Fails(Exception):
     def __init__(self, message: str, counterexample: Counterexample | None = None) -> None:
         super().__init__(message)
         self.counterexample = counterexample
+
+
+class _Peak(NamedTuple):
+    value: Term
+    at: Term
 
 
 def step_text(step: Step) -> str:
@@ -51,7 +62,7 @@ def check_step(step: Step, plots: bool) -> Part:
     except _Fails as failure:
         verdict, counterexample = Verdict.REFUTED, failure.counterexample
         findings.append(Finding(f"step: {text}: {failure}", "error", counterexample))
-    except (NoClosedForm, exact.Undefined, OutOfReach) as error:
+    except (NoClosedForm, chain_rule.NoRule, exact.Undefined, OutOfReach) as error:
         verdict = Verdict.UNKNOWN
         findings.append(Finding(f"step: {text} is undecided: {error}", "warning"))
     return Part(
@@ -59,9 +70,9 @@ def check_step(step: Step, plots: bool) -> Part:
         text,
         verdict,
         f"for all {step.where.text}" if step.where else "",
+        tuple(work.details),
         counterexample=counterexample,
         findings=tuple(findings),
-        assumed=tuple(work.assumed),
         derived=tuple(work.derived),
         formula=Op("==", (step.subject.term, step.equals.term))
         if step.kind == "identity" and step.equals
@@ -80,26 +91,33 @@ class _Work:
         self.derived: list[tuple[str, Term]] = []
         self.queries: list[Query] = []
         self.plots: list[Plot] = []
-        self.assumed: list[str] = []
+        self.details: list[str] = []
+        # A derivative or a limit is taken along the real line, even by n.
+        on_the_line = step.kind in ("differentiate", "limit_of")
+        self.integers = [name for name in step.integers if not (on_the_line and name == step.variable)]
 
     def _decide(self, claim: Term, where: Term) -> Decision:
-        decision = prove(claim, where, self.step.integers, show(claim))
+        decision = prove(claim, where, self.integers, show(claim))
         self.queries += decision.queries
         return decision
 
-    def _require(self, claim: Term, what: str) -> None:
+    def _require(self, claim: Term, what: str, within: Term = True) -> None:
         """Something that the paper states."""
-        decision = self._decide(claim, self.where)
-        if decision.status == "vacuous":
+        where = terms.all_of([self.where, within])
+        decision = self._decide(claim, where)
+        if constants := [name for name in decision.point if name in _CONSTANTS and not self._is_bound(name)]:
+            raise NoClosedForm(f"{constants[0]} was read as a variable; if it is one, give its range in where")
+        if decision.status == "vacuous" and within is True:
             raise _Fails("it is vacuous: nothing satisfies its where")
         if decision.failed:
             fault = "a formula is undefined" if decision.status == "undefined" else what
             place = f" at {point_text(decision.point)}" if decision.point else ""
-            raise _Fails(
-                fault + place, Counterexample(None, (), decision.point, show(terms.implies(self.where, claim)))
-            )
+            raise _Fails(fault + place, Counterexample(None, (), decision.point, show(terms.implies(where, claim))))
         if not decision.proved:
             raise NoClosedForm("z3 gave no answer")
+
+    def _is_bound(self, name: str) -> bool:
+        return name == self.step.variable or name in terms.variables(self.where)
 
     def _confirm(self, claim: Term, where: Term) -> None:
         """Something that sympy proposed."""
@@ -120,39 +138,46 @@ class _Work:
         )
         self._require(Op("==", (self.subject, self.step.equals.term)), "the two sides differ")
 
+    def _require_defined(self, formula: Term) -> None:
+        self._require(Op("==", (formula, formula)), "it is undefined")
+
     def differentiate(self) -> None:
         self.derived.append(("of", self.subject))
-        self._require(Op("==", (self.subject, self.subject)), "it is undefined")
-        slope = calculus.derivative(self.subject, self.step.variable)
+        for formula in (self.step.subject, self.step.equals):
+            if formula is not None:
+                self._require_defined(formula.term)
+        slope = chain_rule.differentiate(self.subject, self.step.variable)
+        everywhere = self._decide(Op("==", (slope, slope)), self.where)
+        # Where the rules give no value the derivative may still exist, as that of sqrt(x^3) does at 0.
+        within = True if everywhere.proved else terms.domain(slope)
+        if everywhere.proved:
+            slope = self._simplified(slope)
         self.derived.append((f"the derivative by {self.step.variable} is", slope))
-        self._confirm_derivative(slope)
-        self._compare(slope, "the derivative")
+        if self.step.equals is not None:
+            differs = f"the derivative is {show(slope)}, which differs"
+            self._require(Op("==", (slope, self.step.equals.term)), differs, within)
         if self.step.sign is not None:
-            self._require(_SIGNS[self.step.sign](slope, 0), f"the derivative is not {self.step.sign}")
+            self._require(_SIGNS[self.step.sign](slope, 0), f"the derivative is not {self.step.sign}", within)
+        if not everywhere.proved:
+            place = f" at {point_text(everywhere.point)}" if everywhere.point else " on all of the range"
+            raise NoClosedForm(f"it holds where {show(within)}, but no derivative was found{place}")
 
-    def _confirm_derivative(self, slope: Term) -> None:
-        """If f(x + h) − f(x) = h·g(x, h) for a ratio of polynomials g, the derivative is g(x, 0)."""
-        variable, step = self.step.variable, "step!"
-        moved: dict[Term, Term] = {variable: terms.add(variable, step)}
-        quotient = calculus.difference_quotient(self.subject, variable, step)
-        if quotient is not None:
-            rise = terms.sub(terms.replace(self.subject, moved.get), self.subject)
-            both = terms.all_of([self.where, terms.replace(self.where, moved.get)])
-            moves = prove(False, terms.all_of([both, terms.gt(step, 0)])).status == "refuted"
-            identities = [
-                Op("==", (rise, Op("*", (step, quotient)))),
-                Op("==", (exact.substitute(quotient, {step: 0}), slope)),
-            ]
-            if moves and all(self._decide(identity, both).proved for identity in identities):
-                return
-        self.assumed.append("sympy's derivative, which z3 confirms only for a ratio of polynomials")
+    def _simplified(self, slope: Term) -> Term:
+        """sympy's shorter form of the derivative, if z3 finds it the same."""
+        with suppress(NoClosedForm):
+            short = calculus.derivative(self.subject, self.step.variable)
+            self._confirm(Op("==", (short, slope)), self.where)
+            return short
+        return slope
 
     def maximise(self) -> None:
         variable = self.step.variable
         self.derived.append(("of", self.subject))
         if self.step.equals is not None:
             self._require(Op("<=", (self.subject, self.step.equals.term)), f"it exceeds {self.step.equals.text}")
-        found = calculus.maximise(self.subject, variable, self.where)
+        found = self._proposed_maximum()
+        if INFINITY in found:
+            raise NoClosedForm(f"the supremum seems to be {show(found.value)}, at {variable} = {show(found.at)}")
         self._confirm(Op("<=", (self.subject, found.value)), self.where)
         self._confirm_reached(found.at, found.value)
         self.derived += [("the supremum is", found.value), ("at", Op("==", (variable, found.at)))]
@@ -165,6 +190,23 @@ class _Work:
             self._confirm_reached(at.term, found.value)
         if self.wants_plots:
             self._plot(found)
+
+    def _proposed_maximum(self) -> _Peak:
+        """sympy's; or where it finds none, the best of the paper's own point and the ends of the range."""
+        variable = self.step.variable
+        try:
+            return _Peak(*map(from_sympy, maxima.maximise(self.subject, variable, self.where)))
+        except NoClosedForm:
+            points = [*([self.step.at.term] if self.step.at else []), *calculus.breakpoints(self.where, variable)]
+            peaks = []
+            for point in points:
+                with suppress(exact.Undefined):
+                    peaks.append(_Peak(exact.substitute(self.subject, {variable: point}), point))
+            for peak in peaks:
+                bound = Op("<=", (self.subject, peak.value))
+                if exact.is_constant(peak.value) and prove(bound, self.where, self.integers).proved:
+                    return peak
+            raise
 
     def _confirm_reached(self, point: Term, value: Term) -> None:
         """That the function takes the value at a point of the range, or at an end that the range approaches."""
@@ -183,7 +225,7 @@ class _Work:
                     return
         raise NoClosedForm(f"{show(point)} is not in the range or at its end")
 
-    def _plot(self, found: calculus.Maximum) -> None:
+    def _plot(self, found: _Peak) -> None:
         variable = self.step.variable
         others = {name: value for name, value in prove(False, self.where).point.items() if name != variable}
         xs = sample_points(exact.substitute(self.where, others), variable)
@@ -202,10 +244,29 @@ class _Work:
         variable, point = self.step.limit
         if terms.variables(self.subject) != [variable]:
             raise NoClosedForm("a limit is confirmed only for a formula in one variable")
-        found = confirmed_limit(self.subject, variable, point, self._side(variable, point))
-        self.derived += [("of", self.subject), ("the limit is", found)]
+        where = self.where
+        if variable == "eps" and point == 0 and variable not in terms.variables(where):
+            where = terms.all_of([where, terms.gt(variable, 0)])
+            self.details.append("eps is taken as positive")
+        sides = approaches(self._decide, where, variable, point)
+        if not sides:
+            raise _Fails(f"the range does not reach {show(point)}")
+        limits = {}
+        for approach in sides:
+            near = terms.all_of([where, approach.near[-1]])
+            smooth = calculus.branch_at(self.subject, prove(False, approach.near[-1]).point)
+            if not self._decide(Op("==", (self.subject, smooth)), near).proved:
+                raise NoClosedForm(f"it is not shown to have one formula near {show(point)} {approach.words}")
+            limits[approach.side] = confirmed_limit(smooth, variable, point, approach.side)
+        self.derived.append(("of", self.subject))
+        certain = [approach for approach in sides if approach.certain]
+        if len({limits[approach.side] for approach in certain}) > 1:
+            each = " and ".join(f"{show(limits[approach.side])} {approach.words}" for approach in certain)
+            raise _Fails(f"there is no limit: it is {each}; to mean one side, say so in where")
+        found, *others = set(limits.values())
+        if others or not certain:
+            raise NoClosedForm(f"it is not known from which side the range reaches {show(point)}")
+        self.derived.append(("the limit is", found))
+        if found == MINUS_INFINITY and self.step.equals is not None:
+            raise _Fails("the limit is -inf, which differs")
         self._compare(found, "the limit")
-
-    def _side(self, variable: str, point: Term) -> int:
-        """From above, unless the range lies below the point."""
-        return -1 if point != INFINITY and prove(terms.le(variable, point), self.where).proved else 1

@@ -100,7 +100,12 @@ def _overview(witness: Witness, shown: Member, examined: list[Examined], general
         near = "near the limit" if witness.limit else "exactly"
         derived = [(near, Op("==", pair)) for pair in seen.formulas.items()]
         label = f"as {witness.limit.variable} → {show(witness.limit.point)}" if witness.limit else "so"
-        derived += [(label, Op("==", pair)) for pair in seen.reached.items()]
+        for quantity, value in seen.reached.items():
+            sides = seen.limits.get(quantity, {})
+            if len(set(sides.values())) < 2:
+                derived.append((label, Op("==", (quantity, value))))
+            else:
+                derived += [(f"{label} {w}", Op("==", (quantity, x))) for w, x in sides.items() if x is not None]
     notes = dict.fromkeys([*(note for other in examined for note in other.notes), *general.notes])
     return replace(
         part,
@@ -132,20 +137,20 @@ def _limit(witness: Witness, formula: Formula, member: Member, seen: Examined, g
     assert terms.is_op(formula.term, "==")
     quantity, claimed = formula.term.args
     assert isinstance(quantity, Quantity)
-    found = seen.reached.get(quantity)
+    if seen.fault_of_limit:
+        return Checked(False, seen.fault_of_limit)
+    sides = seen.limits.get(quantity, {})
     if witness.limit_is_a_size:
         here = dimensions(member).items()
-        matching = (
-            value
-            for fixed, q, value, is_exact in general.limits
-            if q == quantity and is_exact and fixed.items() <= here
-        )
-        found = next(matching, None)
-    if found is None:
-        return Checked(None, "no limit was derived")
-    if exact.holds(Op("==", (found, claimed)), dimensions(member)):
-        return Checked(True)
-    return Checked(False, f"the limit is {show(found)}, not {show(exact.substitute(claimed, dimensions(member)))}")
+        for fixed, limited, value, is_exact in general.limits:
+            if limited == quantity and is_exact and fixed.items() <= here:
+                sides = {"from below": value}
+    expected = exact.substitute(claimed, dimensions(member))
+    for words, found in sides.items():
+        if found is not None and exact.compare(found, expected):
+            which = f"the limit {words}" if len(sides) > 1 else "the limit"
+            return Checked(False, f"{which} is {show(found)}, not {show(expected)}")
+    return Checked(True) if sides and None not in sides.values() else Checked(None, "no limit was derived")
 
 
 def _reaches(context: Context, witness: Witness, examined: list[Examined], general: Extrapolation) -> list[Reach]:

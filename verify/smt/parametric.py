@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
@@ -17,12 +16,13 @@ from fair.instance import Instance
 from fair.notions import Notion
 from fair.predicates import beats
 from fair.setting import Setting
-from symbolic import calculus, exact, terms
-from symbolic.bridge import NoClosedForm, tidy
+from symbolic import exact, terms
+from symbolic.bridge import tidy
 from symbolic.families import Rows
 from symbolic.terms import INFINITY, OPT, Op, Quantity, Term, all_of, any_of, negate
 from verify.smt import encodings
 from verify.smt.arithmetic import Decision, prove
+from verify.smt.limits import Approach, approaches, confirmed_limit
 from verify.smt.script import Query
 from verify.smt.solver import Point
 from verify.statements import Measurer, price_parts, without_prices
@@ -41,6 +41,13 @@ class Piece(NamedTuple):
 
     condition: Term
     value: Term | None
+
+
+class OneSidedLimit(NamedTuple):
+    """`value` is None if no allocation is fair there. It was taken of the `formulas`."""
+
+    value: Term | None
+    formulas: dict[Quantity, Term]
 
 
 class Parametric:
@@ -165,18 +172,11 @@ class Parametric:
                 options.append(all_of([*(piece.condition for piece in chosen), terms.replace(expanded, values.get)]))
         return any_of(options)
 
-    def approach(self, variable: str, point: Term) -> tuple[int, list[Term]]:
-        """The side from which the range reaches a point, and ever smaller neighbourhoods on that side."""
-        widths = [Fraction(1, 10**digits) for digits in (4, 12, 40)]
-        for side in (1, -1):
-            if point == INFINITY:
-                near = [terms.gt(variable, 1 / width) for width in widths]
-            else:
-                distance = terms.mul(side, terms.sub(variable, point))
-                near = [all_of([terms.gt(distance, 0), terms.lt(distance, width)]) for width in widths]
-            if self.prove(self.where, "the range reaches the limit", near[-1]).proved:
-                return side, near
-        raise Undecided("the range does not reach the limit")
+    def approaches(self, variable: str, point: Term) -> list[Approach]:
+        def decide(claim: Term, where: Term) -> Decision:
+            return self.prove(claim, "the range reaches the limit", where)
+
+        return approaches(decide, self.where, variable, point)
 
     def formula_on(self, quantity: Quantity, regions: list[Term]) -> Term | None:
         """The quantity's one formula on the first of these parts of the range that has one."""
@@ -187,15 +187,15 @@ class Parametric:
                 return None if piece.value is None else tidy(piece.value)
         raise Undecided("no single formula holds near the limit")
 
-    def limit(self, quantity: Quantity, variable: str, point: Term) -> tuple[Term | None, dict[Quantity, Term]]:
-        """The limit of a quantity, None if no allocation is fair there, and the formulas it was taken of."""
-        side, near = self.approach(variable, point)
+    def limit(self, quantity: Quantity, variable: str, point: Term, approach: Approach) -> OneSidedLimit:
+        if not approach.certain:
+            raise Undecided(f"it is not known whether the range reaches the limit {approach.words}")
         needed = (OPT, quantity.fair_side) if quantity.is_price else (quantity,)
-        formulas = {q: formula for q in needed if (formula := self.formula_on(q, near)) is not None}
+        formulas = {q: formula for q in needed if (formula := self.formula_on(q, approach.near)) is not None}
         if len(formulas) < len(needed):
-            return None, formulas
+            return OneSidedLimit(None, formulas)
         whole = price_formula(quantity, self.setting, formulas) if quantity.is_price else formulas[quantity]
-        return confirmed_limit(whole, variable, point, side), formulas
+        return OneSidedLimit(confirmed_limit(whole, variable, point, approach.side), formulas)
 
 
 def price_formula(price: Quantity, setting: Setting, formulas: Mapping[Quantity, Term]) -> Term:
@@ -203,15 +203,3 @@ def price_formula(price: Quantity, setting: Setting, formulas: Mapping[Quantity,
     if bottom == 0:
         return 1 if top == 0 else INFINITY
     return exact.apply("/", top, bottom)
-
-
-def confirmed_limit(formula: Term, variable: str, point: Term, side: int = 1) -> Term:
-    """sympy's limit, provided that the coefficients of the polynomials give the same."""
-    if exact.is_constant(formula):
-        return formula
-    checked = calculus.rational_limit(formula, variable, point, side)
-    if checked is None:
-        raise NoClosedForm("the limit cannot be confirmed: the formula is not a ratio of polynomials")
-    if exact.compare(calculus.limit(formula, variable, point, side), checked):
-        raise NoClosedForm("sympy's limit differs from the exact one")
-    return checked

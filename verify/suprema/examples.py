@@ -86,6 +86,7 @@ class Examiner:
     def family(self, base: Matrix, slope: Matrix, with_asserts: bool = False) -> Example | None:
         """The family with its proved limit. `with_asserts` narrows its range until each welfare has one formula."""
         # Imported here so that a worker loads sympy only if it meets a family.
+        from verify.smt.limits import from_above
         from verify.smt.parametric import Parametric
 
         room = min([Fraction(1), *(x / -Fraction(d) for pairs in map(zip, base, slope) for x, d in pairs if d < 0)])
@@ -97,7 +98,7 @@ class Examiner:
             try:
                 if not parametric.validity().proved:
                     continue
-                limit, formulas = parametric.limit(self.price, EPS, 0)
+                limit, formulas = parametric.limit(self.price, EPS, 0, from_above(EPS, 0))
                 asserts = [Op("==", pair) for pair in formulas.items()]
                 whole = with_asserts and parametric.prove(parametric.condition(terms.all_of(asserts)), "asserts").proved
             except ArithmeticError:
