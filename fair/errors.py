@@ -44,6 +44,10 @@ class Deadline:
         later._end = self._end + seconds
         return later
 
+    def portion(self, fraction: float) -> Deadline:
+        """The moment when this much of the time left has gone."""
+        return Deadline(fraction * self.left())
+
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 

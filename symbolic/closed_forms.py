@@ -45,7 +45,8 @@ def _count(span: Span) -> Term:
     return terms.add(terms.div(terms.sub(span.last, span.first), span.step), 1)
 
 
-def _total(summand: Term, index: str, span: Span) -> Term:
+def total(summand: Term, index: str, span: Span) -> Term:
+    """The sum over a span whose last limit is one of its members."""
     if index not in terms.variables(summand):
         return terms.mul(_count(span), summand)
     k = sympy.Dummy(integer=True)
@@ -66,4 +67,4 @@ def _overlap(valued: Block, held: Block, sizes: Sequence[Size]) -> Term:
         return 0
     samples = [{**size, "i": i} for size in sizes for i in agents.at(size)]
     items = _common(valued.items, held.items, samples)
-    return 0 if items is None else _total(_total(valued.value, "j", items), "i", agents)
+    return 0 if items is None else total(total(valued.value, "j", items), "i", agents)

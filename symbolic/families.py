@@ -19,10 +19,14 @@ Size = Mapping[str, int]
 Rows = tuple[tuple[Term, ...], ...]
 
 
+class NotWhole(InputError):
+    """A count, or the limit of a block, is a fraction at this size."""
+
+
 def whole_number(term: Term, size: Size) -> int:
     value = exact.substitute(term, size)
     if not is_number(value) or value.denominator != 1:
-        raise InputError(f"{show(term)} is {show(value)}, not a whole number")
+        raise NotWhole(f"{show(term)} is {show(value)}, not a whole number")
     return int(value)
 
 

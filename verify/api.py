@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import asdict, replace
 from fractions import Fraction
 from pathlib import Path
@@ -20,7 +19,7 @@ from symbolic import terms
 from symbolic.display import show
 from symbolic.parser import parse_arithmetic, reading
 from symbolic.terms import Op, Quantity, Term
-from verify.checking.claims import check_claim
+from verify.checking.claims import check_claims
 from verify.checking.context import Context
 from verify.checking.second_opinion import require_cvc5, second_opinion
 from verify.checking.summary import summarise
@@ -28,8 +27,8 @@ from verify.claims.loader import DEFAULT_PAPER, load, read_document
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.scope import EVERY_M, EVERY_N, Counts, parse_counts, require_searchable
 from verify.effort import EFFORTS, effort_named
-from verify.results import ClaimResult, Part, Report, Verdict
-from verify.run.engine import Engine, open_engine
+from verify.results import Part, Report, Verdict
+from verify.run.engine import open_engine
 from verify.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.versions import versions
 
@@ -37,8 +36,6 @@ from verify.versions import versions
 CountsLike = int | str | range | tuple[int, int]
 # Called with the claims (or sizes) finished, their total, and the solver cases closed so far.
 Progress = Callable[[int, int, int], None]
-# Claims are checked side by side, so that the workers always have cases waiting.
-_CLAIMS_A_WORKER = 3
 
 
 def _counts_text(given: CountsLike) -> object:
@@ -93,24 +90,12 @@ def check(
     counter = _Counter(len(claims), progress)
     demand = None if require is None else Verdict(require)
 
-    def one(engine: Engine, claim: Claim) -> ClaimResult:
-        return check_claim(Context(engine, claim, level, plots), demand, cross_check)
-
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
-        threads = ThreadPoolExecutor(_CLAIMS_A_WORKER * engine.pool.size)
-        try:
-            futures = [threads.submit(one, engine, claim) for claim in claims]
-            for future in as_completed(futures):
-                future.result()
-                counter.finished()
-        finally:
-            # Not waiting: after Ctrl-C or an error the threads end when the pool is closed.
-            threads.shutdown(wait=False, cancel_futures=True)
-    results = tuple(future.result() for future in futures)
+        contexts = [Context(engine, claim, level, plots) for claim in claims]
+        results = tuple(check_claims(contexts, demand, cross_check, counter.finished))
     summary = summarise(zip(claims, results, strict=True))
-    return Report(
-        "; ".join(file.title for file in files), results, summary, versions(), seconds=time.monotonic() - started
-    )
+    title = "; ".join(file.title for file in files)
+    return Report(title, results, summary, versions(), seconds=time.monotonic() - started, effort=level.name)
 
 
 def _selected(files: list[ClaimFile], only: list[str]) -> list[Claim]:

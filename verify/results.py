@@ -76,6 +76,8 @@ class Finding:
     severity: str = "error"
     counterexample: Counterexample | None = None
     known: str | None = None
+    # False for an error in the checking itself, or in the use of `known`, which no `known` excuses.
+    excusable: bool = True
 
     @property
     def fails(self) -> bool:
@@ -129,6 +131,10 @@ class Part:
     plots: tuple[Plot, ...] = ()
     price_claim: PriceClaim | None = None
     evidence: tuple[GoalProof | Query, ...] = field(default=(), repr=False)
+    # The instances and families that the search found for a lower bound, with the keys of a witness.
+    found: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
+    # Whether a search for it was stopped before it had an answer.
+    cut_short: bool = False
 
     def __bool__(self) -> bool:
         """So that `assert check_algorithm(...)` fails when it should."""
@@ -175,11 +181,16 @@ class ClaimResult:
 
     @property
     def coverage(self) -> list[str]:
-        """What was covered, one line for each distinct answer."""
+        """What was covered. A line names what it is true of, unless that is the whole claim."""
         parts = self.deciding_parts
-        lines = dict.fromkeys((part.kind, part.coverage) for part in parts if part.coverage)
-        labelled = len({kind for kind, _ in lines}) > 1
-        return [f"{kind.removesuffix(' bound')}: {text}" if labelled else text for kind, text in lines]
+        if len({part.coverage for part in parts}) == 1:
+            return [parts[0].coverage] if parts[0].coverage else []
+        lines = []
+        for part in parts:
+            alike = all(other.coverage == part.coverage for other in parts if other.kind == part.kind)
+            label = part.kind.removesuffix(" bound") if alike and part.kind.endswith(" bound") else part.statement
+            lines += [f"{label}: {part.coverage}"] if part.coverage else []
+        return list(dict.fromkeys(lines))
 
     @property
     def exit_code(self) -> int:
@@ -216,6 +227,7 @@ class Report:
     versions: Mapping[str, str] = field(default_factory=dict)
     command: str = ""
     seconds: float = 0.0
+    effort: str = "quick"
 
     @property
     def exit_code(self) -> int:

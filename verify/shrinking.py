@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, combinations, combinations_with_replacement, permutations
 
@@ -49,6 +50,13 @@ def fewer_items(rows: Matrix, least_items: int) -> Iterator[Matrix]:
         yield [[*row[:j], *row[j + 1 :], *filler] for row in rows]
     for j, k in combinations(range(m), 2):
         yield [[*row[:j], row[j] + row[k], *row[j + 1 : k], *row[k + 1 :], *filler] for row in rows]
+
+
+def paddings(instance: Instance, m: int) -> Iterator[Instance]:
+    """The instance with items added up to m that are worth nothing or, where no value may be 0, almost nothing."""
+    for worth in (0, Fraction(1, 10**4), Fraction(1, 10**12), Fraction(1, 10**60)) if instance.m < m else (0,):
+        with suppress(InputError):
+            yield Instance.of([[*row, *[worth] * (m - instance.m)] for row in instance.values], instance.setting)
 
 
 def _totals(below: int) -> Iterator[int]:

@@ -170,3 +170,14 @@ def test_every_report_says_how_a_formula_was_read(report, format):
         (("strong_price(PO) ≤ n²", "strong_price(PO) <= n^2"),)
     ]
     assert verify.render(report, format).replace("read_as", "read as").count("read as") == 1
+
+
+@pytest.mark.parametrize("format", ["text", "html", "markdown", "latex", "junit"])
+def test_a_proved_negation_shows_its_instance(report, format):
+    assert "This allocation is PO but not EF1" in verify.render(report, format)
+
+
+def test_text_is_returned_in_a_notebook_too(report, monkeypatch):
+    plain = verify.render(report)
+    monkeypatch.setattr("rich.console._is_jupyter", lambda: True)
+    assert verify.render(report) == plain

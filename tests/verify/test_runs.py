@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import psutil
@@ -14,9 +16,13 @@ import verify
 from fair.errors import Deadline
 from fair.setting import Setting
 from symbolic.parser import parse
-from tests.conftest import COMMAND
-from verify.checking import universal
+from tests.conftest import COMMAND, SMALL
+from verify.checking import parts, universal
+from verify.checking.context import Context
+from verify.claims.loader import read_document
+from verify.results import Part, Verdict
 from verify.run import engine as engine_module
+from verify.run import pool
 from verify.run.engine import open_engine
 from verify.run.worker import Failure
 from verify.smt.cases import Goal
@@ -57,6 +63,61 @@ def test_a_run_that_is_cut_short_is_bounded_not_proved(monkeypatch):
     assert result["1"].verdict == "bounded"
     assert result["1"].coverage[0].startswith("n=2: m=1..")
     assert "time ran out" in result["1"].findings[0].message
+    assert verify.render(result).endswith("No claim is refuted; 1 scope cut short.\n")
+
+
+def test_a_lower_bound_says_where_its_search_was_cut_short(monkeypatch):
+    report = []
+    monkeypatch.setattr(Deadline, "passed", lambda self: bool(report) and report[-1] >= 12)
+    result = verify.check(
+        statement="price(BAL) >= 2", agents=2, items="1..20", progress=lambda *counts: report.append(counts[2])
+    )
+    assert re.fullmatch(
+        r"not reached at n=2: m=1\S*; the search at n=2: m=\d\.\.20 did not finish \(time ran out\); the best found .*",
+        *result["1"].coverage,
+    )
+    assert "1 scope cut short" in verify.render(result)
+
+
+def test_cheap_work_does_not_wait_behind_work_that_never_ends(monkeypatch):
+    monkeypatch.setattr(pool, "_LONGEST_TURN", 0.5)
+    answers = []
+
+    def endless(engine):
+        return engine.call(time.sleep, 10**6)
+
+    def cheap(engine):
+        # Its own limit does not run while it waits.
+        answers.extend(engine.within(60).call(abs, -k) for k in range(20))
+        raise InterruptedError
+
+    with open_engine(Deadline(120), jobs=1) as engine, pytest.raises(InterruptedError):
+        engine.side_by_side([endless] * 4 + [cheap])
+    assert answers == list(range(20))
+
+
+def test_a_task_that_gave_way_is_finished_later(monkeypatch):
+    monkeypatch.setattr(pool, "_LONGEST_TURN", 0.1)
+    shares = []
+
+    def sleeper(engine):
+        shares.append(engine.share)
+        return engine.call(time.sleep, 1)
+
+    with open_engine(Deadline(), jobs=1) as engine:
+        assert engine.side_by_side([sleeper] * 2) == [None, None]
+    assert any(share.overran for share in shares)
+
+
+def test_a_lower_bound_is_decided_although_its_upper_bound_never_ends(engine, monkeypatch):
+    decided = threading.Event()
+    monkeypatch.setattr(
+        parts, "check_universal", lambda *_: decided.wait(90) and Part("upper bound", "", Verdict.UNKNOWN)
+    )
+    lower = parts.check_lower_bound
+    monkeypatch.setattr(parts, "check_lower_bound", lambda *given: (lower(*given), decided.set())[0])
+    (claim,) = read_document({"claim": {"statement": ["price(EF1) <= 2", "price(EF1) >= 1"], "agents": 2}}, "").claims
+    assert [part.verdict for part in parts.all_parts(Context(engine, claim, SMALL))] == ["unknown", "proved"]
 
 
 def dies_on_one_case(case, attempts):

@@ -59,6 +59,12 @@ WITNESS = {
         ("opt >= 1 and n == 2 or n > 3", {"agents": "2..3", "items": 1}, "refuted"),
         ("opt <= 1", {"agents": 2, "items": 2, "welfare": "egalitarian"}, "proved"),
         ("opt >= 1/2", {"agents": 2, "items": 2, "welfare": "egalitarian"}, "refuted"),
+        ("(m >= 2 and best(EF) >= 1) or opt < 0", {"agents": 2, "items": "1..2"}, "proved"),
+        ("(m >= 3 and price(EF) >= 1) or opt < 0", {"instance": [[1, 0], [0, 1]]}, "refuted"),
+        ("strong_price(PO) <= 3", {"items": "10.."}, "refuted"),
+        ("strong_price(PO) <= 2", {"agents": 2, "items": "12..", "valuations": "positive"}, "refuted"),
+        ("strong_price(PO) >= 3", {"agents": 2, "items": "6.."}, "proved"),
+        ("price(EF1) <= 8/7", {"agents": "2..3", "items": "1..15"}, "refuted"),
         ("worst(EF1) != 0", {"agents": 2, "items": 2}, "refuted"),
         ("not worst(EF1) == 0", {"agents": 2, "items": 2}, "proved"),
         ("opt != 1/2", {"agents": 2, "items": 2}, "proved"),
@@ -108,6 +114,9 @@ def test_a_refuted_implication_shows_the_allocation(checked):
         {"statement": "price(EF) <= 1", "agents": 2, "items": 1},
         {"statement": "implies(EF, PO)", "agents": 3, "items": 2, "valuations": "positive"},
         {"statement": "best(EF) >= 5", "instance": [[1], [1]]},
+        {"statement": "n == 2 or best(EF) >= 5", "instance": [[1], [1]]},
+        {"statement": "n == 2 or best(EF) >= 5", "agents": 2, "items": 1},
+        {"statement": "best(EQ) + best(EF & BAL) < 0", "agents": 3, "items": 2},
     ],
     ids=str,
 )
@@ -360,3 +369,27 @@ def test_cvc5_disagrees_or_gives_no_answer(checked, monkeypatch, solver, verdict
     result = checked({"statement": "price(EF1) <= 8/7", "agents": 2, "items": 3}, cross_check=True)
     assert (result.verdict, result.exit_code) == (verdict, int(verdict == "unknown"))
     assert message in result.findings[0].message
+
+
+def test_an_irrational_zero_is_no_divisor(checked):
+    with pytest.raises(fair.InputError, match=r"at n = 2, m = 2: division by zero is undefined"):
+        checked({"statement": "opt/(sqrt(n) - sqrt(m)) != 5 or opt < 0", "agents": 2, "items": 2})
+
+
+@pytest.mark.parametrize("inner", ["witness", "step"])
+def test_an_inner_known_is_not_the_failure_that_the_claim_expects(checked, inner):
+    support = {
+        "witness": {"values": [[1], [1]], "asserts": {"holds": "opt == 5", "known": "typo"}},
+        "step": {"holds": "1 > 0", "known": "typo"},
+    }
+    result = checked({"statement": "opt > 0", "instance": [[1], [1]], "known": "it is false", inner: support[inner]})
+    assert result.exit_code == 1
+    assert any("the claim is marked as known" in found.message and found.fails for found in result.findings)
+
+
+def test_each_line_of_coverage_names_what_it_is_true_of(checked):
+    assert checked({"statement": "implies(LEX, PROP1 & PO)", "agents": 2}).coverage == [
+        "implies(LEX, PROP1): n=2: m=1..4",
+        "implies(LEX, PO): n=2: every m",
+    ]
+    assert checked({"statement": ["opt >= 1", "opt <= 2"], "agents": 2, "items": 2}).coverage == ["n=2: m=2"]

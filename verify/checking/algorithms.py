@@ -104,9 +104,13 @@ def tested_part(statement: str, found: Counterexample | None, tried: int, agents
     return Part("algorithm", statement, Verdict.REFUTED, counterexample=found, findings=(finding,))
 
 
+def algorithm_text(claimed: AlgorithmClaim) -> str:
+    return f"{claimed.name} ({RULES[claimed.name].summary})"
+
+
 def check_built_in(claimed: AlgorithmClaim, setting: Setting, examples: int) -> Part:
     rule, guarantees = RULES[claimed.name], [formula.term for formula in claimed.guarantees]
     trial = guarantee_trial(rule.run, guarantees, rule.noted)
     found, tried = hunt(trial, claimed.agents, claimed.items, setting, examples, starts=rule.takes_start)
-    part = tested_part(f"{claimed.name} ({rule.summary})", found, tried, claimed.agents, claimed.items)
+    part = tested_part(algorithm_text(claimed), found, tried, claimed.agents, claimed.items)
     return replace(part, derived=tuple(("guarantee", term) for term in guarantees))

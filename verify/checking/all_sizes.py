@@ -5,25 +5,35 @@ The closed forms are cross-checked against `fair` at the sizes listed, so what r
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from fair.errors import Deadline, InputError, Unfinished
 from fair.setting import Setting
 from symbolic import calculus, closed_forms, exact, terms
 from symbolic.bridge import NoClosedForm, tidy
 from symbolic.display import show
 from symbolic.enclosures import OutOfReach
-from symbolic.families import Member
+from symbolic.families import Member, Size
 from symbolic.terms import INFINITY, Op, Quantity, Term
+from verify.checking.family_validity import check_every_size, instance_at
 from verify.checking.members import Checked, Examined, dimensions, welfare_of
 from verify.claims.model import Witness
+from verify.claims.witnesses import size_text
 from verify.smt.arithmetic import prove
 from verify.smt.limits import confirmed_limit
 from verify.smt.parametric import price_formula
-from verify.statements import price_parts
+from verify.statements import Measurer, price_parts
 
 # A limit in a size is taken only if the formulas were checked at this many values of it.
 MIN_SIZES = 3
+# They are also tried at about these multiples of the largest, if that takes no longer than this.
+_FURTHER = (2, 8)
+_SECONDS_FURTHER = 1.0
+
+# The values of the sizes that a limit leaves alone.
+Fixed = tuple[tuple[str, int], ...]
 
 
 @dataclass
@@ -32,6 +42,8 @@ class Extrapolation:
     # For a limit in a size: the other sizes, the quantity, its limit, and whether that is exact or a bound.
     limits: list[tuple[dict[str, int], Quantity, Term, bool]] = field(default_factory=list)
     growth: Checked | None = None
+    # For a limit in a size: whether the family is an instance at every size, for each value of the other sizes.
+    validity: dict[Fixed, Checked] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def record(self, label: str, quantity: Quantity, formula: Term, is_exact: bool) -> None:
@@ -41,6 +53,12 @@ class Extrapolation:
 
 def extrapolate(witness: Witness, examined: list[Examined], setting: Setting, wanted: list[Quantity]) -> Extrapolation:
     result, pairs = Extrapolation(), list(zip(witness.members, examined, strict=True))
+    for fixed, counts in _lines(witness).items():
+        assert witness.family is not None
+        assert witness.limit is not None
+        result.validity[fixed] = check_every_size(
+            witness.family, dict(fixed), witness.limit.variable, counts[0], setting
+        )
     named = {} if setting.egalitarian else _named_welfares(witness, pairs, result)
     for quantity in wanted:
         parts = price_parts(quantity, setting) if quantity.is_price else (quantity,)
@@ -55,7 +73,7 @@ def extrapolate(witness: Witness, examined: list[Examined], setting: Setting, wa
         try:
             if (limit := witness.limit) is not None and formula != INFINITY:
                 if witness.limit_is_a_size:
-                    _limits_in_a_size(witness, quantity, formula, is_exact, result)
+                    _limits_in_a_size(witness, setting, quantity, formula, is_exact, result)
                 formula = _general_limit(witness, pairs, quantity, formula, is_exact, result)
                 result.record(f"as {limit.variable} → {show(limit.point)}", quantity, formula, is_exact)
             if quantity.is_price and terms.variables(formula) == ["n"]:
@@ -109,22 +127,51 @@ def _same(general: Term, particular: Term, member: Member) -> bool:
     return calculus.difference(exact.substitute(general, dimensions(member)), particular) == 0
 
 
+def _lines(witness: Witness) -> dict[Fixed, list[int]]:
+    """For a limit in a size: its listed values, in rising order, at each value of the other sizes."""
+    lines: dict[Fixed, set[int]] = {}
+    for member in witness.members if witness.limit and witness.limit_is_a_size else ():
+        assert witness.limit is not None
+        others = {"n": member.n, **member.size}
+        count = others.pop(witness.limit.variable)
+        lines.setdefault(tuple(others.items()), set()).add(count)
+    return {fixed: sorted(counts) for fixed, counts in lines.items()}
+
+
 def _limits_in_a_size(
-    witness: Witness, quantity: Quantity, formula: Term, is_exact: bool, result: Extrapolation
+    witness: Witness, setting: Setting, quantity: Quantity, formula: Term, is_exact: bool, result: Extrapolation
 ) -> None:
     assert witness.limit is not None
     variable = witness.limit.variable
-    groups: dict[tuple[tuple[str, int], ...], set[int]] = {}
-    for member in witness.members:
-        others = {"n": member.n, **member.size}
-        count = others.pop(variable)
-        groups.setdefault(tuple(others.items()), set()).add(count)
-    for fixed, counts in groups.items():
+    for fixed, counts in _lines(witness).items():
         if len(counts) < MIN_SIZES:
             result.notes.append(f"a limit in {variable} needs at least {MIN_SIZES} values of it at each other size")
             continue
+        if not result.validity[fixed].holds:
+            continue
+        # Further sizes keep to the stride of those listed, as a formula may be meant for even sizes only.
+        stride = math.gcd(*(count - counts[0] for count in counts))
+        further = ({**dict(fixed), variable: counts[-1] * (1 + stride * (times - 1))} for times in _FURTHER)
+        claimed = Op("==" if is_exact else "<=", (formula, quantity))
+        if broken := next((size for size in further if _fails_at(witness, setting, claimed, size)), None):
+            result.notes.append(f"the closed form of {show(quantity)} does not hold at {size_text(broken)}")
+            continue
         value = confirmed_limit(exact.substitute(formula, dict(fixed)), variable, INFINITY)
         result.limits.append((dict(fixed), quantity, value, is_exact))
+
+
+def _fails_at(witness: Witness, setting: Setting, claimed: Term, size: Size) -> bool:
+    assert witness.family is not None
+    try:
+        instance = instance_at(witness.family, size, setting)
+        if instance is None:
+            return False
+        named = witness.family.at(size, Deadline()).allocations
+        return not Measurer(instance, named, Deadline(_SECONDS_FURTHER)).holds(claimed, {**size, "m": instance.m})
+    except Unfinished:
+        return False
+    except InputError:
+        return True
 
 
 def _general_limit(

@@ -23,6 +23,10 @@ from verify.smt.encodings import Valuation
 from verify.statements import Measurer, without_prices
 
 
+def argument_text(argument: Argument) -> str:
+    return f"{show(argument.proves.term)} from premises"
+
+
 def check_argument(argument: Argument, setting: Setting, examples: int) -> Part:
     (price,) = terms.quantities(argument.proves.term)
     premises = [exact.substitute(premise.term, {"n": argument.n}) for premise in argument.premises]
@@ -41,7 +45,7 @@ def check_argument(argument: Argument, setting: Setting, examples: int) -> Part:
     )
     part = Part(
         "argument",
-        f"{show(argument.proves.term)} from premises",
+        argument_text(argument),
         Verdict.TESTED,
         f"the bound follows for all reals; the premises held on {tried} instances, "
         f"n = {argument.n}, {items.describe('m')}",

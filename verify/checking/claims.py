@@ -1,150 +1,97 @@
-"""Check one claim: its statements decide its verdict, and what supports them can only add findings."""
+"""Check claims: their statements decide their verdicts, and what supports them can only add findings."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 from fair.errors import located
-from fair.instance import Instance
-from symbolic.display import show
-from symbolic.terms import Term
 from verify.checking.acknowledgement import acknowledge
-from verify.checking.context import Context, at_size
-from verify.checking.lower_bounds import Reach, check_lower_bound
+from verify.checking.ceilings import contradiction
+from verify.checking.context import Context
+from verify.checking.lower_bounds import bound_and_price, ruled_out
+from verify.checking.parts import all_parts, owed
 from verify.checking.price_curves import with_price_curve
 from verify.checking.second_opinion import cross_checked
-from verify.checking.universal import check_universal
-from verify.claims.obligations import Obligation, obligations
+from verify.claims.obligations import Obligation
 from verify.results import ClaimResult, Finding, Part, Verdict, weakest
-from verify.run.worker import Failure
-from verify.statements import Measurer
+from verify.run.engine import Engine, GoalProof
+
+
+@dataclass
+class _Checked:
+    context: Context
+    parts: list[Part]
+    seconds: float
 
 
 def check_claim(context: Context, require: Verdict | None = None, cross_check: bool = False) -> ClaimResult:
-    claim, started = context.claim, time.monotonic()
-    with located(f"{claim.file}: claim {claim.id}"):
-        parts = _parts(context)
-    if cross_check:
-        parts = [cross_checked(context.engine, part) for part in parts]
-    parts = acknowledge(parts, claim.known, "the claim")
-    verdict = weakest(part.verdict for part in parts if not (part.supports and claim.statements))
+    return check_claims([context], require, cross_check)[0]
+
+
+def check_claims(
+    contexts: Sequence[Context],
+    require: Verdict | None = None,
+    cross_check: bool = False,
+    on_done: Callable[[], None] = lambda: None,
+) -> list[ClaimResult]:
+    """The contexts have one engine, whose time the claims share equally."""
+
+    def one(context: Context, engine: Engine) -> _Checked:
+        context = replace(context, engine=engine)
+        with located(f"{context.claim.file}: claim {context.claim.id}"):
+            parts = all_parts(context)
+            parts = with_price_curve(context, parts) if context.plots else parts
+        parts = [cross_checked(engine, part) for part in parts] if cross_check else parts
+        return _Checked(context, parts, engine.share.used)
+
+    checked = contexts[0].engine.side_by_side([partial(one, context) for context in contexts], on_done)
+    upper_bounds = [
+        proof
+        for entry in checked
+        for part in entry.parts
+        if part.kind == "upper bound" and part.verdict.strength >= Verdict.BOUNDED.strength
+        for proof in part.evidence
+        if isinstance(proof, GoalProof)
+    ]
+    for entry in checked:
+        with located(f"{entry.context.claim.file}: claim {entry.context.claim.id}"):
+            for k, (context, obligation) in enumerate(owed(entry.context)):
+                entry.parts[k] = _reconciled(context, obligation, entry.parts[k], upper_bounds)
+    return [_concluded(entry, require) for entry in checked]
+
+
+def _reconciled(context: Context, obligation: Obligation, part: Part, upper_bounds: list[GoalProof]) -> Part:
+    """A lower bound is held against each upper bound that the run has proved, in whichever claim."""
+    if obligation.kind != "lower bound" or part.verdict is Verdict.REFUTED:
+        return part
+    bound, price = bound_and_price(obligation)
+    ceiling = contradiction(context, price, bound, upper_bounds)
+    if ceiling is None:
+        return part
+    if part.verdict is Verdict.PROVED:
+        fault = Finding(f"fairbound's own error: {part.statement} is reached, yet {ceiling.text()}", excusable=False)
+        return replace(part, verdict=Verdict.UNKNOWN, findings=(*part.findings, fault))
+    return replace(ruled_out(context, obligation, ceiling), findings=part.findings)
+
+
+def _concluded(checked: _Checked, require: Verdict | None) -> ClaimResult:
+    claim = checked.context.claim
+    verdict = weakest(part.verdict for part in checked.parts if not (part.supports and claim.statements))
+    parts = acknowledge(checked.parts, claim.known, "the claim", verdict is Verdict.REFUTED)
     findings = [finding for part in parts for finding in part.findings]
-    if not (claim.known and verdict is Verdict.REFUTED):
-        for demand, source in ((claim.expect, "the claim expects"), (require, "the run requires")):
-            if demand is not None and verdict is not Verdict.REFUTED and verdict.strength < demand.strength:
-                findings.append(Finding(f"the verdict is {verdict}, and {source} {demand}"))
-    size = f"one {claim.instance.n}×{claim.instance.m} instance" if claim.instance else claim.scope.describe()
+    for demand, source in ((claim.expect, "the claim expects"), (require, "the run requires")):
+        if demand is not None and verdict is not Verdict.REFUTED and verdict.strength < demand.strength:
+            findings.append(Finding(f"the verdict is {verdict}, and {source} {demand}"))
+    copied = ("known", "file", "title", "section", "source", "note", "readings", "table")
     return ClaimResult(
         claim.id,
         tuple(formula.text for formula in claim.statements) or tuple(part.statement for part in parts),
-        ", ".join(filter(None, [size, *claim.setting.departures()])),
+        claim.describe_scope(),
         verdict,
         tuple(parts),
         tuple(findings),
-        seconds=time.monotonic() - started,
-        **{
-            key: getattr(claim, key)
-            for key in ("known", "file", "title", "section", "source", "note", "readings", "table")
-        },
+        seconds=checked.seconds,
+        **{key: getattr(claim, key) for key in copied},
     )
-
-
-def _parts(context: Context) -> list[Part]:
-    claim = context.claim
-    owed = [
-        (stated.scope, owing) for stated in claim.statements if not claim.instance for owing in obligations(stated.term)
-    ]
-    support: list[Part] = []
-    reaches: list[Reach] = []
-    if claim.witnesses:
-        from verify.checking.witnesses import check_witness
-
-        for witness in claim.witnesses:
-            found, reached = check_witness(
-                context, witness, [owing.term for _, owing in owed if owing.kind == "lower bound"]
-            )
-            support += found
-            reaches += reached
-    parts = [_discharge(replace(context, claim=replace(claim, scope=scope)), owing, reaches) for scope, owing in owed]
-    for formula in claim.statements if claim.instance else ():
-        parts.append(_in_worker(context, "statement", formula.text, _on_instance, formula.term, claim.instance))
-    if context.plots:
-        parts = with_price_curve(context, parts)
-    return parts + support + _other_support(context)
-
-
-def _other_support(context: Context) -> list[Part]:
-    claim, examples = context.claim, context.effort.examples
-    jobs: list[tuple[str, str, str | None, Callable[..., Part], tuple[Any, ...]]] = []
-    if claim.steps:
-        from verify.checking.steps import check_step, step_text
-
-        jobs += [("step", step_text(step), step.known, check_step, (step, context.plots)) for step in claim.steps]
-    if claim.algorithms or claim.arguments:
-        from verify.checking.algorithms import check_built_in
-        from verify.checking.arguments import check_argument
-
-        jobs += [("algorithm", a.name, a.known, check_built_in, (a, claim.setting, examples)) for a in claim.algorithms]
-        jobs += [
-            ("argument", a.proves.text, a.known, check_argument, (a, claim.setting, examples)) for a in claim.arguments
-        ]
-    return [
-        part
-        for kind, text, known, function, arguments in jobs
-        for part in acknowledge([_in_worker(context, kind, text, function, *arguments)], known, f"the {kind} {text}")
-    ]
-
-
-def _in_worker(context: Context, kind: str, text: str, function: Callable[..., Part], *arguments: Any) -> Part:
-    patience = context.effort.patience.seconds * 3 if kind == "step" else float("inf")
-    part = context.engine.call(function, *arguments, seconds=patience)
-    if not isinstance(part, Failure):
-        return part
-    return Part(
-        kind,
-        text,
-        Verdict.UNKNOWN,
-        part.reason,
-        findings=(Finding(f"{kind}: {text} is undecided: {part.reason}", "warning"),),
-    )
-
-
-def _discharge(context: Context, obligation: Obligation, reaches: list[Reach]) -> Part:
-    if obligation.kind == "lower bound":
-        return check_lower_bound(context, obligation, reaches)
-    if obligation.kind != "negation":
-        return check_universal(context, obligation)
-    inner = [_discharge(context, part, []) for part in obligation.inner]
-    decisive = min(inner, key=lambda part: part.verdict.strength)
-    part = Part("statement", show(obligation.term), Verdict.UNKNOWN, formula=obligation.term, details=decisive.details)
-    if decisive.verdict is Verdict.REFUTED:
-        # The counterexample to the inner statement is the example that the negation asks for.
-        example = decisive.counterexample
-        size = (
-            f"{example.instance.n}×{example.instance.m} example" if example and example.instance else decisive.coverage
-        )
-        evidence = () if example else decisive.evidence
-        return replace(part, verdict=Verdict.PROVED, coverage=size, counterexample=example, evidence=evidence)
-    evidence = tuple(proof for settled in inner for proof in settled.evidence)
-    if decisive.verdict is Verdict.PROVED:
-        return replace(
-            part, verdict=Verdict.REFUTED, coverage=f"the opposite is proved: {decisive.coverage}", evidence=evidence
-        )
-    known = decisive.verdict is Verdict.BOUNDED
-    return replace(part, coverage=f"no example at {decisive.coverage}" if known else decisive.coverage)
-
-
-def _on_instance(statement: Term, instance: Instance) -> Part:
-    measurer, sized = Measurer(instance), at_size(statement, instance.n, instance.m)
-    holds, measured = measurer.holds(sized), measurer.explain(sized)
-    facts = tuple(fact.reason or f"{fact.name} = {fact.value}" for fact in measured.facts)
-    part = Part("statement", show(statement), Verdict.PROVED, "exact", facts, formula=statement, values=instance.values)
-    if holds is None:
-        doubt = f"vacuous: {next(fact.reason for fact in measured.facts if fact.value == 'undefined')}"
-        return replace(
-            part, verdict=Verdict.UNKNOWN, coverage=doubt, findings=(Finding(f"{part.statement}: {doubt}", "warning"),)
-        )
-    return part if holds else replace(part, verdict=Verdict.REFUTED, counterexample=measured, details=(), values=None)

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fair.errors import located
+from fair.notions import Notion
 from symbolic import exact
-from symbolic.terms import OPT, Term, ge, lt
+from symbolic.display import show
+from symbolic.terms import OPT, Op, Quantity, Term, all_of, ge, lt, quantities
 from verify.claims.model import Claim
+from verify.claims.obligations import Obligation
 from verify.claims.scope import Scope, is_searchable, runs
 from verify.effort import Effort
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
@@ -56,12 +60,32 @@ class Context:
         )
 
 
+# An obligation, with the context of its statement's own scope.
+Owed = tuple[Context, Obligation]
+
+
 def at_size(term: Term, n: int | None, m: int | None) -> Term:
     """With numbers for n and m. A statement that they alone decide becomes one about opt that is as true."""
-    sized = exact.substitute(term, {name: count for name, count in (("n", n), ("m", m)) if count is not None})
+    counts = {name: count for name, count in (("n", n), ("m", m)) if count is not None}
+    with located(f"{show(term)} at {', '.join(f'{name} = {count}' for name, count in counts.items())}"):
+        sized = exact.substitute(term, counts)
     if isinstance(sized, bool):
-        return ge(OPT, 0) if sized else lt(OPT, 0)
-    return sized
+        sized = ge(OPT, 0) if sized else lt(OPT, 0)
+    # A notion that has folded away still leaves out the instances that have no such allocation.
+    valued = Op("and", tuple(quantity for quantity in quantities(term) if not quantity.is_truth))
+    lost = [notion for notion in needed_notions(valued) if notion not in needed_notions(sized)]
+    return all_of([sized, *(ge(Quantity("best", (notion,)), 0) for notion in lost)])
+
+
+def needed_notions(statement: Term) -> list[Notion]:
+    """The notions that an instance may lack, and that it must have for the statement to say anything of it."""
+    spoken_of = (q.notion for q in quantities(statement) if q.notions and q.kind != "exists")
+    return list(dict.fromkeys(notion for notion in spoken_of if not _always_exists(notion)))
+
+
+def _always_exists(notion: Notion) -> bool:
+    """Maximisers exist by definition, and round-robin and balanced allocations by construction."""
+    return len(notion) <= 1 and not any(atom.definition.takes_factor for atom in notion)
 
 
 def sizes_text(sizes: Iterable[Size]) -> str:

@@ -2,25 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+from fair.numbers import decimal_text
 from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.families import Rows
 from symbolic.terms import Quantity, Term
+from verify.checking.ceilings import Ceiling, Group, ceiling_below, named_sizes
 from verify.checking.context import Context, Size, at_size, sizes_text
 from verify.claims.obligations import Obligation
-from verify.claims.scope import runs
-from verify.results import Finding, Part, PriceClaim, Verdict
+from verify.claims.scope import Scope, runs
+from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
 from verify.run.engine import GoalProof
+from verify.run.worker import TIME_UP, Failure
 from verify.smt.script import Query
 from verify.statements import involves
-from verify.suprema.examples import as_term
+from verify.suprema.examples import Examiner, as_term
 from verify.suprema.supremum import Supremum, find_supremum, survives_merging
-
-# The sizes that one supremum ranges over: None stands for all in the scope.
-Group = tuple[int | None, int | None]
 
 
 @dataclass(frozen=True)
@@ -36,62 +37,98 @@ class Reach:
     firm: bool = True
     values: Rows | None = None
     evidence: tuple[GoalProof | Query, ...] = ()
+    # What the search found, with the keys of a witness.
+    found: Mapping[str, Any] | None = None
 
 
-def _within(reach: Reach, group: Group) -> bool:
-    return group[0] in (None, reach.n) and group[1] in (None, reach.m)
+@dataclass
+class Witnessed:
+    """What a claim's witnesses show: the ratios that they reach, and instances on which a denied statement fails."""
+
+    reaches: list[Reach] = field(default_factory=list)
+    examples: list[tuple[Term, Counterexample]] = field(default_factory=list)
+
+    def example(self, denied: Term, scope: Scope) -> Counterexample | None:
+        offered = (found for statement, found in self.examples if statement == denied)
+        return next((f for f in offered if f.instance and scope.has(f.instance.n, f.instance.m)), None)
+
+
+@dataclass
+class _Supremum:
+    """What became of one of the suprema that a lower bound speaks of."""
+
+    reach: Reach | None = None
+    ceiling: Ceiling | None = None
+    searched: list[Supremum] = field(default_factory=list)
+    # The sizes at which the search did not get to an answer, each with the reason.
+    unfinished: dict[Size, str] = field(default_factory=dict)
+
+
+def bound_and_price(obligation: Obligation) -> tuple[Term, Quantity]:
+    assert terms.is_op(obligation.term, "<=")
+    bound, price = obligation.term.args
+    assert isinstance(price, Quantity)
+    return bound, price
 
 
 def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[Reach]) -> Part:
-    assert terms.is_op(obligation.term, "<=")
-    (bound, price), scope, statement = obligation.term.args, context.scope, show(obligation.term)
-    assert isinstance(price, Quantity)
-    named = {*terms.variables(bound), *context.claim.for_each}
+    (bound, price), scope, statement = bound_and_price(obligation), context.scope, show(obligation.term)
+    named = named_sizes(context, bound)
     offered = [reach for reach in witnessed if reach.price == price and reach.n in scope.agents]
-    reached: dict[Group, Reach] = {}
     findings: list[Finding] = []
-    missed: list[str] = []
+    shown: list[Reach] = []
+    missed: list[_Supremum] = []
     for group in _groups(context, named, offered, involves(price, "nash")):
-        target, candidates = at_size(bound, *group), [reach for reach in offered if _within(reach, group)]
+        target = at_size(bound, *group)
+        candidates = [reach for reach in offered if group[0] in (None, reach.n) and group[1] in (None, reach.m)]
         enough = [reach for reach in candidates if exact.compare(reach.value, target) >= 0]
-        if enough:
-            reached[group] = max(enough, key=lambda reach: reach.firm)
-            continue
-        if candidates and not findings:
+        if candidates and not enough and not findings:
             top = max(candidates, key=lambda reach: exact.approximate(reach.value))
             findings.append(
                 Finding(f"{statement}: at n = {top.n} the witness reaches {show(top.value)}, not {show(target)}")
             )
-        searched = list(_search(context, price, group, target))
-        if (found := _reach_of(searched, target, scope.items.low)) is not None:
-            reached[group] = found
-        elif refutation := _refutation(context, group, searched, target):
-            proofs = tuple(proof for result in searched for proof in result.proofs)
-            claimed = PriceClaim(price, False, bound, scope)
-            return Part(obligation.kind, statement, Verdict.REFUTED, refutation, findings=tuple(findings),
-                        formula=obligation.term, price_claim=claimed, evidence=proofs)  # fmt: skip
+        result = _Supremum(max(enough, key=lambda reach: reach.firm, default=None))
+        # A sampled family may mislead. Where merging goods bounds the price for every m, that has the last word.
+        doubtful = result.reach and not result.reach.firm and survives_merging(price, context.claim.setting)
+        if result.reach is None or doubtful:
+            _search(context, price, group, target, result)
+        if result.ceiling is not None:
+            is_exact = any(r.value and as_term(r.value) == result.ceiling.bound for r in result.searched)
+            return replace(ruled_out(context, obligation, result.ceiling, is_exact), findings=tuple(findings))
+        if result.reach is None:
+            missed.append(result)
         else:
-            best = max((result.lower for result in searched if result.example), default=None)
-            tried = sizes_text((result.agents, result.items) for result in searched)
-            missed.append(f"only {best} is reached at {tried}" if best else "no instance was found in the time given")
-            break
-    shown = list(reached.values())
-    endless = any(
-        letter in named and counts.high is None for letter, counts in (("n", scope.agents), ("m", scope.items))
-    )
-    verdict = Verdict.BOUNDED if endless or not all(reach.firm for reach in shown) else Verdict.PROVED
+            shown.append(result.reach)
+    sizes = (("n", scope.agents), ("m", scope.items))
+    endless = any(letter in named and counts.high is None for letter, counts in sizes)
+    sampled = not all(reach.firm for reach in shown)
     return Part(
         obligation.kind,
         statement,
-        Verdict.UNKNOWN if missed or not shown else verdict,
-        missed[0] if missed else _coverage(shown),
+        Verdict.UNKNOWN if missed or not shown else Verdict.BOUNDED if endless or sampled else Verdict.PROVED,
+        _shortfall(missed) if missed else _coverage(shown),
         details=tuple(f"n = {reach.n}: {show(reach.value)} {reach.how}".strip() for reach in shown),
         findings=tuple(findings),
-        assumed=() if all(r.firm for r in shown) else ("the family's formulas hold beyond the sizes checked",),
+        assumed=("the family's formulas hold beyond the sizes checked",) if sampled else (),
         formula=obligation.term,
         values=next((reach.values for reach in shown if reach.values), None),
         price_claim=PriceClaim(price, False, bound, scope, tuple(dict.fromkeys(reach.n for reach in shown))),
         evidence=tuple(proof for reach in shown for proof in reach.evidence),
+        found=tuple(reach.found for reach in shown if reach.found),
+        cut_short=any(result.unfinished for result in missed),
+    )
+
+
+def ruled_out(context: Context, obligation: Obligation, ceiling: Ceiling, is_exact: bool = False) -> Part:
+    bound, price = bound_and_price(obligation)
+    return Part(
+        obligation.kind,
+        show(obligation.term),
+        Verdict.REFUTED,
+        ceiling.text(is_exact),
+        formula=obligation.term,
+        price_claim=PriceClaim(price, False, bound, context.scope),
+        evidence=ceiling.proofs,
     )
 
 
@@ -103,8 +140,23 @@ def _coverage(shown: list[Reach]) -> str:
     return sizes_text((reach.n, reach.m) for reach in shown if reach.m is not None)
 
 
+def _shortfall(missed: list[_Supremum]) -> str:
+    """Where the bound is proved out of reach, where the search stopped, and how near the first miss came."""
+    unfinished = {size: reason for result in missed for size, reason in result.unfinished.items()}
+    decided = {(r.agents, r.items) for result in missed for r in result.searched} - set(unfinished)
+    said = [f"not reached at {sizes_text(decided)}"] if decided else []
+    if unfinished:
+        reasons = list(unfinished.values())
+        reason = TIME_UP.reason if any(reason.startswith(TIME_UP.reason) for reason in reasons) else reasons[0]
+        said.append(f"the search at {sizes_text(unfinished)} did not finish ({reason})")
+    best = max((r.lower for r in missed[0].searched if r.example), default=None)
+    if best is not None:
+        said.append(f"the best found is {best}{f' ≈ {decimal_text(best)}' if '/' in str(best) else ''}")
+    return "; ".join(said) or "no size of the scope can be searched"
+
+
 def _groups(context: Context, named: set[str], offered: list[Reach], nonlinear: bool) -> list[Group]:
-    """One supremum is claimed for each value of the sizes that are `named`."""
+    """One supremum is claimed for each value of the sizes that are `named`. The cheapest come first."""
     scope = context.scope
     agents: list[int | None] = [None]
     if "n" in named:
@@ -117,48 +169,54 @@ def _groups(context: Context, named: set[str], offered: list[Reach], nonlinear: 
         hit = sorted({reach.m for reach in offered if reach.m is not None and n in (None, reach.n)})
         usual = hit or context.items(n or scope.agents.low, nonlinear)
         groups += [(n, m) for m in (usual if scope.items.high is None else scope.items.up_to(0))]
-    return groups
+    return sorted(groups, key=lambda group: (group[0] or 2) ** (group[1] or 0))
 
 
-def _search(context: Context, price: Quantity, group: Group, target: Term) -> Iterator[Supremum]:
-    """The worst case at each size of the group, until one reaches the target."""
-    setting, nonlinear = context.claim.setting, involves(price, "nash")
+def _sizes_to_search(context: Context, price: Quantity, group: Group) -> list[Size]:
+    """Those with the fewest allocations first. Merging goods leaves n² of them."""
+    sizes: list[Size] = []
+    merges = group[1] is None and context.scope.items.high is None and survives_merging(price, context.claim.setting)
     for n in context.agents if group[0] is None else [group[0]]:
-        counts: list[int | None] = [m for m in context.items(n, nonlinear) if group[1] in (None, m)]
-        if group[1] is None and context.scope.items.high is None and survives_merging(price, setting):
-            counts = [*(m for m in counts if m and m <= n), None]
-        for m in counts:
-            patience = context.effort.patience if m is None else context.patience(n)
-            result = find_supremum(
-                context.engine.within(patience.seconds), Supremum(price, setting, n, m), patience, target
-            )
-            yield result
-            if _reach_of([result], target, context.scope.items.low) or context.engine.stopped:
-                return
+        counts = [m for m in context.items(n, involves(price, "nash")) if group[1] in (None, m)]
+        sizes += [*((n, m) for m in counts if m <= n), (n, None)] if merges else [(n, m) for m in counts]
+    return sorted(sizes, key=lambda size: size[0] ** (size[1] or size[0] ** 2))
 
 
-def _reach_of(searched: list[Supremum], target: Term, least_items: int) -> Reach | None:
-    for result in searched:
-        example = result.example
-        if example and exact.compare(as_term(example.value), target) >= 0 and len(example.base[0]) >= least_items:
-            how = (
-                "on an instance found by search" if example.slope is None else "as eps → 0, on a family found by search"
-            )
-            size = result.agents, len(example.base[0])
-            return Reach(result.price, *size, as_term(example.value), how, True, example.rows, example.queries)
-    return None
+def _search(context: Context, price: Quantity, group: Group, target: Term, result: _Supremum) -> None:
+    """Find the worst case at each size of the group, until one reaches the target."""
+    for n, m in _sizes_to_search(context, price, group):
+        if context.engine.stopped:
+            result.unfinished[n, m] = TIME_UP.reason
+            continue
+        patience = context.effort.patience if m is None else context.patience(n)
+        engine = context.engine.within(patience.seconds)
+        found = find_supremum(engine, Supremum(price, context.claim.setting, n, m), patience, target)
+        result.searched.append(found)
+        if (reach := _reach_of(context, found, target)) is not None:
+            result.reach = reach
+            return
+        if not (found.vacuous or (found.proofs and exact.compare(as_term(found.upper), target) < 0)):
+            result.unfinished[n, m] = TIME_UP.reason if engine.stopped else found.reason or "it found too few items"
+    if any(found.example for found in result.searched):
+        proofs = [proof for found in result.searched for proof in found.proofs]
+        result.ceiling = ceiling_below(context, price, group, target, proofs)
 
 
-def _refutation(context: Context, group: Group, searched: list[Supremum], target: Term) -> str:
-    """Why the target cannot be reached anywhere in the group; empty unless that is proved."""
-    below = [r for r in searched if r.proofs and (r.vacuous or exact.compare(as_term(r.upper), target) < 0)]
-    done: set[Size] = {(result.agents, result.items) for result in below}
-    scope = context.scope
-    if (group[0] is None and scope.agents.high is None) or all(result.vacuous for result in below):
-        return ""
-    for n in context.agents if group[0] is None else [group[0]]:
-        counts = [group[1]] if group[1] else [None] if scope.items.high is None else [*scope.items.up_to(0)]
-        if (n, None) not in done and not all((n, m) in done for m in counts):
-            return ""
-    top = max((result for result in below if not result.vacuous), key=lambda result: result.upper)
-    return f"the supremum at {sizes_text(done)} is {'' if top.value else 'at most '}{top.upper}"
+def _reach_of(context: Context, found: Supremum, target: Term) -> Reach | None:
+    example, least = found.example, context.scope.items.low
+    if example is None or exact.compare(as_term(example.value), target) < 0:
+        return None
+    if len(example.base[0]) < least:
+        padded = context.engine.call(Examiner(found.price, found.setting).padded, example, least)
+        return None if isinstance(padded, Failure) else _reach_of(context, replace(found, example=padded), target)
+    how = "on an instance found by search" if example.slope is None else "as eps → 0, on a family found by search"
+    return Reach(
+        found.price,
+        found.agents,
+        len(example.base[0]),
+        as_term(example.value),
+        how,
+        values=example.rows,
+        evidence=example.queries,
+        found=example.as_witness(),
+    )

@@ -16,6 +16,7 @@ from symbolic.enclosures import OutOfReach
 from symbolic.families import Member
 from symbolic.ranges import solution_set
 from symbolic.terms import OPT, Quantity, Term
+from verify.checking.context import at_size
 from verify.claims.model import Limit, Witness
 from verify.results import Counterexample, Plot, Series
 from verify.smt.parametric import OneSidedLimit, Parametric
@@ -49,6 +50,8 @@ class Examined:
     # With a limit in a parameter: that of each quantity from each side that the range has; None if undecided.
     limits: dict[Quantity, dict[str, Term | None]] = field(default_factory=dict)
     fault_of_limit: str = ""
+    # For each statement that the claim denies: whether it fails here, with the instance on which it does.
+    denied: dict[Term, Checked] = field(default_factory=dict)
     # A point of the range, and the welfare of each named allocation there as `fair` computes it.
     sample: Point = field(default_factory=dict)
     welfares: dict[str, Term] = field(default_factory=dict)
@@ -69,21 +72,27 @@ def point_text(point: Point) -> str:
     return ", ".join(f"{name} = {value}" for name, value in point.items())
 
 
-def examine(witness: Witness, member: Member, setting: Setting, wanted: list[Quantity], plots: bool) -> Examined:
+def examine(
+    witness: Witness, member: Member, setting: Setting, wanted: list[Quantity], denied: list[Term], plots: bool
+) -> Examined:
     where = exact.substitute(witness.where.term, dimensions(member)) if witness.where else True
     asserts = [exact.substitute(formula.term, dimensions(member)) for formula in witness.asserts]
+    sized = {statement: at_size(statement, member.n, member.m) for statement in denied}
     if where is False:
         return Examined(Checked(False, "vacuous: nothing satisfies its where"))
     if where is not True:
-        return _with_parameters(
-            Parametric(member.rows, where, setting, member.allocations), witness, asserts, wanted, plots
-        )
+        family = Parametric(member.rows, where, setting, member.allocations)
+        result = _with_parameters(family, witness, asserts, wanted, plots)
+        if not result.fault:
+            result.denied = {statement: _fails_on_range(family, term) for statement, term in sized.items()}
+        return result
     try:
         values = [[exact.rational(cell, {}) for cell in row] for row in member.rows]
         measurer = Measurer(Instance.of(values, setting), member.allocations)
     except InputError as error:
         return Examined(Checked(False, f"it is no instance: {error}"))
     result = Examined(asserts=[_at_point(measurer, assertion, {}) for assertion in asserts])
+    result.denied = {statement: _fails_on(measurer, term) for statement, term in sized.items()}
     _measure(result, measurer, wanted)
     parts = (part for q in wanted for part in ((OPT, q.fair_side) if q.is_price else (q,)))
     result.formulas = {part: value for part in parts if (value := measurer.value(part)) is not None}
@@ -93,6 +102,34 @@ def examine(witness: Witness, member: Member, setting: Setting, wanted: list[Qua
 def _measure(result: Examined, measurer: Measurer, wanted: list[Quantity]) -> None:
     result.reached = {quantity: value for quantity in wanted if (value := measurer.value(quantity)) is not None}
     result.welfares = {name: measurer.value(welfare_of(name)) or 0 for name in measurer.allocations}
+
+
+def _fails_on(measurer: Measurer, statement: Term) -> Checked:
+    holds, measured = measurer.holds(statement), measurer.explain(statement)
+    if holds is False:
+        return Checked(True, counterexample=measured)
+    left_out = next((fact.reason for fact in measured.facts if fact.value == "undefined"), "")
+    message = f"it is left out, as {left_out}" if left_out else f"{show(statement)} holds on it"
+    return Checked(False, message, replace(measured, statement=show(terms.negate(statement))))
+
+
+def _fails_on_range(family: Parametric, statement: Term) -> Checked:
+    """Whether the statement fails at some point of the range."""
+
+    def at(point: Point) -> Checked:
+        return _fails_on(Measurer(Instance.of(family.at(point).instance.values, family.setting)), statement)
+
+    sampled = at(family.sample())
+    if sampled.holds:
+        return sampled
+    try:
+        decision = family.prove(family.condition(statement), show(statement))
+    except ArithmeticError as error:
+        return Checked(None, str(error))
+    if decision.proved:
+        return sampled
+    found = at({**family.sample(), **decision.point})
+    return found if found.holds else Checked(None, "no point of the range was found at which it does")
 
 
 def _at_point(measurer: Measurer, assertion: Term, point: Point) -> Checked:

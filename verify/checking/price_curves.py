@@ -23,7 +23,7 @@ def with_price_curve(context: Context, parts: list[Part]) -> list[Part]:
             continue
         n = claimed.scope.agents.low
         # A plot may not take the time that the claims still need.
-        engine = context.engine.within(min(_SECONDS_A_PLOT, context.engine.deadline.left() / 4))
+        engine = context.engine.within_portion(1 / 4).within(_SECONDS_A_PLOT)
         points = []
         for m in context.items(n, involves(claimed.price, "nash"))[:5]:
             task = Supremum(claimed.price, context.claim.setting, n, m)

@@ -42,7 +42,8 @@ def second_opinion(engine: Engine, evidence: Iterable[GoalProof | Query], subjec
     answers = engine.map(ask_cvc5, [(proof,) for proof in proofs], SECONDS_A_QUERY + 2)
     summary = f"cvc5 confirmed {answers.count('unsat')} of {len(answers)} queries"
     if "sat" in answers:
-        return summary, [Finding(f"{subject}: cvc5 answers sat to {answers.count('sat')} queries that z3 found unsat")]
+        message = f"{subject}: cvc5 answers sat to {answers.count('sat')} queries that z3 found unsat"
+        return summary, [Finding(message, excusable=False)]
     if missing := len(answers) - answers.count("unsat"):
         return summary, [
             Finding(f"{subject}: not confirmed by cvc5: no answer to {missing} of {len(answers)} queries", "warning")

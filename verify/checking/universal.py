@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from collections import deque
+from collections.abc import Sequence
 from fractions import Fraction
 
-from fair.errors import InputError
 from fair.instance import Instance
-from fair.notions import Notion, notion_text
 from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.terms import INFINITY, Quantity, Term
 from verify.checking.context import Context, Size, at_size, sizes_text
+from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
 from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
-from verify.run.engine import GoalProof, Patience
+from verify.run.engine import Engine, GoalProof, Patience
 from verify.run.worker import Failure
-from verify.shrinking import shrink
+from verify.shrinking import paddings, shrink
 from verify.smt.arithmetic import prove
 from verify.smt.cases import Goal, merged_statement
 from verify.smt.script import Query
@@ -27,186 +27,189 @@ _MAX_TIGHTENINGS = 40
 _FEW_AGENTS = 3
 
 
-@dataclass
-class _Progress:
-    sizes: list[Size] = field(default_factory=list)
-    evidence: list[GoalProof | Query] = field(default_factory=list)
-    details: dict[str, None] = field(default_factory=dict)
-    # Why the sizes tried and not covered were not.
-    gaps: list[str] = field(default_factory=list)
-    # Set once the statement is seen to fail, even if its counterexample is then lost.
-    fails: bool = False
-    counterexample: Counterexample | None = None
-    # The notions that no instance covered is yet known to have, and whether that is proved.
-    absent: dict[Notion, bool] = field(default_factory=dict)
-
-
-def check_universal(context: Context, obligation: Obligation) -> Part:
-    statement, progress = obligation.term, _Progress()
-    bound = as_price_bound(statement)
+def check_universal(context: Context, obligation: Obligation, sizes: Sequence[Size] | None = None) -> Part:
+    """`sizes` replaces those that the scope and the effort would choose."""
+    bound = as_price_bound(obligation.term)
     if bound is not None and bound.bound == INFINITY:
-        return Part(obligation.kind, show(statement), Verdict.PROVED, "nothing exceeds inf", formula=statement)
-    # An instance with no fair allocation is left out, so a statement could hold only because all of them are.
-    excusing = (quantity.notion for quantity in terms.quantities(statement) if quantity.kind != "exists")
-    progress.absent = {notion: True for notion in excusing if not _always_exists(notion)}
-    for n in context.agents:
-        if not progress.fails and not _any_number_of_items(context, statement, n, progress):
-            _size_by_size(context, statement, n, progress)
-    findings: tuple[Finding, ...] = ()
-    coverage = sizes_text(progress.sizes)
-    if progress.counterexample is not None and (instance := progress.counterexample.instance):
-        verdict, coverage = Verdict.REFUTED, f"fails at {instance.n}×{instance.m}"
-    elif not progress.sizes:
-        verdict, coverage = Verdict.UNKNOWN, next(iter(progress.gaps), "")
-    elif doubt := _vacuity(progress):
-        verdict, coverage, findings = Verdict.UNKNOWN, doubt, (Finding(f"{show(statement)}: {doubt}", "warning"),)
-    else:
-        verdict = Verdict.PROVED if context.covers_scope(progress.sizes) else Verdict.BOUNDED
-        findings = tuple(Finding(f"{show(statement)}: {gap}", "warning") for gap in progress.gaps)
-    agents = tuple(dict.fromkeys(n for n, _ in progress.sizes))
-    return Part(
-        obligation.kind,
-        show(statement),
-        verdict,
-        coverage,
-        tuple(progress.details),
-        progress.counterexample,
-        findings,
-        formula=statement,
-        price_claim=None if bound is None else PriceClaim(bound.price, True, bound.bound, context.scope, agents),
-        evidence=tuple(progress.evidence),
-    )
+        text = show(obligation.term)
+        return Part(obligation.kind, text, Verdict.PROVED, "nothing exceeds inf", formula=obligation.term)
+    check = _Check(context, obligation)
+    check.run(check.plan() if sizes is None else sizes)
+    return check.part()
 
 
-def _any_number_of_items(context: Context, statement: Term, n: int, progress: _Progress) -> bool:
-    """Whether merging goods settled the statement for n agents."""
-    claim, most = context.claim, context.scope.items.high
-    if "m" in terms.variables(statement) or not (most is None or most >= n * n or n == 2):
-        return False
-    sized = at_size(statement, n, None)
-    stronger = merged_statement(sized, claim.setting)
-    if stronger is None:
-        return False
-    if n > max(_FEW_AGENTS, context.scope.agents.low):
-        # With this many merged goods the attempt may well fail, and small sizes must still get their turn.
-        context = replace(context, engine=context.engine.within(context.effort.patience.seconds / 4))
-    attempt = _Progress(absent=progress.absent)
-    found = _decide(context, stronger, (n, None), context.effort.patience, attempt)
-    if attempt.sizes:
-        progress.sizes += attempt.sizes
-        progress.evidence += attempt.evidence
-        progress.details |= {MERGING_LEMMA: None, **attempt.details}
-        return True
-    if found is not None and context.scope.items.low <= found.m:
-        small = _presented(context, sized, found)
-        if small is not None and small.instance is not None and small.instance.m in context.scope.items:
-            progress.fails, progress.counterexample = True, small
-    return progress.fails
+def refuted_by(context: Context, obligation: Obligation, counterexample: Counterexample) -> Part:
+    check = _Check(context, obligation)
+    check.counterexample = counterexample
+    return check.part()
 
 
-def _size_by_size(context: Context, statement: Term, n: int, progress: _Progress) -> None:
-    for m in context.items(n, involves(statement, "nash")):
-        try:
-            sized = at_size(statement, n, m)
-        except InputError as error:
-            raise InputError(f"{show(statement)} at n = {n}, m = {m}: {error}") from None
-        found = _decide(context, sized, (n, m), context.patience(n), progress)
-        if found is not None:
-            progress.fails = True
-            progress.counterexample = _presented(
-                context, sized, found, shrink_items="m" not in terms.variables(statement)
-            )
-            if progress.counterexample is None:
-                progress.sizes.clear()
-                progress.gaps = [f"a counterexample at {n}×{m} was found, but its re-check did not finish"]
-        if (n, m) not in progress.sizes:
-            return
+class _Check:
+    def __init__(self, context: Context, obligation: Obligation) -> None:
+        self.context, self.kind, self.statement = context, obligation.kind, obligation.term
+        self.proved: list[Size] = []
+        self.evidence: list[GoalProof | Query] = []
+        self.details: dict[str, None] = {}
+        # The sizes that were tried and not decided, each with the reason.
+        self.gaps: dict[Size, str] = {}
+        # Set once the statement is seen to fail, even if its counterexample is then lost.
+        self.fails = False
+        self.counterexample: Counterexample | None = None
+        self.vacuity = Vacuity(self.statement)
 
+    def plan(self) -> list[Size]:
+        """The sizes with the fewest allocations first. Merging goods goes before the sizes that it would spare."""
+        costs: dict[Size, int] = {}
+        for n in self.context.agents:
+            if self._merged(n) is not None:
+                costs[n, None] = 0 if n == self.context.scope.agents.low else n**n
+            for m in self.context.items(n, involves(self.statement, "nash")):
+                costs[n, m] = max(n**m, costs.get((n, None), 0))
+        return sorted(costs, key=costs.__getitem__)
 
-def _decide(context: Context, statement: Term, size: Size, patience: Patience, progress: _Progress) -> Instance | None:
-    """Record a proof at this size, or why there is none, or return an instance on which the statement fails."""
-    engine, setting, bound = context.engine, context.claim.setting, as_price_bound(statement)
-    irrational = bound if bound is not None and not terms.is_number(bound.bound) else None
-    floor: Term = 0 if irrational is None else terms.sub(irrational.bound, Fraction(1, 100))
-    reason = "the bound is too close to the supremum"
-    for _ in range(_MAX_TIGHTENINGS):
-        # A fraction just below an irrational bound keeps the query linear, and proves more.
-        below = None if irrational is None else exact.rational_between(floor, irrational.bound)
-        asked = statement if irrational is None or below is None else PriceBound(irrational.price, below).statement
-        outcome = engine.settle(Goal(asked, setting, *size), patience)
-        if outcome.proof is not None:
-            if irrational is not None and below is not None and not _record_gap(context, below, irrational, progress):
-                break
-            _look_for_fair_allocations(context, size, progress)
-            progress.sizes.append(size)
-            progress.evidence.append(outcome.proof)
+    def run(self, plan: Sequence[Size]) -> None:
+        waiting = deque(plan)
+        while waiting and not self.fails:
+            n, m = waiting.popleft()
+            if (n, None) in self.proved or (m is not None and any(k == n and j for k, j in self.gaps)):
+                continue
+            if m is not None:
+                self._one_size(n, m)
+                continue
+            # The attempt may well fail, and what comes after it must still get its turn.
+            engine = self.context.engine.within_portion(1 / 2) if waiting else self.context.engine
+            self._any_number_of_items(engine, n)
+            if waiting and engine.stopped and not self.context.engine.stopped:
+                waiting.append((n, None))
+
+    def _merged(self, n: int) -> Term | None:
+        most = self.context.scope.items.high
+        if "m" in terms.variables(self.statement) or not (most is None or most >= n * n or n == 2):
             return None
-        if outcome.broken is None or (instance := outcome.broken[1].instance) is None:
-            reason = outcome.reason
-            break
-        if irrational is None:
-            return instance
-        reached = engine.call(_measure, instance, irrational.price)
-        if isinstance(reached, Failure) or reached is None:
-            break
-        if exact.compare(reached, irrational.bound) > 0:
-            return instance
-        floor = terms.div(terms.add(reached, terms.mul(999, irrational.bound)), 1000)
-    progress.gaps.append(f"{size[0]}×{size[1] or 'm'} is undecided: {reason}")
-    return None
+        return merged_statement(at_size(self.statement, n, None), self.context.claim.setting)
 
+    def _any_number_of_items(self, engine: Engine, n: int) -> None:
+        stronger, patience = self._merged(n), self.context.effort.patience
+        if stronger is None:
+            return
+        if n > max(_FEW_AGENTS, self.context.scope.agents.low):
+            engine = engine.within(patience.seconds / 4)
+        found = self._decide(engine, stronger, (n, None), patience)
+        if (n, None) in self.proved:
+            self.details = {MERGING_LEMMA: None, **self.details}
+        if found is None:
+            return
+        sized, items = at_size(self.statement, n, None), self.context.scope.items
+        small = _presented(self.context, sized, found, items.low)
+        if small is not None and small.instance is not None and small.instance.m in items:
+            self.fails, self.counterexample = True, small
+        elif small is None and sized == stronger and items.high is None:
+            self._lose(f"a counterexample at {n}×{found.m} was found, but not confirmed within the scope")
 
-def _record_gap(context: Context, below: Fraction, bound: PriceBound, progress: _Progress) -> bool:
-    gap = terms.lt(below, bound.bound)
-    note = f"proved the stronger bound {below}, and {show(gap)} exactly"
-    if note not in progress.details:
-        decision = context.engine.call(prove, gap, True, (), show(gap))
-        if isinstance(decision, Failure) or not decision.proved:
-            return False
-        progress.evidence += decision.queries
-        progress.details[note] = None
-    return True
+    def _one_size(self, n: int, m: int) -> None:
+        sized = at_size(self.statement, n, m)
+        found = self._decide(self.context.engine, sized, (n, m), self.context.patience(n))
+        if found is not None:
+            least = m if "m" in terms.variables(self.statement) else self.context.scope.items.low
+            self.fails, self.counterexample = True, _presented(self.context, sized, found, least)
+            if self.counterexample is None:
+                self._lose(f"a counterexample at {n}×{m} was found, but its re-check did not finish")
+
+    def _lose(self, reason: str) -> None:
+        self.fails, self.proved, self.gaps = True, [], {(0, 0): reason}
+
+    def _decide(self, engine: Engine, statement: Term, size: Size, patience: Patience) -> Instance | None:
+        """Record a proof at this size, or why there is none, or return an instance on which the statement fails."""
+        bound = as_price_bound(statement)
+        irrational = bound if bound is not None and not terms.is_number(bound.bound) else None
+        floor: Term = 0 if irrational is None else terms.sub(irrational.bound, Fraction(1, 100))
+        reason = "the bound is too close to the supremum"
+        self.gaps.pop(size, None)
+        for _ in range(_MAX_TIGHTENINGS):
+            # A fraction just below an irrational bound keeps the query linear, and proves more.
+            below = None if irrational is None else exact.rational_between(floor, irrational.bound)
+            asked = statement if irrational is None or below is None else PriceBound(irrational.price, below).statement
+            outcome = engine.settle(Goal(asked, self.context.claim.setting, *size), patience)
+            if outcome.proof is not None:
+                if irrational is not None and below is not None and not self._show_below(below, irrational.bound):
+                    break
+                self.vacuity.look_at(self.context, size)
+                self.proved.append(size)
+                self.evidence.append(outcome.proof)
+                return None
+            if outcome.broken is None or (instance := outcome.broken[1].instance) is None:
+                reason = outcome.reason
+                break
+            if irrational is None:
+                return instance
+            reached = engine.call(_measure, instance, irrational.price)
+            if isinstance(reached, Failure) or reached is None:
+                reason = reached.reason if isinstance(reached, Failure) else reason
+                break
+            if exact.compare(reached, irrational.bound) > 0:
+                return instance
+            floor = terms.div(terms.add(reached, terms.mul(999, irrational.bound)), 1000)
+        self.gaps[size] = f"{size[0]}×{size[1] or 'm'} is undecided: {reason}"
+        return None
+
+    def _show_below(self, below: Fraction, bound: Term) -> bool:
+        gap = terms.lt(below, bound)
+        note = f"proved the stronger bound {below}, and {show(gap)} exactly"
+        if note not in self.details:
+            decision = self.context.engine.with_grace().call(prove, gap, True, (), show(gap))
+            if isinstance(decision, Failure) or not decision.proved:
+                return False
+            self.evidence += decision.queries
+            self.details[note] = None
+        return True
+
+    def part(self) -> Part:
+        text, bound = show(self.statement), as_price_bound(self.statement)
+        gaps = [gap for (n, _), gap in self.gaps.items() if (n, None) not in self.proved]
+        verdict, coverage, warnings = Verdict.BOUNDED, sizes_text(self.proved), gaps
+        if self.counterexample is not None and (instance := self.counterexample.instance):
+            verdict, coverage, warnings, gaps = Verdict.REFUTED, f"fails at {instance.n}×{instance.m}", [], []
+        elif not self.proved:
+            verdict, coverage, warnings = Verdict.UNKNOWN, next(iter(gaps), ""), []
+        elif doubt := self.vacuity.doubt:
+            verdict, coverage, warnings = Verdict.UNKNOWN, doubt, [doubt, *gaps]
+        elif self.context.covers_scope(self.proved):
+            verdict, warnings, gaps = Verdict.PROVED, [], []
+        agents = tuple(sorted({n for n, _ in self.proved}))
+        claimed = None if bound is None else PriceClaim(bound.price, True, bound.bound, self.context.scope, agents)
+        return Part(
+            self.kind,
+            text,
+            verdict,
+            coverage,
+            tuple(self.details),
+            self.counterexample,
+            tuple(Finding(f"{text}: {warning}", "warning") for warning in warnings),
+            formula=self.statement,
+            price_claim=claimed,
+            evidence=tuple(self.evidence),
+            cut_short=bool(gaps),
+        )
 
 
 def _measure(instance: Instance, quantity: Quantity) -> Term | None:
     return Measurer(instance).value(quantity)
 
 
+def _padded_counterexample(statement: Term, instance: Instance, least_items: int) -> Counterexample | None:
+    return next(filter(None, (explain(statement, padded) for padded in paddings(instance, least_items))), None)
+
+
 def _small_counterexample(statement: Term, instance: Instance, least_items: int) -> Counterexample | None:
-    if not is_counterexample(statement, instance):
+    found = _padded_counterexample(statement, instance, least_items)
+    if found is None or found.instance is None:
         return None
-    return explain(statement, shrink(instance, lambda smaller: is_counterexample(statement, smaller), least_items))
+    return explain(statement, shrink(found.instance, lambda small: is_counterexample(statement, small), least_items))
 
 
-def _presented(
-    context: Context, statement: Term, instance: Instance, shrink_items: bool = True
-) -> Counterexample | None:
+def _presented(context: Context, statement: Term, instance: Instance, least_items: int) -> Counterexample | None:
     """Shrunk and re-checked by `fair` alone. A little time is granted past the deadline, so that it is not lost."""
-    least = context.scope.items.low if shrink_items else instance.m
-    found = context.engine.call(_small_counterexample, statement, instance, least)
+    found = context.engine.call(_small_counterexample, statement, instance, least_items)
     if isinstance(found, Failure):
-        found = context.engine.with_grace().call(explain, statement, instance)
+        found = context.engine.with_grace().call(_padded_counterexample, statement, instance, least_items)
     return None if isinstance(found, Failure) else found
-
-
-def _always_exists(notion: Notion) -> bool:
-    """Maximisers exist by definition, and round-robin and balanced allocations by construction."""
-    return len(notion) <= 1 and not any(atom.definition.takes_factor for atom in notion)
-
-
-def _look_for_fair_allocations(context: Context, size: Size, progress: _Progress) -> None:
-    n, m = size
-    for notion in list(progress.absent):
-        impossible = Goal(terms.lt(Quantity("best", (notion,)), 0), context.claim.setting, n, m or n)
-        outcome = context.engine.with_grace().settle(impossible, context.effort.patience)
-        if outcome.broken is not None:
-            del progress.absent[notion]
-        elif outcome.proof is None or m is None:
-            progress.absent[notion] = False
-
-
-def _vacuity(progress: _Progress) -> str:
-    for notion, certain in progress.absent.items():
-        opening = "vacuous: no" if certain else "it is not known whether any"
-        return f"{opening} instance at {sizes_text(progress.sizes)} has an allocation that is {notion_text(notion)}"
-    return ""

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from symbolic import exact, terms
 from symbolic.display import show
@@ -10,13 +12,15 @@ from symbolic.families import Member
 from symbolic.terms import Op, Quantity, Term
 from verify.checking.acknowledgement import acknowledge
 from verify.checking.all_sizes import Extrapolation, extrapolate
-from verify.checking.context import Context
-from verify.checking.lower_bounds import Reach
+from verify.checking.context import Context, Owed, at_size
+from verify.checking.lower_bounds import Reach, Witnessed, bound_and_price
 from verify.checking.members import Checked, Examined, dimensions, examine, point_text
 from verify.claims.model import Formula, Witness
+from verify.claims.obligations import Obligation
 from verify.claims.scope import runs
 from verify.claims.witnesses import size_text
 from verify.results import Finding, Part, Plot, Series, Verdict
+from verify.run.engine import Engine
 from verify.run.worker import Failure
 
 KIND = "witness"
@@ -24,28 +28,92 @@ KIND = "witness"
 _SHOWN_CELLS = 16
 
 
-def check_witness(context: Context, witness: Witness, lower_bounds: list[Term]) -> tuple[list[Part], list[Reach]]:
-    """`lower_bounds` are the claim's own, whose prices the witness is to reach."""
+def check_witnesses(context: Context, owed: list[Owed]) -> tuple[list[Part], Witnessed]:
+    """The parts of all the claim's witnesses, and what they show of its lower bounds and negations."""
+    witnesses = context.claim.witnesses
+
+    def one(witness: Witness, engine: Engine) -> _Checked:
+        return _check_witness(replace(context, engine=engine), witness, owed)
+
+    checked = context.engine.side_by_side([partial(one, witness) for witness in witnesses])
+    together = Witnessed(
+        [reach for each in checked for reach in each.shown.reaches],
+        [example for each in checked for example in each.shown.examples],
+    )
+    unshown = [entry for entry in owed if entry[1].kind == "negation" and not _shows(together, entry)]
+    parts = []
+    for witness, each in zip(witnesses, checked, strict=True):
+        has_another_use = any(_shows(each.shown, entry) for entry in owed) or (
+            bool(witness.asserts or witness.limits) and any(entry[1].kind != "negation" for entry in owed)
+        )
+        wrong = [] if has_another_use else [_no_example(witness, each.examined, entry[1]) for entry in unshown]
+        parts += acknowledge([*each.parts, *(part for part in wrong if part is not None)], witness.known, "the witness")
+    return parts, together
+
+
+def _denied(obligation: Obligation) -> list[Term]:
+    """The statements about every instance that a negation denies."""
+    return [inner.term for inner in obligation.inner if inner.kind in ("statement", "upper bound")]
+
+
+def _lower_bounds(obligation: Obligation) -> list[Term]:
+    inner = [term for part in obligation.inner for term in _lower_bounds(part)]
+    return [obligation.term] if obligation.kind == "lower bound" else inner
+
+
+def _shows(shown: Witnessed, entry: Owed) -> bool:
+    context, obligation = entry
+    if obligation.kind != "lower bound":
+        return any(shown.example(statement, context.scope) for statement in _denied(obligation))
+    bound, price = bound_and_price(obligation)
+    targets = ((r, at_size(bound, r.n, r.m)) for r in shown.reaches if r.price == price and r.n in context.scope.agents)
+    return any(exact.is_constant(target) and exact.compare(reach.value, target) >= 0 for reach, target in targets)
+
+
+def _no_example(witness: Witness, examined: list[Examined], negation: Obligation) -> Part | None:
+    """The finding for a witness that was to show a negation. One that is no instance has its finding already."""
+    if not _denied(negation) or any(seen.fault for seen in examined):
+        return None
+    outside = Checked(False, "it is outside the agents and items of that statement")
+    checks = [seen.denied[statement] for seen in examined for statement in _denied(negation)]
+    check = next((check for check in checks if check.holds is None), outside if checks[0].holds else checks[0])
+    return _assertion(witness, Formula(show(negation.term), negation.term), [check], sized=False)
+
+
+class _Checked(NamedTuple):
+    parts: list[Part]
+    shown: Witnessed
+    examined: list[Examined]
+
+
+def _check_witness(context: Context, witness: Witness, owed: list[Owed]) -> _Checked:
     engine, setting, members = context.engine, context.claim.setting, witness.members
+    lower_bounds = [term for _, obligation in owed for term in _lower_bounds(obligation)]
+    denied = list(dict.fromkeys(term for _, obligation in owed for term in _denied(obligation)))
+    scopes = [scoped.scope for scoped, obligation in owed if _lower_bounds(obligation) or _denied(obligation)]
     stated = [*lower_bounds, *(formula.term for formula in witness.limits)]
     wanted = list(dict.fromkeys(quantity for term in stated for quantity in terms.quantities(term)))
     shown = max(members, key=lambda member: member.n * member.m * (1 if member.n * member.m <= _SHOWN_CELLS else -1))
     alone = replace(witness, members=members[:1])
-    calls = [(alone, member, setting, wanted, context.plots and member is shown) for member in members]
+    calls = [(alone, member, setting, wanted, denied, context.plots and member is shown) for member in members]
     examined = [
         Examined(Checked(None, seen.reason)) if isinstance(seen, Failure) else seen
         for seen in engine.map(examine, calls)
     ]
     for member, seen in zip(members, examined, strict=True):
-        if lower_bounds and not context.scope.has(member.n, member.m):
+        if scopes and not any(scope.has(member.n, member.m) for scope in scopes):
             seen.fault = Checked(False, f"it is {member.n}×{member.m}, outside the claim's agents and items")
     general = Extrapolation()
     if witness.family and not any(seen.fault for seen in examined):
         found = engine.call(extrapolate, witness, examined, setting, wanted)
         general = Extrapolation(notes=[found.reason]) if isinstance(found, Failure) else found
     reaches = _reaches(context, witness, examined, general)
-    survives = _survival(witness, lower_bounds, reaches)
+    survives = _survival(witness, [o.term for _, o in owed if o.kind == "lower bound"], reaches)
     parts = [_overview(witness, shown, examined, general)]
+    if witness.limit and not all(check.holds for check in general.validity.values()):
+        everywhere = Formula(f"the family as {witness.limit.variable} grows", True)
+        checks = sorted(general.validity.values(), key=lambda check: (check.holds is not False, bool(check.holds)))
+        parts.append(replace(_assertion(witness, everywhere, checks[:1], sized=False), formula=None))
     for k, formula in enumerate(witness.asserts):
         checks = [Checked(None, "not checked") if seen.fault else seen.asserts[k] for seen in examined]
         parts += acknowledge([_assertion(witness, formula, checks, survives)], formula.known, formula.text)
@@ -59,7 +127,13 @@ def check_witness(context: Context, witness: Witness, lower_bounds: list[Term]) 
         growth = general.growth or Checked(None, "the ratio has no closed form in n")
         part = _assertion(witness, Formula(f"the ratio grows like {witness.growth.text}", True), [growth], sized=False)
         parts.append(replace(part, formula=None, details=(growth.message,)))
-    return acknowledge(parts, witness.known, "the witness"), reaches
+    examples = [
+        (statement, check.counterexample)
+        for seen in examined
+        for statement, check in seen.denied.items()
+        if check.holds and check.counterexample and not seen.fault
+    ]
+    return _Checked(parts, Witnessed(reaches, examples), examined)
 
 
 def _coverage(witness: Witness) -> str:
@@ -115,7 +189,10 @@ def _overview(witness: Witness, shown: Member, examined: list[Examined], general
         derived=tuple(derived),
         details=tuple(notes),
         plots=tuple(seen.plots or _size_plots(witness, examined)),
-        evidence=tuple(query for other in examined for query in other.queries),
+        evidence=(
+            *(query for other in examined for query in other.queries),
+            *(query for check in general.validity.values() for query in check.queries),
+        ),
     )
 
 

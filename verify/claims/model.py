@@ -121,6 +121,10 @@ class Claim:
     # The claim as its file has it, for the evidence.
     table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
+    def describe_scope(self) -> str:
+        size = f"one {self.instance.n}×{self.instance.m} instance" if self.instance else self.scope.describe()
+        return ", ".join(filter(None, [size, *self.setting.departures()]))
+
 
 @dataclass(frozen=True)
 class ClaimFile:

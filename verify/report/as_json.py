@@ -78,6 +78,7 @@ def _finding(finding: Finding) -> Json:
 def _part(part: Part) -> Json:
     return {
         **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
+        "cut_short": part.cut_short,
         "derived": [{"label": label, "formula": show(term)} for label, term in part.derived],
         "values": None if part.values is None else [list(map(show, row)) for row in part.values],
         "counterexample": counterexample(part.counterexample),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
-from verify.report.wording import failure_text, known_reason, plain, reading_lines
+from verify.report.wording import counterexample_lines, examples_of, failure_text, known_reason, plain, reading_lines
 from verify.results import Report
 
 _OUTCOMES = {1: "failure", 3: "error"}
@@ -23,6 +23,7 @@ def render(report: Report) -> str:
         elif reason := known_reason(claim):
             ElementTree.SubElement(case, "skipped", message=f"known: {reason}")
         said = [f"{claim.verdict}: {'; '.join(claim.coverage)}", *reading_lines(claim)]
+        said += [line for text, found in examples_of(claim) for line in (text, *counterexample_lines(found))]
         ElementTree.SubElement(case, "system-out").text = "\n".join(map(plain, said))
     suite.set("tests", str(len(report.claims)))
     for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):

@@ -64,6 +64,12 @@ def render(report: Report) -> str:
         )
         lines += [*(_counterexample(finding.counterexample) if finding.counterexample else []), ""]
     for claim in report.claims:
+        for statement, example in wording.examples_of(claim):
+            lines += [
+                rf"\paragraph{{{_text(f'{claim.id}: proved')}}} {_text(statement)}",
+                *_counterexample(example),
+                "",
+            ]
         if claim.readings:
             lines += [rf"\paragraph{{{_text(claim.id)}}} {_text('; '.join(wording.reading_lines(claim)))}.", ""]
     return "\n".join(lines)

@@ -66,7 +66,7 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Table
 
 def as_text(screen: Screen, width: int = PLAIN_WIDTH) -> str:
     stream = io.StringIO()
-    console = Console(file=stream, width=width, force_terminal=False, color_system=None)
+    console = Console(file=stream, width=width, force_terminal=False, force_jupyter=False, color_system=None)
     for piece in screen:
         console.print(piece, soft_wrap=isinstance(piece, Text))
     return "".join(f"{line.rstrip()}\n" for line in stream.getvalue().splitlines())
@@ -107,6 +107,10 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
     for claim, finding in findings:
         screen.append(_text(wording.finding_lines(claim.id, finding)[0], "" if finding.known else "red"))
         screen += _indented(wording.counterexample_lines(finding.counterexample) if finding.counterexample else [])
+    if examples := [(claim.id, *example) for claim in report.claims for example in wording.examples_of(claim)]:
+        screen += [Text(), Text("Examples", "bold")]
+    for claim_id, statement, example in examples:
+        screen += [_text(f"{claim_id}: {statement}"), *_indented(wording.counterexample_lines(example))]
     remarks = ((claim, [claim.note, *wording.reading_lines(claim)]) for claim in report.claims)
     if notes := [f"{claim.id}: {line}" for claim, lines in remarks for line in lines if line]:
         screen += [Text(), Text("Notes", "bold"), _lines(notes)]

@@ -52,6 +52,7 @@ def headline(report: Report) -> str:
         (refuted, "claim", "refuted"),
         (sum(finding.fails for finding in errors), "error", "found"),
         (unknown, "claim", "undecided"),
+        (sum(part.cut_short for claim in report for part in claim.deciding_parts), "scope", "cut short"),
         (known, "known error", "acknowledged"),
     ]
     said = [f"{counted(number, noun)} {verb}" for number, noun, verb in counts if number]
@@ -73,6 +74,12 @@ def findings_of(claim: ClaimResult) -> list[Finding]:
 
 def all_findings(report: Report) -> list[tuple[ClaimResult, Finding]]:
     return [(claim, finding) for claim in report.claims for finding in findings_of(claim)]
+
+
+def examples_of(claim: ClaimResult) -> list[tuple[str, Counterexample]]:
+    """Each negation that is proved, with the instance that shows it."""
+    shown = (part for part in claim.parts if part.is_shown_by_example)
+    return [(part.statement, part.counterexample) for part in shown if part.counterexample]
 
 
 def reading_lines(claim: ClaimResult) -> list[str]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, as_completed, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from fair.errors import Deadline
 from verify.run.pool import Pool, open_pool
+from verify.run.shares import Allowance, Share
 from verify.run.work_folder import WorkFolder
 from verify.run.worker import TIME_UP, Failure
 from verify.smt.cases import Case, Goal, split
@@ -60,9 +61,32 @@ class Engine:
     on_case: Callable[[], None] = lambda: None
     # Finished results that several parts of one run may ask for.
     memo: dict[Any, Any] = field(default_factory=dict)
+    share: Share = field(default_factory=Share)
 
     def within(self, seconds: float) -> Engine:
-        return replace(self, deadline=Deadline(min(seconds, self.deadline.left())))
+        """With at most this long, not counting waits for other work."""
+        return replace(self, deadline=Allowance(seconds, self.share.clock, self.deadline))
+
+    def within_portion(self, fraction: float) -> Engine:
+        """With this much of the time that is left."""
+        return replace(self, deadline=self.deadline.portion(fraction))
+
+    def side_by_side(
+        self, jobs: Sequence[Callable[[Engine], Result]], on_done: Callable[[], None] = lambda: None
+    ) -> list[Result]:
+        """Run each job in a thread, with an equal share of the workers' time. The first error ends them all."""
+        shares = [Share(self.share) for _ in jobs]
+        threads = ThreadPoolExecutor(max(1, len(jobs)))
+        try:
+            futures = [threads.submit(job, replace(self, share=share)) for job, share in zip(jobs, shares, strict=True)]
+            for future in as_completed(futures):
+                future.result()
+                on_done()
+            return [future.result() for future in futures]
+        finally:
+            for share in shares:
+                share.abandon()
+            threads.shutdown(wait=False)
 
     def with_grace(self) -> Engine:
         """For a quick last step, without which finished work would be lost."""
@@ -70,7 +94,7 @@ class Engine:
 
     @property
     def stopped(self) -> bool:
-        return self.deadline.passed() or self.pool.closed.is_set()
+        return self.deadline.passed() or self.pool.closed.is_set() or self.share.abandoned
 
     def call(self, function: Callable[..., Result], *arguments: Any, seconds: float = math.inf) -> Result | Failure:
         return self.map(function, [arguments], seconds)[0]
@@ -80,7 +104,10 @@ class Engine:
     ) -> list[Result | Failure]:
         cancel = threading.Event()
         try:
-            futures = [self.pool.submit((function, arguments), seconds, self.deadline, cancel) for arguments in calls]
+            futures = [
+                self.pool.submit((function, arguments), seconds, self.deadline, cancel, self.share)
+                for arguments in calls
+            ]
             return [future.result() for future in futures]
         finally:
             cancel.set()
@@ -97,7 +124,7 @@ class Engine:
         reason, cancel = "", threading.Event()
         try:
             while (waiting or running) and not self.stopped:
-                # Few tasks wait in the pool at a time, so that other goals get their turn.
+                # Few tasks wait in the pool at a time, so that a case that needs another attempt keeps its place.
                 while waiting and len(running) < 2 * self.pool.size and not self.stopped:
                     case, attempt = waiting.popleft()
                     if self.work and (saved := self.work.load(case)):
@@ -105,7 +132,10 @@ class Engine:
                     else:
                         attempts, seconds = _next_attempts(goal, attempt, patience)
                         task = (search_portfolio, (case, attempts))
-                        running[self.pool.submit(task, seconds, self.deadline, cancel)] = (case, attempts.stop)
+                        running[self.pool.submit(task, seconds, self.deadline, cancel, self.share)] = (
+                            case,
+                            attempts.stop,
+                        )
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     (case, following), outcome = running.pop(future), future.result()
                     fatal = isinstance(outcome, Failure) and not outcome.timed_out

@@ -1,18 +1,28 @@
-"""A fixed number of workers that take tasks in the order given."""
+"""A fixed number of workers, who always take a task of the share that has had the least of their time.
+
+A solver cannot be paused. So a long task that keeps a far poorer share waiting is stopped, and started again later.
+By then that share has caught up, so each try runs longer than the last.
+"""
 
 from __future__ import annotations
 
 import os
-import queue
 import threading
+import time
+from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from fair.errors import Deadline, InputError
+from verify.run.shares import Share, of_the_run
 from verify.run.worker import TIME_UP, LocalWorker, Task
 
 MAX_JOBS = 1024
+# A task is long once it has taken this part of the time that the run has left, within these limits in seconds.
+_TURNS, _SHORTEST_TURN, _LONGEST_TURN = 20, 1.0, 30.0
+_NEXT_TASK_SECONDS = 0.1
 
 
 class Worker(Protocol):
@@ -20,44 +30,135 @@ class Worker(Protocol):
     def close(self) -> None: ...
 
 
+@dataclass
+class _Job:
+    task: Task
+    seconds: float
+    deadline: Deadline
+    cancel: threading.Event
+    share: Share
+    future: Future[Any] = field(default_factory=Future)
+    started: float = 0.0
+    charged_until: float = 0.0
+    giving_way: bool = False
+
+
 class Pool:
     def __init__(self, workers: Sequence[Worker]) -> None:
         self.size = len(workers)
         self._workers = workers
         # Last in, first out, so that a worker is started only when the warm ones are busy.
-        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
-        for worker in workers:
-            self._idle.put(worker)
+        self._idle = list(workers)
         self._threads = ThreadPoolExecutor(self.size)
         self.closed = threading.Event()
+        # Guards all that follows, and `_idle`.
+        self._changed = threading.Condition()
+        self._waiting: dict[Share, deque[_Job]] = {}
+        self._running: Counter[Share] = Counter()
+        self._giving_way = 0
+        self._last_served: Share | None = None
 
-    def submit(self, task: Task, seconds: float, deadline: Deadline, cancel: threading.Event) -> Future[Any]:
+    def submit(
+        self, task: Task, seconds: float, deadline: Deadline, cancel: threading.Event, share: Share
+    ) -> Future[Any]:
         """`seconds` counts from the task's start. Once the pool is closed every task gives a Failure."""
+        job = _Job(task, seconds, deadline, cancel, share)
+        with self._changed:
+            self._enqueue(job)
+        return job.future
 
-        def cancelled() -> bool:
-            return cancel.is_set() or self.closed.is_set() or deadline.passed()
-
-        def run() -> Any:
-            if cancelled():
-                return TIME_UP
-            worker = self._idle.get()
-            try:
-                reply = worker.call(task, seconds, cancelled)
-            finally:
-                self._idle.put(worker)
-            if isinstance(reply, InputError):
-                raise reply
-            return reply
-
+    def _enqueue(self, job: _Job) -> None:
+        if self._is_cancelled(job):
+            job.future.set_result(TIME_UP)
+            return
+        self._waiting.setdefault(job.share, deque()).append(job)
+        self._note_state(job.share)
+        self._changed.notify_all()
         try:
-            return self._threads.submit(run)
-        except RuntimeError:
-            refused: Future[Any] = Future()
-            refused.set_result(TIME_UP)
-            return refused
+            self._threads.submit(self._serve)
+        except RuntimeError:  # Python is shutting down
+            self.closed.set()
+            self._drop_cancelled()
+
+    def _note_state(self, share: Share) -> None:
+        if not self._waiting.get(share):
+            self._waiting.pop(share, None)
+        share.set_waiting(share in self._waiting and not self._running[share])
+
+    def _is_cancelled(self, job: _Job) -> bool:
+        return job.cancel.is_set() or self.closed.is_set() or job.share.abandoned or job.deadline.passed()
+
+    def _drop_cancelled(self, *shares: Share) -> None:
+        for share in shares or list(self._waiting):
+            jobs = self._waiting[share]
+            while jobs and self._is_cancelled(jobs[0]):
+                jobs.popleft().future.set_result(TIME_UP)
+            self._note_state(share)
+
+    def _next_job(self) -> _Job | None:
+        patient = True
+        while self._waiting:
+            share, last = min(self._waiting, key=lambda share: share.standing), self._last_served
+            if self._is_cancelled(self._waiting[share][0]):
+                self._drop_cancelled(share)
+            elif patient and share.overran and last and share.has_had_far_more_than(last):
+                # Cheap work comes as a chain of tasks, and the long one should not slip in between two of them.
+                patient = self._changed.wait(_NEXT_TASK_SECONDS)
+            else:
+                return self._waiting[share].popleft()
+        return None
+
+    def _serve(self) -> None:
+        """Run one task: there is one call of this for each that was queued."""
+        with self._changed:
+            if (job := self._next_job()) is None:
+                return
+            worker = self._idle.pop()
+            self._running[job.share] += 1
+            self._note_state(job.share)
+            job.started = job.charged_until = time.monotonic()
+        try:
+            reply = worker.call(job.task, job.seconds, lambda: self._must_stop(job))
+        except Exception as error:
+            reply = error
+        with self._changed:
+            self._idle.append(worker)
+            self._charge(job)
+            self._running -= Counter([job.share])
+            self._note_state(job.share)
+            self._giving_way -= job.giving_way
+            if job.giving_way and reply == TIME_UP:
+                job.giving_way, job.share.overran = False, True
+                self._enqueue(job)
+                return
+            self._last_served = job.share
+        if isinstance(reply, Exception):
+            job.future.set_exception(reply)
+        else:
+            job.future.set_result(reply)
+
+    def _charge(self, job: _Job) -> None:
+        now = time.monotonic()
+        job.share.charge(now - job.charged_until)
+        job.charged_until = now
+
+    def _must_stop(self, job: _Job) -> bool:
+        with self._changed:
+            self._charge(job)
+            self._drop_cancelled()
+            if job.giving_way or self._is_cancelled(job):
+                return True
+            turn = of_the_run(job.deadline).left() / max(_TURNS, len(self._waiting))
+            is_long = job.charged_until - job.started > min(max(turn, _SHORTEST_TURN), _LONGEST_TURN)
+            if is_long and sum(map(job.share.has_had_far_more_than, self._waiting)) > self._giving_way:
+                job.giving_way = True
+                self._giving_way += 1
+            return job.giving_way
 
     def close(self) -> None:
-        self.closed.set()
+        with self._changed:
+            self.closed.set()
+            self._drop_cancelled()
         self._threads.shutdown()
         for worker in self._workers:
             worker.close()

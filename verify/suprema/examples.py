@@ -154,6 +154,9 @@ class Examiner:
     def padded(self, example: Example, m: int) -> Example:
         """Measured afresh, with worthless items added up to m."""
         base, slope = ([[*row, *[0] * (m - len(row))] for row in part or ()] for part in (example.base, example.slope))
+        if self.setting.valuations == "positive" and len(example.base[0]) < m:
+            # No item may be worthless, so the new ones are worth eps each.
+            slope = [[*row, *[1] * (m - len(row))] for row in example.slope or [[0] * len(example.base[0])] * len(base)]
         return (self.family(base, slope) if slope else None) or self.instance(base)
 
     def _nearest_best(self, example: Example, corners: Sequence[Matrix]) -> Example:

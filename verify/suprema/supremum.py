@@ -116,7 +116,7 @@ class _Search:
 
     def _from_any_number(self, state: Supremum, price: Quantity) -> Supremum:
         """The supremum over all m is an upper bound, and its example may do here too."""
-        engine = self.engine.within(self.engine.deadline.left() / 2)
+        engine = self.engine.within_portion(1 / 2)
         task = Supremum(price, state.setting, state.agents, None)
         ceiling = engine.memo.get(task) or find_supremum(engine, task, self.patience, self.enough)
         if ceiling.value is not None:
@@ -140,7 +140,7 @@ class _Search:
         )
 
     def _ascend(self, state: Supremum) -> Supremum:
-        engine, first, rounds = self.engine.within(self.engine.deadline.left() * _EXACT_SHARE), "", 0
+        engine, first, rounds = self.engine.within_portion(_EXACT_SHARE), "", 0
         while not self._done(state):
             rounds += 1
             if self.nonlinear and rounds > _NONLINEAR_ROUNDS:
@@ -175,7 +175,7 @@ class _Search:
                 bound = exact.simplest_between(floor + third, state.upper - third)
             else:
                 bound = Fraction(math.ceil(2 * floor))
-            engine = self.engine.within(self.engine.deadline.left() * 0.7)
+            engine = self.engine.within_portion(0.7)
             outcome = engine.settle(state.goal(bound), _BRIEF)
             if outcome.proof is not None:
                 state = replace(state, upper=bound, proofs=(outcome.proof,))
@@ -198,8 +198,8 @@ class _Search:
             state.items is None and merged_statement(goal.statement, goal.setting) != goal.statement
         ):
             return state
-        seconds = _NONLINEAR_ATTAINED_SECONDS if self.nonlinear else self.engine.deadline.left() * _EXACT_SHARE
-        outcome = self.engine.within(seconds).settle(goal, self.patience)
+        engine = self.engine.within_portion(_EXACT_SHARE)
+        outcome = (engine.within(_NONLINEAR_ATTAINED_SECONDS) if self.nonlinear else engine).settle(goal, self.patience)
         if outcome.proof is not None:
             return replace(state, attained=False, proofs=(*state.proofs, outcome.proof))
         state = self._raised(self.engine, state, outcome, climb=False) if outcome.broken else state

@@ -1,0 +1,40 @@
+"""`not S`: some one of the obligations of S fails."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from symbolic.display import show
+from verify.claims.obligations import Obligation
+from verify.results import Part, Verdict
+
+OPPOSITE = "the opposite is proved: "
+
+
+def negated(obligation: Obligation, inner: Sequence[Part]) -> Part:
+    """`inner` are the results of all the obligations that it denies, or any one of them that is refuted."""
+    decisive = min(inner, key=lambda part: part.verdict.strength)
+    part = Part("statement", show(obligation.term), Verdict.UNKNOWN, formula=obligation.term, details=decisive.details)
+    if decisive.verdict is Verdict.REFUTED:
+        # The counterexample to the inner statement is the example that the negation asks for.
+        example = decisive.counterexample
+        size = (
+            f"{example.instance.n}×{example.instance.m} example" if example and example.instance else decisive.coverage
+        )
+        evidence = () if example else decisive.evidence
+        return replace(
+            part, verdict=Verdict.PROVED, coverage=size, counterexample=example, evidence=evidence, found=decisive.found
+        )
+    if decisive.verdict is Verdict.PROVED:
+        return replace(
+            part,
+            verdict=Verdict.REFUTED,
+            coverage=OPPOSITE + decisive.coverage,
+            evidence=tuple(proof for settled in inner for proof in settled.evidence),
+            found=tuple(table for settled in inner for table in settled.found),
+        )
+    known = decisive.verdict is Verdict.BOUNDED and decisive.kind != "lower bound"
+    coverage = f"no example at {decisive.coverage}" if known else decisive.coverage
+    stops = [finding.message for settled in inner if settled.cut_short for finding in settled.findings]
+    return replace(part, coverage="; ".join([coverage, *stops]), cut_short=any(settled.cut_short for settled in inner))

@@ -1,0 +1,146 @@
+"""The parts of one claim, checked side by side. Only what a witness may show waits for the witnesses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from fair.instance import Instance
+from symbolic.display import show
+from symbolic.terms import Term
+from verify.checking.acknowledgement import acknowledge
+from verify.checking.context import Context, Owed, at_size
+from verify.checking.lower_bounds import Witnessed, check_lower_bound
+from verify.checking.negations import negated
+from verify.checking.universal import check_universal, refuted_by
+from verify.claims.obligations import Obligation, obligations
+from verify.results import Finding, Part, Verdict
+from verify.run.engine import Engine
+from verify.run.worker import Failure
+from verify.statements import Measurer
+
+
+class Job(NamedTuple):
+    """A part that is one call in a worker."""
+
+    kind: str
+    text: str
+    known: str | None
+    function: Callable[..., Part]
+    arguments: tuple[Any, ...]
+
+    def run(self, context: Context) -> Part:
+        patience = context.effort.patience.seconds * 3 if self.kind == "step" else math.inf
+        part = context.engine.call(self.function, *self.arguments, seconds=patience)
+        if isinstance(part, Failure):
+            finding = Finding(f"{self.kind}: {self.text} is undecided: {part.reason}", "warning")
+            return Part(self.kind, self.text, Verdict.UNKNOWN, part.reason, findings=(finding,), cut_short=True)
+        return acknowledge([part], self.known, f"the {self.kind} {self.text}")[0]
+
+
+def owed(context: Context) -> list[Owed]:
+    """Each obligation over a scope, in the order of the claim's first parts."""
+    claim = context.claim
+    return [
+        (replace(context, claim=replace(claim, scope=stated.scope)), obligation)
+        for stated in claim.statements
+        if claim.instance is None
+        for obligation in obligations(stated.term)
+    ]
+
+
+def all_parts(context: Context) -> list[Part]:
+    """The statements, then the witnesses, then the other support."""
+    owing = owed(context)
+    waiting = [k for k, (_, o) in enumerate(owing) if context.claim.witnesses and o.kind in ("lower bound", "negation")]
+    at_once = [k for k in range(len(owing)) if k not in waiting]
+    deciding: dict[int, Part] = {}
+
+    def settle(k: int, witnessed: Witnessed, engine: Engine) -> list[Part]:
+        scoped, obligation = owing[k]
+        deciding[k] = discharge(replace(scoped, engine=engine), obligation, witnessed)
+        return []
+
+    def witnesses_first(engine: Engine) -> list[Part]:
+        parts, witnessed = witness_parts(replace(context, engine=engine))
+        engine.side_by_side([partial(settle, k, witnessed) for k in waiting])
+        return parts
+
+    def alone(job: Job, engine: Engine) -> list[Part]:
+        return [job.run(replace(context, engine=engine))]
+
+    jobs: list[Callable[[Engine], list[Part]]] = [partial(settle, k, Witnessed()) for k in at_once]
+    jobs += [partial(alone, job) for job in instance_jobs(context)]
+    jobs += [witnesses_first, *(partial(alone, job) for job in support_jobs(context))]
+    found = context.engine.side_by_side(jobs)
+    return [*(deciding[k] for k in range(len(owing))), *(part for parts in found for part in parts)]
+
+
+def witness_parts(context: Context) -> tuple[list[Part], Witnessed]:
+    if not context.claim.witnesses:
+        return [], Witnessed()
+    # Imported here, as are the steps below, so that a claim without them does not wait for sympy.
+    from verify.checking.witnesses import check_witnesses
+
+    return check_witnesses(context, owed(context))
+
+
+def discharge(context: Context, obligation: Obligation, witnessed: Witnessed) -> Part:
+    if obligation.kind == "lower bound":
+        return check_lower_bound(context, obligation, witnessed.reaches)
+    if obligation.kind != "negation":
+        return check_universal(context, obligation)
+    for inner in obligation.inner:
+        if example := witnessed.example(inner.term, context.scope):
+            return negated(obligation, [refuted_by(context, inner, example)])
+
+    def settle(inner: Obligation, engine: Engine) -> Part:
+        return discharge(replace(context, engine=engine), inner, witnessed)
+
+    return negated(obligation, context.engine.side_by_side([partial(settle, inner) for inner in obligation.inner]))
+
+
+def instance_jobs(context: Context) -> list[Job]:
+    claim = context.claim
+    return [
+        Job("statement", show(formula.term), None, _on_instance, (formula.term, claim.instance))
+        for formula in claim.statements
+        if claim.instance is not None
+    ]
+
+
+def support_jobs(context: Context) -> list[Job]:
+    """The steps, the algorithms and the arguments."""
+    claim, examples = context.claim, context.effort.examples
+    jobs: list[Job] = []
+    if claim.steps:
+        from verify.checking.steps import check_step, step_text
+
+        jobs += [Job("step", step_text(step), step.known, check_step, (step, context.plots)) for step in claim.steps]
+    if claim.algorithms or claim.arguments:
+        from verify.checking.algorithms import algorithm_text, check_built_in
+        from verify.checking.arguments import argument_text, check_argument
+
+        for algorithm in claim.algorithms:
+            arguments = (algorithm, claim.setting, examples)
+            jobs.append(Job("algorithm", algorithm_text(algorithm), algorithm.known, check_built_in, arguments))
+        for argument in claim.arguments:
+            text = argument_text(argument)
+            jobs.append(Job("argument", text, argument.known, check_argument, (argument, claim.setting, examples)))
+    return jobs
+
+
+def _on_instance(statement: Term, instance: Instance) -> Part:
+    measurer, sized = Measurer(instance), at_size(statement, instance.n, instance.m)
+    holds, measured = measurer.holds(sized), measurer.explain(sized)
+    facts = tuple(fact.reason or f"{fact.name} = {fact.value}" for fact in measured.facts)
+    part = Part("statement", show(statement), Verdict.PROVED, "exact", facts, formula=statement, values=instance.values)
+    if holds is None:
+        doubt = f"vacuous: {next(fact.reason for fact in measured.facts if fact.value == 'undefined')}"
+        return replace(
+            part, verdict=Verdict.UNKNOWN, coverage=doubt, findings=(Finding(f"{part.statement}: {doubt}", "warning"),)
+        )
+    return part if holds else replace(part, verdict=Verdict.REFUTED, counterexample=measured, details=(), values=None)

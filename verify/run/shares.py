@@ -1,0 +1,74 @@
+"""Whose work a task is, and how much of the workers' time each has had."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from fair.errors import Deadline
+
+
+class Share:
+    """A whole run, or one of several pieces of work that go on side by side in another share."""
+
+    def __init__(self, parent: Share | None = None) -> None:
+        self.lineage: tuple[Share, ...] = (*parent.lineage, self) if parent else (self,)
+        # Seconds of the workers' time, with that of the shares inside it.
+        self.used = 0.0
+        # Whether one of its tasks was ever stopped to let others in.
+        self.overran = False
+        self._abandoned = False
+        # The seconds that it spent waiting with no task running, and since when it has been doing so.
+        self._waits: tuple[float, float | None] = (0.0, None)
+
+    @property
+    def standing(self) -> list[float]:
+        """The least goes first: among claims, and then among the parts of a claim."""
+        return [share.used for share in self.lineage]
+
+    def charge(self, seconds: float) -> None:
+        for share in self.lineage:
+            share.used += seconds
+
+    def has_had_far_more_than(self, other: Share) -> bool:
+        apart = next(((a, b) for a, b in zip(self.lineage, other.lineage, strict=False) if a is not b), None)
+        return apart is not None and apart[0].used > 2 * apart[1].used
+
+    def abandon(self) -> None:
+        self._abandoned = True
+
+    @property
+    def abandoned(self) -> bool:
+        return any(share._abandoned for share in self.lineage)
+
+    def set_waiting(self, waiting: bool) -> None:
+        now, (waited, since) = time.monotonic(), self._waits
+        self._waits = (waited if since is None else waited + now - since, now if waiting else None)
+
+    def clock(self) -> float:
+        """Seconds that stand still while it waits for others."""
+        waited, since = self._waits
+        return (time.monotonic() if since is None else since) - waited
+
+
+class Allowance(Deadline):
+    """So many seconds by a share's clock, so that waiting uses none of them. It ends with `outer` at the latest."""
+
+    def __init__(self, seconds: float, clock: Callable[[], float], outer: Deadline) -> None:
+        self._clock, self._end, self.outer = clock, clock() + seconds, outer
+
+    def left(self) -> float:
+        return max(0.0, min(self._end - self._clock(), self.outer.left()))
+
+    def passed(self) -> bool:
+        return self._clock() >= self._end or self.outer.passed()
+
+    def extended(self, seconds: float) -> Deadline:
+        return Allowance(self._end - self._clock() + seconds, self._clock, self.outer.extended(seconds))
+
+    def portion(self, fraction: float) -> Deadline:
+        return Allowance(fraction * (self._end - self._clock()), self._clock, self.outer.portion(fraction))
+
+
+def of_the_run(deadline: Deadline) -> Deadline:
+    return of_the_run(deadline.outer) if isinstance(deadline, Allowance) else deadline
