@@ -49,7 +49,19 @@ def _model_of(problem: Problem) -> AllocationModel:
         model.at_least(model.gain(i, i), floor)
     for level, count in problem.quotas:
         model.cp.add(sum(model.flag(model.gain(i, i), level) for i in model.agents) >= count)
+    _order_twins(model)
     return model
+
+
+def _order_twins(model: AllocationModel) -> None:
+    """Agents with the same gains and the same floor can swap bundles, so the earlier one may as well gain no less."""
+    problem = model.problem
+    latest: dict[tuple[tuple[int, ...], int | None], int] = {}
+    for i, row in enumerate(problem.gains):
+        kind = (row, problem.floors.get(i))
+        if (twin := latest.get(kind)) is not None:
+            model.at_least(model.gain(twin, twin) + scaled(-1, model.gain(i, i)), 0)
+        latest[kind] = i
 
 
 def _solver(problem: Problem) -> cp_model.CpSolver:

@@ -56,7 +56,8 @@ def test_cpsat(setting, base, monkeypatch):
     rng = random.Random(f"{setting}{base}")
     for n, m in [(2, 4), (3, 3)]:
         rows = [[rng.randint(j == 0, 3) * base + rng.randint(0, 1) for j in range(m - 1)] for _ in range(n)]
-        instance = fair.Instance([[*row, row[0]] for row in rows], **setting)
+        # At three agents two are twins.
+        instance = fair.Instance([[*row, row[0]] for row in [*rows[:2], *rows[: n - 2]]], **setting)
         assert_extremes_agree(instance, notions_for(instance.setting))
 
 
