@@ -11,7 +11,10 @@ from pathlib import Path
 
 @cache
 def versions() -> dict[str, str]:
-    found = {name: metadata.version(name) for name in ("fairbound", "z3-solver", "sympy", "ortools", "hypothesis")}
+    found = {
+        name: metadata.version(name)
+        for name in ("fairbound", "z3-solver", "sympy", "python-flint", "ortools", "hypothesis")
+    }
     return {**found, "python": platform.python_version()}
 
 
@@ -19,7 +22,8 @@ def versions() -> dict[str, str]:
 def engine_version() -> str:
     """The release, with a digest of the code that writes queries, so that an edited copy counts as another version."""
     root = Path(__file__).parent
-    sources = [*sorted((root / "smt").glob("*.py")), root / "statements.py"]
-    sources += [root.parent / name for name in ("symbolic/terms.py", "fair/notions.py")]
+    folders = (root / "smt", root / "checking", root / "claims", root.parent / "symbolic")
+    sources = [path for folder in folders for path in sorted(folder.glob("*.py"))]
+    sources += [root / "statements.py", root.parent / "fair" / "notions.py"]
     digest = hashlib.sha256("".join(path.read_text("utf-8") for path in sources).encode()).hexdigest()
     return f"fairbound {versions()['fairbound']}+{digest[:10]}"

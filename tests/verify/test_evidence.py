@@ -46,7 +46,7 @@ def test_an_altered_or_missing_file_fails(folder):
 def test_an_altered_index_fails(folder):
     index = folder / "index.json"
     index.write_text(index.read_text().replace('"refuted"', '"proved"', 1))
-    assert verify.recheck(folder).problems == ["index.json was altered"]
+    assert verify.recheck(folder).problems[0] == "index.json was altered"
 
 
 def rewrite(folder, index, name, text):
@@ -68,6 +68,7 @@ def drop_size(folder, index):
 
 def claim_more(folder, index):
     upper_bound(index)["statement"] = "price(EF1) <= 1"
+    index["claims"][0].get("claim", {})["statement"] = "price(EF1) <= 1"
 
 
 def swap_query(folder, index):
@@ -109,13 +110,189 @@ def name_another_folder(folder, index):
     ],
 )
 def test_a_forgery_with_fresh_checksums_fails(folder, forge, message):
-    index = json.loads((folder / "index.json").read_text())
-    del index["sha256"]
-    forge(folder, index)
-    (folder / "index.json").write_text(json.dumps({**index, "sha256": digest_of_json(index)}))
-    result = verify.recheck(folder)
+    result = forged(folder, forge)
     assert result.exit_code == 1
     assert re.search(message, " ".join(result.problems))
+
+
+def forged(folder, *changes):
+    index = json.loads((folder / "index.json").read_text())
+    del index["sha256"]
+    for change in changes:
+        change(folder, index)
+    named = json.dumps(index["claims"])
+    index["files"] = {name: sha for name, sha in index["files"].items() if name in named or ".." in name}
+    (folder / "index.json").write_text(json.dumps({**index, "sha256": digest_of_json(index)}))
+    return verify.recheck(folder)
+
+
+def pad_the_coverage(folder, index):
+    claim_more(folder, index)
+    upper_bound(index)["coverage"] = " " + upper_bound(index)["coverage"]
+
+
+def cover_everything(folder, index):
+    upper_bound(index).update(goals=[], queries=[], coverage="every n, every m")
+
+
+def relabel_as_lower_bound(folder, index):
+    upper_bound(index)["kind"] = "lower bound"
+
+
+def turn_the_bound_round(folder, index):
+    upper_bound(index).update(kind="lower bound", statement="price(EF1) >= 2/sqrt(3)", coverage="2×3 instance")
+    index["claims"][0].get("claim", {})["statement"] = "price(EF1) >= 2/sqrt(3)"
+
+
+def prove_the_refuted(folder, index):
+    index["claims"][1]["verdict"] = index["claims"][1]["parts"][0]["verdict"] = "proved"
+
+
+def prove_the_refuted_claim_alone(folder, index):
+    index["claims"][1]["verdict"] = "proved"
+
+
+def move_the_counterexample(folder, index):
+    index["claims"][0]["verdict"] = "refuted"
+    upper_bound(index).update({**index["claims"][1]["parts"][0], "statement": upper_bound(index)["statement"]})
+
+
+def refute_with_no_fair_allocation(folder, index):
+    claim, statement = index["claims"][1], "price(EF) <= 9/8"
+    claim.get("claim", {})["statement"] = claim["parts"][0]["statement"] = statement
+    name = claim["parts"][0]["counterexample"]
+    changes = {"values": [["1", "0", "0"]] * 2, "statement": statement, "facts": []}
+    rewrite(folder, index, name, json.dumps(json.loads((folder / name).read_text()) | changes))
+
+
+def claim_more_as_another_version(folder, index):
+    claim_more(folder, index)
+    index["engine"] = "fairbound 9.9"
+
+
+def change_the_step(folder, index):
+    claim, false = index["claims"][2], "x^2 + 1 >= 3*x"
+    claim["parts"][1]["statement"] = claim.get("claim", {"step": [{}]})["step"][0]["holds"] = false
+
+
+def prove_the_refuted_step(folder, index):
+    index["claims"][2]["parts"][2].update(verdict="proved", counterexample=None)
+
+
+def change_the_setting(folder, index):
+    index["claims"][0].get("claim", {})["chores"] = True
+    for goal in upper_bound(index)["goals"]:
+        goal["setting"]["chores"] = True
+
+
+FORGERIES = [
+    (pad_the_coverage, "names no sizes"),
+    (cover_everything, "names no sizes"),
+    (relabel_as_lower_bound, "the claim has the upper bound"),
+    (turn_the_bound_round, "the supremum at n=2: m=(2..)?3 is 8/7"),
+    (prove_the_refuted, "names no sizes"),
+    (prove_the_refuted_claim_alone, "the index says proved, its parts refuted"),
+    (move_the_counterexample, "no counterexample to this statement"),
+    (refute_with_no_fair_allocation, "no counterexample to this statement"),
+    (claim_more_as_another_version, "the evidence gives refuted"),
+    (change_the_step, "the evidence gives refuted"),
+    (change_the_setting, "the evidence gives refuted"),
+]
+
+
+@pytest.mark.parametrize(("forge", "message"), FORGERIES)
+@pytest.mark.parametrize("holds_claims", [True, False], ids=["with claims", "format 1 as first released"])
+def test_an_index_that_says_more_fails(written, tmp_path, forge, message, holds_claims):
+    result = forged(shutil.copytree(written if holds_claims else STORED / "evidence", tmp_path / "evidence"), forge)
+    assert result.exit_code == 1
+    assert re.search(message, " ".join(result.problems))
+
+
+def widen_the_scope(folder, index):
+    del index["claims"][0]["claim"]["items"]
+
+
+def swap_the_query_of_a_step(folder, index):
+    rewrite(folder, index, step_query(index)["file"], "(assert false)\n")
+
+
+def change_the_witness(folder, index):
+    index["claims"][3]["claim"]["witness"]["allocations"]["F"] = [[1], [2]]
+
+
+def hide_the_failed_assertion(folder, index):
+    index["claims"][3]["parts"].pop()
+
+
+@pytest.mark.parametrize(
+    ("forge", "message"),
+    [
+        (widen_the_scope, "the index says proved, and the evidence gives bounded"),
+        (prove_the_refuted_step, "the evidence gives refuted"),
+        (swap_the_query_of_a_step, "its queries are not those of its claim"),
+        (change_the_witness, "the index says refuted, and the evidence gives proved"),
+        (hide_the_failed_assertion, "leaves out that a witness fails"),
+    ],
+)
+def test_an_index_that_does_not_follow_from_its_claims_fails(folder, forge, message):
+    assert message in " ".join(forged(folder, forge).problems)
+
+
+def test_what_cannot_be_tied_is_proved_again(folder):
+    result = forged(folder, swap_query, swap_the_query_of_a_step, lambda _, index: index.update(engine="another"))
+    assert (result.exit_code, len(result.confirmed)) == (0, 4)
+    assert result.notes == ["2 parts had queries that could not be tied, and were proved again"]
+
+
+EVERY_KIND = """
+[[claim]]
+statement = ["price(EF1) >= 7/6", "not price(EF1) >= 7/6", "not exists(EF1)", "not price(BAL) >= 1", "opt == best(PO)"]
+agents = 2
+items = "1..3"
+[[claim]]
+statement = ["price(EF1) >= 8/7", "not exists(EF)", "price(EF1) <= inf", "n == 2 or best(EF) > 9"]
+agents = 2
+[[claim]]
+statement = ["price(EF1) == 44/39", "opt < 1.0"]
+instance = [[5, 6.0, 6], [0, 1, 1]]
+[[claim]]
+statement = "strong_price(PO) >= 3"
+agents = 2
+witness = { values = [["1/2 + eps", "1/2 - eps"], ["1 - eps", "eps"]], where = "0 < eps < 1/2", limit = "eps -> 0" }
+[[claim]]
+step = [{ differentiate = "y^2", by = "x", let = { y = "x + 1" }, equals = "2x + 2" }, { holds = "1/x != 0" }]
+algorithm = { name = "round-robin", guarantees = ["satisfies(A, EFX)"] }
+"""
+
+
+@pytest.fixture(scope="module")
+def every_kind(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("kinds")
+    (folder / "claims.toml").write_text(EVERY_KIND)
+    verify.write_evidence(verify.check(folder / "claims.toml"), folder / "evidence")
+    (folder / "claims.toml").unlink()
+    return folder / "evidence"
+
+
+def test_every_kind_of_verdict_is_derived_anew(every_kind):
+    result = verify.recheck(every_kind)
+    assert (result.problems, result.undecided, result.notes) == ([], [], [])
+    assert [claim["verdict"] for claim in result.confirmed] == ["refuted", "bounded", "refuted", "proved", "refuted"]
+
+
+def drop_the_claims(folder, index):
+    for claim in index["claims"]:
+        del claim["claim"]
+        claim["file"] = "claims.toml"
+
+
+def test_an_index_without_its_claims_needs_their_file_for_what_it_does_not_hold(every_kind, tmp_path):
+    folder = shutil.copytree(every_kind, tmp_path / "evidence")
+    result = forged(folder, drop_the_claims)
+    assert (result.problems, [claim["id"] for claim in result.confirmed]) == ([], ["1", "2", "4"])
+    assert "its instance is not in the folder; put the claim file beside the folder" in result.undecided[0]
+    (tmp_path / "claims.toml").write_text(EVERY_KIND)
+    assert verify.recheck(folder).exit_code == 0
 
 
 def test_new_evidence_replaces_the_old_and_nothing_else(folder):
@@ -132,6 +309,9 @@ def test_what_format_1_stored_still_opens(tmp_path):
     """The files in format-1 are never regenerated."""
     result = verify.recheck(STORED / "evidence")
     assert (result.exit_code, result.counterexamples) == (0, 3)
+    alone = verify.recheck(shutil.copytree(STORED / "evidence", tmp_path / "evidence"))
+    assert (alone.exit_code, len(alone.confirmed), len(result.confirmed)) == (0, 4, 4)
+    assert "not confirmed, as the folder lacks them" in alone.notes[-1]
     work = shutil.copytree(STORED / "work", tmp_path / "work")
     report = verify.check(STORED / "claims.toml", work=work)
     assert [claim.verdict for claim in report] == ["proved", "refuted", "proved", "proved"]

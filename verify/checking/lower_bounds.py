@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 from fair.numbers import decimal_text
@@ -93,8 +94,10 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
         if result.reach is None or doubtful:
             _search(context, price, group, target, result)
         if result.ceiling is not None:
-            is_exact = any(r.value and as_term(r.value) == result.ceiling.bound for r in result.searched)
-            return replace(ruled_out(context, obligation, result.ceiling, is_exact), findings=tuple(findings))
+            attained = (r.witness for r in result.searched if r.witness and r.value == result.ceiling.bound)
+            found = tuple(islice(attained, 1))
+            part = ruled_out(context, obligation, result.ceiling, is_exact=bool(found))
+            return replace(part, findings=tuple(findings), found=found)
         if result.reach is None:
             missed.append(result)
         else:

@@ -89,6 +89,11 @@ def read_document(document: Mapping[str, Any], file: str) -> ClaimFile:
     return ClaimFile(fields.text("title") or file, tuple(claims.values()))
 
 
+def read_claim(table: Any, file: str = "") -> Claim:
+    """One claim that is not in a file."""
+    return read_document({"claim": [table]}, file).claims[0]
+
+
 def _read_id(value: Any) -> str:
     text = str(value) if isinstance(value, Decimal) else str(as_count(value)) if type(value) is int else as_text(value)
     if not 1 <= len(text.strip()) <= 100:

@@ -1,129 +1,68 @@
-"""Re-decide an evidence folder without searching."""
+"""Derive each verdict of an evidence folder anew, from its claim and its evidence."""
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fair.allocation import as_allocation
+from fair.digits import any_digits
 from fair.errors import Deadline, InputError
-from fair.instance import Instance
-from fair.numbers import to_fraction
-from fair.setting import Setting
-from symbolic import exact
-from symbolic.display import show
-from symbolic.parser import parse_condition
-from symbolic.terms import Term
-from verify.checking.context import at_size, sizes_text
-from verify.effort import EFFORTS
+from verify.claims.loader import read_claim
+from verify.claims.model import Claim
+from verify.effort import EFFORTS, effort_named
+from verify.evidence import sources
+from verify.evidence.claims import Derivation
+from verify.evidence.files import fault_of_counterexample, fault_of_query, read_counterexample
 from verify.evidence.index import INDEX, is_evidence_name, read_index, read_text
+from verify.evidence.replay import Replay
+from verify.evidence.stated import Stated
+from verify.report.wording import counted
+from verify.results import Verdict, weakest
 from verify.run.engine import Engine, open_engine
 from verify.run.worker import Failure
-from verify.smt.cases import Goal, merged_statement, split
-from verify.smt.formulation import proof_from_json
-from verify.smt.solver import METHODS, decide_text
-from verify.statements import Measurer, as_price_bound
 from verify.storage import digest, digest_of_json
-from verify.versions import engine_version
+from verify.versions import engine_version, versions
 
-# Other SMT-LIB commands can read and write files.
-_COMMAND = re.compile(r"\((?:set-logic|declare-const|define-fun|assert|check-sat)[\w\s!.()+*/<>=-]*")
-_FIRST_TRY_SECONDS = 30
+Entry = Mapping[str, Any]
+# What a damaged index can cause. InputError is a ValueError.
+_DAMAGE = (KeyError, IndexError, TypeError, AttributeError, ValueError)
 
 
 @dataclass
 class Recheck:
-    """How many queries and counterexamples were confirmed, and what was wrong or ran out of time."""
+    """How many queries and counterexamples were confirmed, and what was wrong or could not be settled.
+
+    `confirmed` has the `id`, `statements`, `scope` and `verdict` of each claim whose verdict was derived anew.
+    """
 
     queries: int = 0
     counterexamples: int = 0
     problems: list[str] = field(default_factory=list)
     undecided: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    confirmed: list[dict[str, Any]] = field(default_factory=list)
 
     @property
     def exit_code(self) -> int:
         return 1 if self.problems else 3 if self.undecided else 0
 
 
+@any_digits()
 def recheck(folder: str | Path, *, timeout: float | None = None, jobs: int | None = None) -> Recheck:
-    """Check that nothing in the folder was altered and no case is missing, and decide every query again."""
+    """Derive each verdict anew, and fail if a file was altered or the index says more than follows."""
     folder, result = Path(folder), Recheck()
     index = read_index(folder)
     if index.pop("sha256", None) != digest_of_json(index):
         result.problems.append(f"{INDEX} was altered")
-    texts = _intact_files(folder, index["files"], result)
     with open_engine(Deadline(EFFORTS["quick"].timeout if timeout is None else timeout), jobs) as engine:
         try:
-            _recheck_parts(engine, index, texts, result)
-        except (KeyError, TypeError, AttributeError) as error:
+            _Folder(folder, index, result).recheck(engine)
+        except _DAMAGE as error:
             result.problems.append(f"{INDEX} is damaged: {type(error).__name__}: {error}")
     return result
-
-
-def _intact_files(folder: Path, digests: dict[str, Any], result: Recheck) -> dict[str, str]:
-    texts = {}
-    for name, expected in digests.items():
-        try:
-            if not is_evidence_name(name):
-                raise InputError("is not the name of an evidence file")
-            if digest(text := read_text(folder / name)) != expected:
-                raise InputError("was altered")
-            texts[name] = text
-        except InputError as error:
-            result.problems.append(f"{name} {error}")
-    return texts
-
-
-def _recheck_parts(engine: Engine, index: dict[str, Any], texts: dict[str, str], result: Recheck) -> None:
-    parts = [
-        (f"claim {claim['id']}, {part['statement']}", part) for claim in index["claims"] for part in claim["parts"]
-    ]
-    entries = [
-        query for _, part in parts for query in (*part["queries"], *(c for g in part["goals"] for c in g["cases"]))
-    ]
-    methods = {entry["file"]: entry["method"] for entry in entries}
-    examples = [part["counterexample"] for _, part in parts if part["counterexample"]]
-    named = {*methods, *examples}
-    result.problems += [f"{name} is named by a claim but not listed" for name in named - set(index["files"])]
-    result.problems += [f"{name} is listed but belongs to no claim" for name in set(index["files"]) - named]
-
-    def run(function: Callable[..., str], calls: dict[str, tuple[Any, ...]], faults: list[str]) -> int:
-        answers = dict(zip(calls, engine.map(_guarded, [(function, *call) for call in calls.values()]), strict=True))
-        for place, answer in answers.items():
-            if isinstance(answer, Failure):
-                result.undecided.append(f"{place}: {answer.reason}")
-            elif answer:
-                faults.append(f"{place}: {answer}")
-        return sum(answer == "" for answer in answers.values())
-
-    # Another release may split and write queries otherwise, and its folders must still open.
-    same_engine = index["engine"] == engine_version()
-    differences: list[str] = []
-    goals = {
-        f"{place} (part {k})": (part, _digests_of(part, index))
-        for k, (place, part) in enumerate(parts, 1)
-        if part["goals"] or _rests_on_goals(part)
-    }
-    run(_rebuild, goals, result.problems if same_engine else differences)
-    if differences:
-        result.notes.append(
-            f"written by {index['engine']}: the queries of {len(differences)} parts differ from this release's, "
-            "so they were re-decided but not tied to their statements"
-        )
-    queries = {name: (texts[name], method) for name, method in methods.items() if name in texts}
-    result.queries = run(_decide, queries, result.problems)
-    result.counterexamples = run(
-        _refutes, {name: (texts[name],) for name in examples if name in texts}, result.problems
-    )
-
-
-def _digests_of(part: dict[str, Any], index: dict[str, Any]) -> dict[str, str]:
-    return {case["file"]: index["files"].get(case["file"]) for goal in part["goals"] for case in goal["cases"]}
 
 
 def _guarded(function: Callable[..., str], *arguments: Any) -> str:
@@ -135,72 +74,128 @@ def _guarded(function: Callable[..., str], *arguments: Any) -> str:
         return f"cannot be checked: {type(error).__name__}: {error}"[:300]
 
 
-def _rests_on_goals(part: dict[str, Any]) -> bool:
-    universal = part["kind"] in ("upper bound", "statement") and part["verdict"] in ("proved", "bounded")
-    return universal and str(part["coverage"]).startswith("n=")
+class _Folder:
+    def __init__(self, path: Path, index: Entry, result: Recheck) -> None:
+        self.index, self.result = index, result
+        self.texts = self._intact_files(path)
+        named = dict.fromkeys(entry["file"] for entry in index["claims"] if "claim" not in entry)
+        self.named_files = {name: list(sources.named_files(name, path)) for name in named}
+        self.by_this_engine = (index["engine"], index["versions"]) == (engine_version(), versions())
+        full = "full" in str(index["command"]).replace("=", " ").partition("--effort")[2].split()[:1]
+        # The sizes go by the effort of the run. Whatever is proved again gets all the patience there is.
+        effort = effort_named(index.get("effort", "full" if full else "quick"))
+        self.effort = replace(effort, patience=EFFORTS["full"].patience)
+
+    def _intact_files(self, path: Path) -> dict[str, str]:
+        texts = {}
+        for name, expected in self.index["files"].items():
+            try:
+                if not is_evidence_name(name):
+                    raise InputError("is not the name of an evidence file")
+                if digest(text := read_text(path / name)) != expected:
+                    raise InputError("was altered")
+                texts[name] = text
+            except InputError as error:
+                self.result.problems.append(f"{name} {error}")
+        return texts
+
+    def recheck(self, engine: Engine) -> None:
+        result, entries = self.result, self.index["claims"]
+        unsat = self._check_files(engine)
+        digests = {name: digest(text) for name, text in self.texts.items()}
+        inherited = {each.name: getattr(engine, each.name) for each in fields(Engine)}
+        replay = Replay(**inherited, unsat={digests[name] for name in unsat}, digests=digests)
+        derived = replay.side_by_side([partial(self._derive, entry) for entry in entries])
+        for entry, (derivation, claim, _) in zip(entries, derived, strict=True):
+            result.problems += derivation.problems
+            result.undecided += derivation.undecided
+            if not derivation.problems and not derivation.undecided:
+                result.confirmed.append(_summary(entry, claim))
+        result.notes += dict.fromkeys(note for *_, note in derived if note)
+        if again := sum(len(derivation.proved_again) for derivation, *_ in derived):
+            result.notes.append(f"{counted(again, 'part')} had queries that could not be tied, and were proved again")
+        if lacking := [f"{d.name}, {part.statement}" for d, *_ in derived for part in d.not_held]:
+            result.notes.append(
+                f"not confirmed, as the folder lacks them; no verdict rests on them: {'; '.join(lacking)}"
+            )
+
+    def _check_files(self, engine: Engine) -> list[str]:
+        """Returns the queries that are unsatisfiable."""
+        result, listed = self.result, set(self.index["files"])
+        parts = [part for claim in self.index["claims"] for part in claim["parts"]]
+        cases = [case for part in parts for goal in part["goals"] for case in goal["cases"]]
+        methods = {entry["file"]: entry["method"] for entry in (*cases, *(q for p in parts for q in p["queries"]))}
+        examples = [part["counterexample"] for part in parts if part["counterexample"]]
+        result.problems += [f"{name} is named by a claim but not listed" for name in {*methods, *examples} - listed]
+        result.problems += [f"{name} is listed but belongs to no claim" for name in listed - {*methods, *examples}]
+
+        def passing(function: Callable[..., str], calls: dict[str, tuple[str, ...]]) -> list[str]:
+            names = [name for name in calls if name in self.texts]
+            answers = engine.map(_guarded, [(function, self.texts[name], *calls[name]) for name in names])
+            for name, answer in zip(names, answers, strict=True):
+                if isinstance(answer, Failure):
+                    result.undecided.append(f"{name}: {answer.reason}")
+                elif answer:
+                    result.problems.append(f"{name}: {answer}")
+            return [name for name, answer in zip(names, answers, strict=True) if answer == ""]
+
+        result.counterexamples = len(passing(fault_of_counterexample, dict.fromkeys(examples, ())))
+        unsat = passing(fault_of_query, {name: (method,) for name, method in methods.items()})
+        result.queries = len(unsat)
+        return unsat
+
+    def _stated(self, part: Entry) -> Stated:
+        example = self.texts.get(part["counterexample"] or "")
+        return Stated(
+            part["kind"],
+            part["statement"],
+            Verdict(part["verdict"]),
+            part["coverage"],
+            tuple(part.get("assumed", ())),
+            tuple(part["goals"]),
+            tuple((self.texts.get(query["file"], ""), query["method"]) for query in part["queries"]),
+            None if example is None else read_counterexample(example),
+            tuple(part.get("found", ())),
+            self.by_this_engine,
+        )
+
+    def _derive(self, entry: Entry, engine: Engine) -> tuple[Derivation, Claim | None, str]:
+        """Also the claim, if it is known, and a note if it is not the index's own."""
+        assert isinstance(engine, Replay)
+        derivation, claim, note = Derivation(f"claim {entry['id']}", engine, self.effort), None, ""
+        try:
+            stated = [self._stated(part) for part in entry["parts"]]
+            deciding = [part for part in stated if not part.supports] or stated
+            if (verdict := weakest(part.verdict for part in deciding)) != entry["verdict"]:
+                derivation.problems.append(f"{derivation.name}: the index says {entry['verdict']}, its parts {verdict}")
+            claim, note = self._claim(entry, stated)
+            if claim is None:
+                derivation.from_index_alone(stated, sources.setting_of(stated, entry["file"], self.index["command"]))
+            else:
+                derivation.from_claim(claim, stated, is_stored="claim" in entry)
+        except _DAMAGE as error:
+            cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            derivation.problems.append(f"{derivation.name} cannot be checked: {cause}")
+        return derivation, claim, note
+
+    def _claim(self, entry: Entry, stated: list[Stated]) -> tuple[Claim | None, str]:
+        if "claim" in entry:
+            claim = read_claim(entry["claim"], entry["file"])
+            if "id" in entry["claim"] and claim.id != entry["id"]:
+                raise InputError(f"it is stored with the id {claim.id}")
+            return claim, ""
+        for source, claims in self.named_files[entry["file"]]:
+            for claim in claims:
+                if claim.id == entry["id"] and sources.has_statements(claim, stated):
+                    return claim, f"the index does not hold its claims, so they were read from {source}"
+        return None, "the index does not hold its claims' scopes, so `proved` is confirmed for the sizes covered only"
 
 
-def _implies(goal: Goal, statement: Term) -> bool:
-    stated = at_size(statement, goal.n, goal.m)
-    stated = (merged_statement(stated, goal.setting) or stated) if goal.m is None else stated
-    proved, claimed = as_price_bound(goal.statement), as_price_bound(stated)
-    if proved and claimed:
-        return proved.price == claimed.price and exact.compare(proved.bound, claimed.bound) <= 0
-    return show(goal.statement) == show(stated)
-
-
-def _rebuild(part: dict[str, Any], digests: dict[str, str]) -> str:
-    """Write each query again from its statement and lemmas, which is what makes the file a proof of that statement."""
-    goals = [Goal(parse_condition(g["statement"], ()), Setting(**g["setting"]), g["n"], g["m"]) for g in part["goals"]]
-    if _rests_on_goals(part):
-        if sizes_text((goal.n, goal.m) for goal in goals) != part["coverage"]:
-            return "a size that it claims to cover is missing"
-        if not all(_implies(goal, parse_condition(part["statement"])) for goal in goals):
-            return "its queries prove another statement"
-    for goal, stored in zip(goals, part["goals"], strict=True):
-        by_label = {entry["label"]: entry for entry in stored["cases"]}
-        for case in split(goal):
-            if case.label not in by_label:
-                return f"the case ({case.label}) at {goal.n}×{goal.m or 'm'} is missing"
-            entry = by_label[case.label]
-            if digest(proof_from_json(case, entry).query().text) != digests.get(entry["file"]):
-                return f"{entry['file']} is not the query of its case"
-    return ""
-
-
-def _is_one_command(line: str) -> bool:
-    depth = 0
-    for position, bracket in enumerate(brackets := re.findall("[()]", line), 1):
-        depth += 1 if bracket == "(" else -1
-        if (depth == 0) != (position == len(brackets)):
-            return False
-    return bool(_COMMAND.fullmatch(line)) and line.endswith(")")
-
-
-def _decide(text: str, method: str) -> str:
-    if method not in METHODS or not all(map(_is_one_command, text.splitlines())):
-        return "it holds something other than declarations and assertions"
-    for attempt, seconds in ((method, _FIRST_TRY_SECONDS), ("default", _FIRST_TRY_SECONDS), (method, None)):
-        status = decide_text(text, attempt, seconds).status
-        if status != "unknown":
-            return "" if status == "unsat" else "z3 finds it satisfiable"
-    raise TimeoutError("z3 gave no answer")
-
-
-def _refutes(text: str) -> str:
-    stored = json.loads(text)
-    statement = parse_condition(stored["statement"])
-    point = {name: to_fraction(value) for name, value in stored["point"].items()}
-    try:
-        if stored["values"] is None:
-            holds: bool | None = exact.holds(statement, point)
-        else:
-            instance = Instance.of(stored["values"], Setting(**stored["setting"]))
-            named = {
-                k: as_allocation(instance, [list(map(str, b)) for b in v]).owners
-                for k, v in stored["allocations"].items()
-            }
-            holds = Measurer(instance, named).holds(statement, point)
-    except exact.Undefined:
-        holds = False
-    return "the statement holds here, so it is no counterexample" if holds else ""
+def _summary(entry: Entry, claim: Claim | None) -> dict[str, Any]:
+    parts = [part for part in entry["parts"] if part["kind"] in ("statement", "lower bound", "upper bound")]
+    statements = [part["statement"] for part in parts or entry["parts"]]
+    covered = "; ".join(dict.fromkeys(part["coverage"] for part in parts))
+    if claim is not None and claim.statements:
+        statements = [statement.text for statement in claim.statements]
+    scope = covered if claim is None else claim.describe_scope()
+    return {"id": entry["id"], "statements": statements, "scope": scope, "verdict": entry["verdict"]}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -41,15 +42,21 @@ def write_evidence(report: Report, folder: str | Path) -> None:
             "id": claim.id,
             "file": claim.file,
             "verdict": claim.verdict,
+            **({"claim": _as_json(claim.table)} if claim.table else {}),
             "parts": [files.part(claim.id, part) for part in claim.parts],
         }
         for claim in report.claims
     ]
     index = {"format": FORMAT, "engine": engine_version(), "versions": dict(report.versions), "title": report.title}
-    index |= {"command": report.command, "claims": claims, "files": files.digests}
+    index |= {"command": report.command, "effort": report.effort, "claims": claims, "files": files.digests}
     write_atomically(folder / INDEX, json.dumps({**index, "sha256": digest_of_json(index)}, indent=1) + "\n")
     for name in set(earlier) - set(files.digests):
         (folder / name).unlink(missing_ok=True)
+
+
+def _as_json(table: Mapping[str, Any]) -> Any:
+    """A decimal number goes as its text, which reads as the same exact value."""
+    return json.loads(json.dumps(table, default=str))
 
 
 class _Files:
@@ -94,5 +101,6 @@ class _Files:
             **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
             "goals": [self._goal(claim_id, entry) for entry in part.evidence if isinstance(entry, GoalProof)],
             "queries": [self._query(claim_id, entry) for entry in part.evidence if isinstance(entry, Query)],
+            "found": [{key: value for key, value in table.items() if key != "asserts"} for table in part.found],
             "counterexample": found and self._save("counterexamples/{}.json", claim_id, as_json.dumps(found)),
         }

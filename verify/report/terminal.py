@@ -218,7 +218,13 @@ def notions_screen(chosen: Sequence[Definition]) -> Screen:
 def recheck_screen(result: Recheck) -> Screen:
     examples, problems = wording.counted(result.counterexamples, "counterexample"), len(result.problems)
     total = f"{result.queries} queries re-decided as unsat, {examples} re-checked"
+    rows = (
+        [claim["id"], _lines(claim["statements"]), claim["scope"], _text(claim["verdict"], _COLOURS[claim["verdict"]])]
+        for claim in result.confirmed
+    )
+    table: Screen = [_table(("id", "claim", "scope", "confirmed as"), rows), Text()] if result.confirmed else []
     return [
+        *table,
         *(_text(f"note: {line}") for line in result.notes),
         *(_text(f"undecided: {line}", "yellow") for line in result.undecided),
         *(_text(f"FAILED: {line}", "red") for line in result.problems),

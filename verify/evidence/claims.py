@@ -1,0 +1,137 @@
+"""Derive the verdicts of one claim of an index anew."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from fair.setting import Setting
+from symbolic.display import show
+from verify.checking.context import Context
+from verify.checking.lower_bounds import Witnessed
+from verify.checking.parts import Job, instance_jobs, owed, support_jobs, witness_parts
+from verify.claims.model import Claim
+from verify.claims.obligations import Obligation
+from verify.effort import Effort
+from verify.evidence import sources
+from verify.evidence.replay import Replay
+from verify.evidence.stated import Overstated, Stated, Unconfirmed
+from verify.evidence.statements import confirm
+from verify.evidence.support import confirm_support, queries_are_tied
+from verify.results import Part, Verdict
+
+_REMEDY = "put the claim file beside the folder"
+
+
+@dataclass
+class Derivation:
+    """What is wrong with one claim's entry, and what could not be settled."""
+
+    name: str
+    engine: Replay
+    effort: Effort
+    problems: list[str] = field(default_factory=list)
+    undecided: list[str] = field(default_factory=list)
+    # Support that decides no verdict, and that the folder does not hold.
+    not_held: list[Stated] = field(default_factory=list)
+    proved_again: list[Stated] = field(default_factory=list)
+
+    def from_claim(self, claim: Claim, stated: Sequence[Stated], is_stored: bool) -> None:
+        """A claim that the index does not store itself may have gained or lost support since."""
+        context = Context(self.engine, claim, self.effort)
+        deciding = [part for part in stated if not part.supports]
+        owing, jobs = owed(context), [*instance_jobs(context), *support_jobs(context)]
+        if len(deciding) != (len(claim.statements) if claim.instance else len(owing)):
+            self.problems.append(f"{self.name}: the index does not list each of its statements once")
+            return
+        witnesses, witnessed = witness_parts(context)
+        for (scoped, obligation), part in zip(owing, deciding, strict=False):
+            self._attempt(part, partial(self._statement, scoped, obligation, part, witnessed))
+        for part in stated if claim.instance else (part for part in stated if part.supports):
+            offered: Sequence[Part | Job] = witnesses if part.kind == "witness" else jobs
+            named = [(each.kind, each.text if isinstance(each, Job) else each.statement) for each in offered]
+            if (part.kind, part.statement) in named:
+                position = named.index((part.kind, part.statement))
+                source = witnesses.pop(position) if part.kind == "witness" else jobs.pop(position)
+                self._attempt(part, partial(self._support, context, source, part))
+            elif part.supports and not is_stored:
+                self._attempt(part, partial(self._support_alone, part), decides=not deciding)
+            elif part.verdict is not Verdict.UNKNOWN or part.kind != "witness":
+                self.problems.append(f"{self.name}, {part.statement}: the claim has no such {part.kind}")
+        if jobs and (is_stored or not deciding):
+            self.problems.append(f"{self.name}: the index leaves out the {jobs[0].kind} {jobs[0].text}")
+        if is_stored and (hidden := [part for part in witnesses if part.verdict is Verdict.REFUTED]):
+            self.problems.append(f"{self.name}: the index leaves out that a witness fails: {hidden[0].statement}")
+
+    def from_index_alone(self, stated: Sequence[Stated], setting: Setting | None) -> None:
+        has_statements = not all(part.supports for part in stated)
+        for part in stated:
+            if part.supports:
+                self._attempt(part, partial(self._support_alone, part), decides=not has_statements)
+            else:
+                # Read back from the index, a formula may give other queries than it did as it was typed.
+                alone = replace(part, scope_is_known=False, by_this_engine=False)
+                self._attempt(part, partial(self._statement_alone, alone, setting))
+
+    def _attempt(self, stated: Stated, check: Callable[[], None], decides: bool = True) -> None:
+        place = f"{self.name}, {stated.statement}"
+        try:
+            check()
+        except Overstated as error:
+            self.problems.append(f"{place}: {error}")
+        except Unconfirmed as error:
+            if error.needs_claim and not decides:
+                self.not_held.append(stated)
+            else:
+                self.undecided.append(f"{place}: {error}{f'; {_REMEDY}' if error.needs_claim else ''}")
+
+    def _statement(self, context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> None:
+        engine = replace(self.engine, goals=stated.goals, untied=[])
+        confirm(replace(context, engine=engine), obligation, stated, witnessed)
+        if engine.untied and stated.by_this_engine:
+            raise Overstated(engine.untied[0])
+        if engine.untied:
+            self.proved_again.append(stated)
+
+    def _support(self, context: Context, source: Part | Job, stated: Stated) -> None:
+        if stated.verdict is Verdict.UNKNOWN:
+            return
+        derived = source.run(context) if isinstance(source, Job) else source
+        confirm_support(derived, stated)
+        if not queries_are_tied(derived, stated):
+            self.proved_again.append(stated)
+
+    def _statement_alone(self, stated: Stated, setting: Setting | None) -> None:
+        if stated.verdict is Verdict.UNKNOWN:
+            return
+        claim = sources.statement_claim(stated, setting or Setting())
+        if claim.instance is not None:
+            context = Context(self.engine, claim, self.effort)
+            self._support(context, instance_jobs(context)[0], replace(stated, scope_is_known=True))
+            return
+        (context, obligation), *others = owed(Context(self.engine, claim, self.effort))
+        if others:
+            raise Overstated("it is more than one statement")
+        try:
+            self._statement(context, obligation, replace(stated, statement=show(obligation.term)), Witnessed())
+        except Overstated as error:
+            if setting is None and obligation.kind == stated.kind == "lower bound":
+                raise Unconfirmed(f"its setting is not in the folder, and in the default one {error}", True) from None
+            raise
+
+    def _support_alone(self, stated: Stated) -> None:
+        if stated.verdict is Verdict.UNKNOWN:
+            return
+        errors: list[Exception] = []
+        for claim in sources.step_claims(stated) if stated.kind == "step" else []:
+            context = Context(self.engine, claim, self.effort)
+            try:
+                self._support(context, support_jobs(context)[0], replace(stated, by_this_engine=False))
+            except (Overstated, Unconfirmed) as error:
+                errors.append(error)
+            else:
+                if errors:
+                    raise Unconfirmed("which of its variables are whole is not in the folder", needs_claim=True)
+                return
+        raise errors[0] if errors else Unconfirmed(f"the {stated.kind} is not in the folder", needs_claim=True)

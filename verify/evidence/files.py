@@ -1,0 +1,86 @@
+"""Check the files of an evidence folder one by one, whatever claims they belong to."""
+
+from __future__ import annotations
+
+import json
+import re
+from fractions import Fraction
+from typing import Any
+
+from fair.allocation import as_allocation
+from fair.errors import InputError
+from fair.instance import Instance
+from fair.setting import Setting
+from symbolic import exact
+from symbolic.parser import parse
+from symbolic.terms import Term
+from verify.results import Counterexample, Fact
+from verify.smt.solver import METHODS, decide_text
+from verify.statements import Measurer
+
+# Other SMT-LIB commands can read and write files.
+_COMMAND = re.compile(r"\((?:set-logic|declare-const|define-fun|assert|check-sat)[\w\s!.()+*/<>=-]*")
+_FIRST_TRY_SECONDS = 30
+# Written out, a formula or a number can be far longer than it was typed.
+_MAX_LENGTH = 200_000
+
+
+def stored_formula(text: str) -> Term:
+    return parse(text, max_length=_MAX_LENGTH)
+
+
+def _stored_number(text: str) -> Fraction:
+    if len(text) > _MAX_LENGTH or not re.fullmatch(r"-?[0-9]+(?:/[0-9]*[1-9][0-9]*)?", text):
+        raise InputError("a stored number is no fraction")
+    return Fraction(text)
+
+
+def _is_one_command(line: str) -> bool:
+    depth = 0
+    for position, bracket in enumerate(brackets := re.findall("[()]", line), 1):
+        depth += 1 if bracket == "(" else -1
+        if (depth == 0) != (position == len(brackets)):
+            return False
+    return bool(_COMMAND.fullmatch(line)) and line.endswith(")")
+
+
+def fault_of_query(text: str, method: str) -> str:
+    if method not in METHODS or not all(map(_is_one_command, text.splitlines())):
+        return "it holds something other than declarations and assertions"
+    for attempt, seconds in ((method, _FIRST_TRY_SECONDS), ("default", _FIRST_TRY_SECONDS), (method, None)):
+        status = decide_text(text, attempt, seconds).status
+        if status != "unknown":
+            return "" if status == "unsat" else "z3 finds it satisfiable"
+    raise TimeoutError("z3 gave no answer")
+
+
+def read_counterexample(text: str) -> Counterexample:
+    stored: dict[str, Any] = json.loads(text)
+    point = {name: _stored_number(value) for name, value in stored["point"].items()}
+    if stored["values"] is None:
+        return Counterexample(None, (), point, stored["statement"])
+    rows = [[_stored_number(str(value)) for value in row] for row in stored["values"]]
+    instance = Instance.of(rows, Setting(**stored["setting"]))
+    named = {name: as_allocation(instance, [list(map(str, b)) for b in v]) for name, v in stored["allocations"].items()}
+    facts = tuple(Fact(fact["name"], fact["value"]) for fact in stored["facts"])
+    return Counterexample(instance, facts, point, stored["statement"], named)
+
+
+def fault_of_counterexample(text: str) -> str:
+    """By its own account. A witness's assertion also fails where it has no value; a statement must be false."""
+    found = read_counterexample(text)
+    if not found.statement:
+        # An algorithm crashed, which only running it again can show.
+        return ""
+    statement = stored_formula(found.statement)
+    try:
+        if found.instance is None:
+            return "the statement holds here, so it is no counterexample" if exact.holds(statement, found.point) else ""
+        measurer = Measurer(found.instance, {name: given.owners for name, given in found.allocations.items()})
+        if measurer.holds(statement, found.point):
+            return "the statement holds here, so it is no counterexample"
+    except exact.Undefined:
+        return ""
+    measured = {fact.name: fact.value for fact in measurer.explain(statement).facts}
+    wrong = (fact for fact in found.facts if measured.get(fact.name, fact.value) != fact.value)
+    return next((f"{fact.name} is {measured[fact.name]}, not {fact.value}" for fact in wrong), "")
