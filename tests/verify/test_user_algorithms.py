@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -53,3 +55,11 @@ def test_an_algorithm_that_uses_chance():
 
     found = verify.check_algorithm(lottery, "BAL").counterexample
     assert not fair.check(found.instance, found.allocations["A"], "BAL")
+
+
+def test_no_folder_is_left_behind(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import fair, verify\nassert verify.check_algorithm(fair.algorithms.round_robin, 'EF1', examples=20)\n"
+    )
+    subprocess.run([sys.executable, "-B", "-c", "import mine"], cwd=tmp_path, check=True)
+    assert [path.name for path in tmp_path.iterdir()] == ["mine.py"]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
 from fractions import Fraction
 from typing import Any
@@ -25,6 +26,20 @@ from verify.statements import Measurer
 Trial = Callable[[Instance, Allocation], Counterexample | None]
 
 
+@contextlib.contextmanager
+def _without_a_cache() -> Iterator[None]:
+    """Hypothesis would leave a folder in the current one. It does without a folder that cannot be created."""
+    from hypothesis import configuration
+
+    chosen = getattr(configuration, "__hypothesis_home_directory", None)
+    configuration.set_hypothesis_home_dir(os.devnull)
+    try:
+        yield
+    finally:
+        configuration.set_hypothesis_home_dir(chosen)
+
+
+@_without_a_cache()
 def hunt(
     trial: Trial, agents: Counts, items: Counts, setting: Setting, examples: int, seed: int = 0, starts: bool = False
 ) -> tuple[Counterexample | None, int]:

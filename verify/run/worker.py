@@ -77,8 +77,7 @@ class LocalWorker:
 
     def _start(self) -> subprocess.Popen[bytes]:
         # -P keeps the current folder, which may be a stranger's, off the import path.
-        # Hypothesis would leave its cache in that folder; it does without one that cannot be created.
-        settings = {"PYTHONHASHSEED": "0", "OMP_NUM_THREADS": "1", "HYPOTHESIS_STORAGE_DIRECTORY": os.devnull}
+        settings = {"PYTHONHASHSEED": "0", "OMP_NUM_THREADS": "1"}
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
