@@ -2,7 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: check test test-slow lint bench
+# A .venv is kept if its Python is new enough and, where PYTHON is given, is that one.
+IDENTITY := -c 'import sys; sys.version_info < (3, 11) or print(sys.version, sys.base_prefix)' 2>/dev/null
+HAS := $(shell $(BIN)/python $(IDENTITY))
+WANTED := $(if $(and $(HAS),$(filter file,$(origin PYTHON))),$(HAS),$(shell $(PYTHON) $(IDENTITY)))
+WRONG := $(shell [ -n "$(HAS)" ] && [ "$(HAS)" = "$(WANTED)" ] || echo wrong-python)
+
+.PHONY: check test test-slow lint bench wrong-python
 
 check: $(READY)
 	$(BIN)/fairbound check
@@ -24,7 +30,10 @@ bench: $(READY)
 	$(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.instances
 
-$(READY): pyproject.toml
-	$(PYTHON) -m venv .venv
+wrong-python:
+	@[ -n "$(WANTED)" ] || { echo "$(PYTHON) is not Python 3.11 or later; name one, as in make PYTHON=python3.12" >&2; exit 2; }
+	$(PYTHON) -m venv --clear .venv
+
+$(READY): pyproject.toml $(WRONG)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	touch $@
