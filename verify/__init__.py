@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 
-# Not imported from typing: the pytest plugin loads this package in every test run, so it must cost nothing.
+# Not imported from typing: the command starts in this package, and --help should be instant.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from verify.api import check, check_algorithm, worst, worst_by_items

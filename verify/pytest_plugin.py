@@ -1,4 +1,4 @@
-"""Collects *.claims.toml in pytest, one test a claim. Nothing heavy is imported until such a file is met."""
+"""A claim as a pytest item. Nothing heavy is imported until a claim file is met."""
 
 from __future__ import annotations
 
@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
+# So that `-p verify.pytest_plugin` loads the plugin too.
+from pytest_fairbound import pytest_addoption, pytest_collect_file  # noqa: F401
+
 if TYPE_CHECKING:
     from verify.claims.model import Claim
     from verify.run.pool import Pool
@@ -15,31 +18,17 @@ if TYPE_CHECKING:
 _POOL: pytest.StashKey[Pool] = pytest.StashKey()
 
 
-def pytest_addoption(parser: pytest.Parser) -> None:
-    group = parser.getgroup("fairbound")
-    group.addoption(
-        "--fairbound-effort", choices=["quick", "full"], default="quick", help="how far to go in open scopes"
-    )
-    group.addoption("--fairbound-require", choices=["proved", "bounded"], help="fail a claim with a weaker verdict")
-    group.addoption("--fairbound-timeout", type=float, help="seconds for each claim")
+def claim_items(file: pytest.File) -> Iterator[pytest.Item]:
+    from fair.errors import InputError
+    from verify.claims.loader import load
+    from verify.report.wording import plain
 
-
-def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.File | None:
-    return ClaimsFile.from_parent(parent, path=file_path) if file_path.name.endswith(".claims.toml") else None
-
-
-class ClaimsFile(pytest.File):
-    def collect(self) -> Iterator[pytest.Item]:
-        from fair.errors import InputError
-        from verify.claims.loader import load
-        from verify.report.wording import plain
-
-        try:
-            claims = load(self.path).claims
-        except InputError as error:
-            raise self.CollectError(plain(error)) from None
-        for claim in claims:
-            yield ClaimItem.from_parent(self, name=plain(claim.id), claim=claim)
+    try:
+        claims = load(file.path).claims
+    except InputError as error:
+        raise file.CollectError(plain(error)) from None
+    for claim in claims:
+        yield ClaimItem.from_parent(file, name=plain(claim.id), claim=claim)
 
 
 class ClaimItem(pytest.Item):

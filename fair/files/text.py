@@ -27,6 +27,8 @@ def read_bytes(source: Source, limit: int) -> bytes:
     """The content of a file, or of standard input for "-"."""
     try:
         if source == "-":
+            if sys.stdin is None:
+                raise ValueError("it is closed")
             data = sys.stdin.buffer.read(limit + 1)
         else:
             with open(source, "rb") as stream:

@@ -102,7 +102,7 @@ def test_a_terminal_gets_a_progress_bar_and_colour_unless_refused(no_colour):
     assert (b"32m" in shown) == (not no_colour)
 
 
-@pytest.mark.parametrize("module", ["verify.cli.app", "verify.pytest_plugin"])
+@pytest.mark.parametrize("module", ["verify.cli.app", "pytest_fairbound", "verify.pytest_plugin"])
 def test_start_up_loads_nothing_heavy(module):
     code = f"import sys, {module}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()

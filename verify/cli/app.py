@@ -1,6 +1,5 @@
 """The commands. Each imports what it needs when it runs, so that --help is instant."""
 
-import io
 import shlex
 import sys
 from pathlib import Path
@@ -11,6 +10,7 @@ from typer import Argument, Option
 
 from verify.cli import instances
 from verify.cli import options as o
+from verify.cli.accidents import run_guarded
 
 app = typer.Typer(
     help="Prove or refute the claims of fair-division papers.\n\n"
@@ -74,17 +74,25 @@ def check(
 ) -> None:
     """Check claim files, a bundled paper, or one statement."""
     from dataclasses import replace
+    from functools import partial
 
     import verify
-    from verify.cli.output import emit, progress_bar, reporting
+    from verify.cli.output import deliver, emit, progress_bar, reporting
+    from verify.evidence.index import INDEX
     from verify.evidence.writer import prepare_folder
     from verify.report import as_json, terminal
     from verify.storage import require_separate_outputs, write_atomically
 
     formats = {"html": html, "markdown": markdown, "latex": latex, "junit": junit}
     outputs = {name: path for name, path in formats.items() if path is not None}
+
+    def write(name: str, path: Path) -> None:
+        write_atomically(path, verify.render(report, name))
+
     with reporting():
-        require_separate_outputs(list(outputs.values()), [Path(file) for file in files or ()])
+        require_separate_outputs(
+            list(outputs.values()), [*map(Path, files or ()), *([evidence / INDEX] if evidence else [])]
+        )
         if evidence is not None:
             prepare_folder(evidence)
         with progress_bar("claims") as progress:
@@ -95,11 +103,10 @@ def check(
                 plots=html is not None, progress=progress,
             )  # fmt: skip
         report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
-        emit(json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))
-        for name, path in outputs.items():
-            write_atomically(path, verify.render(report, name))
-        if evidence is not None:
-            verify.write_evidence(report, evidence)
+        steps = [partial(emit, json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))]
+        steps += [partial(write, name, path) for name, path in outputs.items()]
+        steps += [partial(verify.write_evidence, report, evidence)] if evidence else []
+        deliver(steps)
     raise typer.Exit(report.exit_code)
 
 
@@ -183,10 +190,5 @@ def init(file: Annotated[Path, Argument(help="It must not exist yet.")] = Path("
 
 
 def main() -> None:
-    # Exact results can be longer than Python prints by default; the readers limit their input themselves.
-    sys.set_int_max_str_digits(0)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            encoding = "utf-8" if stream.encoding == "ascii" else stream.encoding
-            stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    app()
+    """Scripts that an earlier release installed start here."""
+    run_guarded(app)

@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -33,6 +33,20 @@ def reporting() -> Iterator[None]:
         except InputError as error:
             say("error", error)
             raise typer.Exit(2) from None
+
+
+def deliver(steps: Iterable[Callable[[], None]]) -> None:
+    """Write every output, whatever becomes of the others. By now a path that fails is an accident, not bad input."""
+    errors = []
+    for step in steps:
+        try:
+            step()
+        except Exception as error:
+            errors.append(error)
+    if faults := [error for error in errors if not isinstance(error, InputError | OSError)]:
+        raise faults[0]
+    if errors:
+        raise OSError("; ".join(map(str, errors)))
 
 
 def emit(json: bool, document: Callable[[], dict[str, Any]], screen: Callable[[], terminal.Screen]) -> None:
