@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import pytest
@@ -30,3 +31,20 @@ def test_a_wheel_runs_the_manual_and_both_it_and_a_git_install_check_the_paper(t
             (tmp_path / page.stem).mkdir()
             run_page(page, tmp_path / page.stem, command.parent)
         run(pip, "uninstall", "--quiet", "--yes", "fairbound", cwd=tmp_path)
+
+
+def test_the_declared_floors_work(tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    floors = [entry.replace(">=", "==") for entry in (*project["dependencies"], *extras["cvc5"], *extras["dask"])]
+    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
+    pip, command, python = (tmp_path / "env" / "bin" / name for name in ("pip", "fairbound", "python"))
+    run(pip, "install", "--quiet", ROOT, *floors, "pytest==8.0.0", cwd=tmp_path)
+    for name in ("", "check --agents", "worst", "price", "allocate", "recheck"):
+        done = subprocess.run([command, *name.split()], capture_output=True, text=True, check=False)
+        assert (done.returncode, "rror: a fault" in done.stderr) == (2, False), done.stderr
+    assert "21 results: 5 proved, 16 bounded" in run(command, "check", cwd=tmp_path)
+    quick = ["fair/test_cpsat.py", "fair/test_files.py", "symbolic/test_formulas.py", "verify/test_accidents.py"]
+    quick += ["verify/test_commands.py", "verify/test_user_algorithms.py"]
+    quick += ["verify/test_runs.py::test_a_cluster_finishes_although_a_worker_is_killed"]
+    run(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *quick, cwd=ROOT / "tests")
