@@ -46,7 +46,7 @@ class Deadline:
 
     def portion(self, fraction: float) -> Deadline:
         """The moment when this much of the time left has gone."""
-        return Deadline(fraction * self.left())
+        return Deadline(fraction and fraction * self.left())
 
     def passed(self) -> bool:
         return time.monotonic() >= self._end

@@ -101,7 +101,7 @@ class Pool:
             share, last = min(self._waiting, key=lambda share: share.standing), self._last_served
             if self._is_cancelled(self._waiting[share][0]):
                 self._drop_cancelled(share)
-            elif patient and share.overran and last and share.has_had_far_more_than(last):
+            elif patient and share.overran and last and share.standing > last.standing:
                 # Cheap work comes as a chain of tasks, and the long one should not slip in between two of them.
                 patient = self._changed.wait(_NEXT_TASK_SECONDS)
             else:
@@ -128,7 +128,8 @@ class Pool:
             self._note_state(job.share)
             self._giving_way -= job.giving_way
             if job.giving_way and reply == TIME_UP:
-                job.giving_way, job.share.overran = False, True
+                job.giving_way = False
+                job.share.note_overrun()
                 self._enqueue(job)
                 return
             self._last_served = job.share

@@ -15,7 +15,7 @@ class Share:
         self.lineage: tuple[Share, ...] = (*parent.lineage, self) if parent else (self,)
         # Seconds of the workers' time, with that of the shares inside it.
         self.used = 0.0
-        # Whether one of its tasks was ever stopped to let others in.
+        # Whether a task inside it was ever stopped to let others in.
         self.overran = False
         self._abandoned = False
         # The seconds that it spent waiting with no task running, and since when it has been doing so.
@@ -23,8 +23,15 @@ class Share:
 
     @property
     def standing(self) -> list[float]:
-        """The least goes first: among claims, and then among the parts of a claim."""
-        return [share.used for share in self.lineage]
+        """The least goes first: among claims, and then among the parts of a claim.
+
+        One that has overrun counts double, as each of its turns costs the next share the start of a worker.
+        """
+        return [share.used * (2 if share.overran else 1) for share in self.lineage]
+
+    def note_overrun(self) -> None:
+        for share in self.lineage:
+            share.overran = True
 
     def charge(self, seconds: float) -> None:
         for share in self.lineage:
@@ -67,7 +74,7 @@ class Allowance(Deadline):
         return Allowance(self._end - self._clock() + seconds, self._clock, self.outer.extended(seconds))
 
     def portion(self, fraction: float) -> Deadline:
-        return Allowance(fraction * (self._end - self._clock()), self._clock, self.outer.portion(fraction))
+        return Allowance(fraction and fraction * (self._end - self._clock()), self._clock, self.outer.portion(fraction))
 
 
 def of_the_run(deadline: Deadline) -> Deadline:
