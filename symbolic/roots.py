@@ -57,7 +57,10 @@ def _polynomial_roots(expr: Expr, x: Expr) -> list[Expr]:
 
 
 def _solved(expr: Expr, x: Expr) -> list[Expr]:
-    solutions = sympy.solveset(sympy.factor(expr), x, sympy.Reals)
+    try:
+        solutions = sympy.solveset(sympy.factor(expr), x, sympy.Reals)
+    except (ValueError, NotImplementedError):
+        solutions = None
     if solutions is not sympy.EmptySet and not isinstance(solutions, sympy.FiniteSet):
         raise NoClosedForm(f"sympy cannot find all the real roots of {expr}")
     return list(solutions)

@@ -103,6 +103,8 @@ def scan(text: str) -> list[Token]:
         raised = _run(text, position, "super")
         if after_superscript and (raised or char in "^⁄" or text.startswith("**", position)):
             raise InputError("what follows the superscript is ambiguous; write the power with ^ and brackets")
+        if raised not in ("", "2") and text.startswith("√", position + len(raised)):
+            raise InputError("the superscript before √ is ambiguous; write a *, or a power such as x^(1/3)")
         after_superscript = bool(raised)
         if raised:
             tokens += _exponent(raised)

@@ -67,7 +67,7 @@ def test_formulas_as_people_type_them(typed, plain):
         *((text, "ambiguous") for text in ["1/2eps", "12/(n+1)(n+2)", "1/sqrt(n)m", "1/2^n m", "1/-2n", "1/n²m"]),
         *((text, "ambiguous") for text in ["√2n", "√n(n+1)", "√x²", "√(x-1)^2", "2^2n", "x²^3", "2¹⁄₂", "2^1⁄2"]),
         *((text, "ambiguous") for text in ["n½", "1.5½", "2^1½", "1/1½", "{x} < 1", "max(n, 1,000)", "exp(x + y)"]),
-        *((text, "ambiguous") for text in ["f(x)", "log₁₀(n)", "n mod m", "sin x"]),
+        *((text, "ambiguous") for text in ["f(x)", "log₁₀(n)", "n mod m", "sin x", "2³√8"]),
         ("⌊x⌉", "brackets"),
         ("(x}", "brackets"),
         ("2₁", "unexpected"),
@@ -203,7 +203,13 @@ def test_a_supremum_is_found_wherever_it_lies(text, where, value, at):
 
 @pytest.mark.parametrize(
     ("text", "where"),
-    [("ln(x) - 2^x + x", "0 < x < 9"), ("x - floor(x)", "0 <= x <= 2"), ("x", "0 <= x <= y"), ("x", "1 < x < 0")],
+    [
+        ("ln(x) - 2^x + x", "0 < x < 9"),
+        ("x - floor(x)", "0 <= x <= 2"),
+        ("x", "0 <= x <= y"),
+        ("x", "1 < x < 0"),
+        ("(-1)^x", "0 < x < 3"),
+    ],
 )
 def test_a_supremum_that_cannot_be_found_is_not_guessed(text, where):
     with pytest.raises(ArithmeticError):

@@ -23,6 +23,9 @@ FAMILY = (
     ("text", "message"),
     [
         (CLAIM + "step.holds = 'x^2 + y^2 >= 2xy'", r"step: xy is ambiguous; write x\*y"),
+        (CLAIM + "step = { holds = '2e-1 < 1', where = 'e > 2' }", "2e-1 is ambiguous"),
+        (CLAIM + "step = { identity = 'f(x + y)', equals = '2*f(x/2 + y/2)' }", "f, which is not a function"),
+        ("[[claim]]\nstatement = 'price(EF1) != n - 1'", "one price for each n"),
         (CLAIM + "agnets = 2", "claim T1: unknown key 'agnets'; did you mean agents"),
         (CLAIM + "items = true", "claim T1: items: True is not a count"),
         (CLAIM + 'items = "5..3"', "empty"),

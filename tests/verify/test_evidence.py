@@ -238,6 +238,29 @@ def test_an_index_that_does_not_follow_from_its_claims_fails(folder, forge, mess
     assert message in " ".join(forged(folder, forge).problems)
 
 
+def test_a_failure_that_the_index_calls_unknown_is_pointed_out(folder):
+    result = forged(
+        folder, lambda _, index: index["claims"][2]["parts"][2].update(verdict="unknown", counterexample=None)
+    )
+    assert result.notes == ["claim merged, x^2 > x: the index says unknown, but it is refuted"]
+
+
+def test_what_is_confirmed_comes_with_its_setting_and_its_range(tmp_path):
+    (tmp_path / "given.toml").write_text(
+        '[[claim]]\nstatement = "strong_price(PO) <= 1"\nagents = 2\nvaluations = "identical"\n'
+        '[[claim]]\nstep = { holds = "x > 5", where = "x > 6" }\n[[claim]]\nstep = { holds = "r > 1", let.r = 2 }\n'
+    )
+    verify.write_evidence(verify.check(tmp_path / "given.toml"), folder := tmp_path / "evidence")
+    assert [claim["scope"] for claim in verify.recheck(folder).confirmed] == [
+        "n = 2, identical",
+        "for all x > 6",
+        "r = 2",
+    ]
+    alone = forged(folder, drop_the_claims, lambda _, index: index["claims"][2]["parts"][0].update(coverage=""))
+    assert [claim["scope"] for claim in alone.confirmed] == ["n=2: every m; identical", "for all x > 6"]
+    assert (alone.exit_code, "its abbreviations are not in the folder" in alone.undecided[0]) == (3, True)
+
+
 def test_what_cannot_be_tied_is_proved_again(folder):
     result = forged(folder, swap_query, swap_the_query_of_a_step, lambda _, index: index.update(engine="another"))
     assert (result.exit_code, len(result.confirmed)) == (0, 4)

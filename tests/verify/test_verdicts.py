@@ -7,7 +7,8 @@ import pytest
 import fair
 from symbolic.display import show
 from verify.checking import second_opinion
-from verify.results import Verdict
+from verify.checking.acknowledgement import acknowledge
+from verify.results import Part, Verdict
 
 WITNESS = {
     "values": [["1/3 - 2*eps", "1/3 + eps", "1/3 + eps"], [0, "1/2", "1/2"]],
@@ -65,6 +66,11 @@ WITNESS = {
         ("strong_price(PO) <= 2", {"agents": 2, "items": "12..", "valuations": "positive"}, "refuted"),
         ("strong_price(PO) >= 3", {"agents": 2, "items": "6.."}, "proved"),
         ("price(EF1) <= 8/7", {"agents": "2..3", "items": "1..15"}, "refuted"),
+        (
+            "worst(MEW) > 0",
+            {"agents": 2, "items": "2..", "welfare": "egalitarian", "valuations": "positive"},
+            "bounded",
+        ),
         ("worst(EF1) != 0", {"agents": 2, "items": 2}, "refuted"),
         ("not worst(EF1) == 0", {"agents": 2, "items": 2}, "proved"),
         ("opt != 1/2", {"agents": 2, "items": 2}, "proved"),
@@ -393,3 +399,13 @@ def test_each_line_of_coverage_names_what_it_is_true_of(checked):
         "implies(LEX, PO): n=2: every m",
     ]
     assert checked({"statement": ["opt >= 1", "opt <= 2"], "agents": 2, "items": 2}).coverage == ["n=2: m=2"]
+
+
+def test_a_step_says_what_it_takes_for_granted(checked):
+    step = {"holds": "x^2 >= r*x", "where": "x > -9", "integers": ["x"], "let": {"r": "1"}}
+    assert checked({"step": step}).coverage == ["for all x > -9; whole x; r = 1"]
+
+
+def test_a_known_failure_that_time_did_not_reach_is_no_error():
+    parts = [Part("statement", "", Verdict.BOUNDED, cut_short=True)]
+    assert acknowledge(parts, "fails at m = 10", "the claim") == parts

@@ -91,14 +91,14 @@ def test_a_sound_family_counts(checked, keys):
     assert (result.verdict, result.findings) == ("bounded", ())
 
 
-# Its formula for the optimum holds only at the sizes listed.
+# Its formula for the worst welfare holds only at the sizes listed.
 MISLEADING = {
     "agents": 2,
     "items": 2,
     "sizes": {"k": "1..3"},
     "values": [{"agents": 1, "items": 1, "value": 1}, {"agents": 2, "items": 2, "value": 1}],
     "limit": "k -> inf",
-    "asserts": ["opt >= 2 + (k - 1)*(k - 2)*(k - 3)", "worst(PO) <= 2"],
+    "asserts": ["worst(PO) <= 2/(1 + (k - 1)*(k - 2)*(k - 3))", "opt >= 2"],
 }
 
 
@@ -109,8 +109,8 @@ def test_a_formula_that_fails_at_a_larger_size_gives_no_limit(checked):
 
 
 def test_a_sampled_family_yields_to_a_proof(checked):
-    hidden = "opt >= 2 + (k - 1)*(k - 2)*(k - 3)*(k - 6)*(k - 24)"
-    witness = MISLEADING | {"asserts": [hidden, "worst(PO) <= 2"]}
+    hidden = "worst(PO) <= 2/(1 + ((k - 1)*(k - 2)*(k - 3)*(k - 6)*(k - 24))^2)"
+    witness = MISLEADING | {"asserts": [hidden, "opt >= 2"]}
     result = checked({"statement": "strong_price(PO) >= 100", "agents": 2, "witness": witness})
     assert (result.verdict, result.coverage) == ("refuted", ["the supremum at n=2: every m is 3"])
 
@@ -123,3 +123,26 @@ def test_an_upper_bound_of_any_claim_refutes_a_lower_bound(engine, monkeypatch):
     results = check_claims([Context(engine, claim, SMALL) for claim in read_document({"claim": tables}, "").claims])
     assert [result.verdict for result in results] == ["proved", "refuted", *["unknown"] * 4]
     assert results[1].coverage == ["the supremum at n=2: every m is at most 3"]
+
+
+def test_sizes_with_no_fair_allocation_refute_nothing(engine):
+    tables = [{"statement": "price(EF) <= 1", "agents": "2..3"}, {"statement": "price(EF) >= 2", "agents": 3}]
+    claims = read_document({"claim": [{**table, "items": 2} for table in tables]}, "").claims
+    assert [result.verdict for result in check_claims([Context(engine, c, SMALL) for c in claims])] == [
+        "proved",
+        "unknown",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("witness", "message"),
+    [({"values": [[1, 0], [1, 0]]}, "no fair allocation"), (IN_X | {"limit": "x -> 5"}, "does not reach the limit")],
+)
+def test_a_witness_with_no_ratio_is_a_finding(checked, witness, message):
+    result = checked({"statement": "price(EF) >= 1", "agents": 2, "items": 2, "witness": witness})
+    assert (result.verdict, result.exit_code, message in result.findings[0].message) == ("proved", 1, True)
+
+
+def test_a_formula_that_outgrows_every_welfare_gives_no_limit(checked):
+    witness = family(("1..m", "1/m")) | {"allocations": {}, "asserts": ["opt >= k/24", "best(EF1) <= 2"]}
+    assert checked({"statement": "price(EF1) >= 5", "agents": 2, "witness": witness}).verdict == "unknown"

@@ -16,7 +16,7 @@ def acknowledge(parts: list[Part], known: str | None, subject: str, is_refuted: 
             replace(part, findings=tuple(replace(f, known=known) if _is_open(f) else f for f in part.findings))
             for part in parts
         ]
-    if any(part.verdict is Verdict.UNKNOWN for part in parts):
+    if any(part.verdict is Verdict.UNKNOWN or part.cut_short for part in parts):
         return parts
     surprise = Finding(f"{subject} is marked as known to fail ({known}), but it did not fail", excusable=False)
     return [replace(parts[0], findings=(*parts[0].findings, surprise)), *parts[1:]]

@@ -22,7 +22,7 @@ from verify.checking.members import Checked, Examined, dimensions, welfare_of
 from verify.claims.model import Witness
 from verify.claims.witnesses import size_text
 from verify.smt.arithmetic import prove
-from verify.smt.limits import confirmed_limit
+from verify.smt.limits import MINUS_INFINITY, confirmed_limit
 from verify.smt.parametric import price_formula
 from verify.statements import Measurer, price_parts
 
@@ -73,6 +73,7 @@ def extrapolate(witness: Witness, examined: list[Examined], setting: Setting, wa
         try:
             if (limit := witness.limit) is not None and formula != INFINITY:
                 if witness.limit_is_a_size:
+                    _require_possible(witness, setting, formulas[parts[0]])
                     _limits_in_a_size(witness, setting, quantity, formula, is_exact, result)
                 formula = _general_limit(witness, pairs, quantity, formula, is_exact, result)
                 result.record(f"as {limit.variable} → {show(limit.point)}", quantity, formula, is_exact)
@@ -136,6 +137,15 @@ def _lines(witness: Witness) -> dict[Fixed, list[int]]:
         count = others.pop(witness.limit.variable)
         lines.setdefault(tuple(others.items()), set()).add(count)
     return {fixed: sorted(counts) for fixed, counts in lines.items()}
+
+
+def _require_possible(witness: Witness, setting: Setting, welfare: Term) -> None:
+    """Where rows sum to 1 no welfare is above n, whatever a formula says beyond the sizes checked."""
+    assert witness.limit is not None
+    for fixed in map(dict, _lines(witness) if setting.normalised else ()):
+        limit = confirmed_limit(exact.substitute(welfare, fixed), witness.limit.variable, INFINITY)
+        if limit == MINUS_INFINITY or exact.compare(limit, fixed["n"]) > 0:
+            raise NoClosedForm(f"{show(welfare)} cannot be a welfare at every size")
 
 
 def _limits_in_a_size(

@@ -14,6 +14,7 @@ from verify.checking.lower_bounds import bound_and_price, ruled_out
 from verify.checking.parts import all_parts, owed
 from verify.checking.price_curves import with_price_curve
 from verify.checking.second_opinion import cross_checked
+from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
 from verify.results import ClaimResult, Finding, Part, Verdict, weakest
 from verify.run.engine import Engine, GoalProof
@@ -57,7 +58,7 @@ def check_claims(
     ]
     for entry in checked:
         with located(f"{entry.context.claim.file}: claim {entry.context.claim.id}"):
-            for k, (context, obligation) in enumerate(owed(entry.context)):
+            for k, (context, obligation) in enumerate(owed(replace(entry.context, engine=contexts[0].engine))):
                 entry.parts[k] = _reconciled(context, obligation, entry.parts[k], upper_bounds)
     return [_concluded(entry, require) for entry in checked]
 
@@ -68,7 +69,10 @@ def _reconciled(context: Context, obligation: Obligation, part: Part, upper_boun
         return part
     bound, price = bound_and_price(obligation)
     ceiling = contradiction(context, price, bound, upper_bounds)
-    if ceiling is None:
+    vacuity = Vacuity(price)
+    for size in ceiling.sizes if ceiling else ():
+        vacuity.look_at(context, size)
+    if ceiling is None or vacuity.doubt:
         return part
     if part.verdict is Verdict.PROVED:
         fault = Finding(f"fairbound's own error: {part.statement} is reached, yet {ceiling.text()}", excusable=False)

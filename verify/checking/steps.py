@@ -54,6 +54,14 @@ def step_text(step: Step) -> str:
     )
 
 
+def step_coverage(step: Step) -> str:
+    """What the step's own text leaves unsaid. That n and m are whole goes without saying."""
+    whole = [name for name in step.integers if name not in ("n", "m")]
+    said = [f"for all {step.where.text}"] if step.where else []
+    said += [f"whole {', '.join(whole)}"] if whole else []
+    return "; ".join([*said, *(f"{name} = {show(term)}" for name, term in step.abbreviations.items())])
+
+
 def check_step(step: Step, plots: bool) -> Part:
     work, text = _Work(step, plots), step_text(step)
     verdict, findings, counterexample = Verdict.PROVED, [], None
@@ -69,7 +77,7 @@ def check_step(step: Step, plots: bool) -> Part:
         "step",
         text,
         verdict,
-        f"for all {step.where.text}" if step.where else "",
+        step_coverage(step),
         tuple(work.details),
         counterexample=counterexample,
         findings=tuple(findings),

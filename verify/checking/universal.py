@@ -103,8 +103,10 @@ class _Check:
         small = _presented(self.context, sized, found, items.low)
         if small is not None and small.instance is not None and small.instance.m in items:
             self.fails, self.counterexample = True, small
-        elif small is None and sized == stronger and items.high is None:
-            self._lose(f"a counterexample at {n}×{found.m} was found, but not confirmed within the scope")
+        elif small is None and sized == stronger and found.m in items:
+            self._lose(f"a counterexample at {n}×{found.m} was found, but its re-check did not finish")
+        elif small is None and sized == stronger and found.m < items.low:
+            self.details[f"it fails at {n}×{found.m}, outside the scope; padded, that instance shows nothing"] = None
 
     def _one_size(self, n: int, m: int) -> None:
         sized = at_size(self.statement, n, m)

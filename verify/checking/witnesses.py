@@ -47,6 +47,7 @@ def check_witnesses(context: Context, owed: list[Owed]) -> tuple[list[Part], Wit
             bool(witness.asserts or witness.limits) and any(entry[1].kind != "negation" for entry in owed)
         )
         wrong = [] if has_another_use else [_no_example(witness, each.examined, entry[1]) for entry in unshown]
+        wrong.append(_no_ratio(witness, each, owed))
         parts += acknowledge([*each.parts, *(part for part in wrong if part is not None)], witness.known, "the witness")
     return parts, together
 
@@ -78,6 +79,20 @@ def _no_example(witness: Witness, examined: list[Examined], negation: Obligation
     checks = [seen.denied[statement] for seen in examined for statement in _denied(negation)]
     check = next((check for check in checks if check.holds is None), outside if checks[0].holds else checks[0])
     return _assertion(witness, Formula(show(negation.term), negation.term), [check], sized=False)
+
+
+def _no_ratio(witness: Witness, checked: _Checked, owed: list[Owed]) -> Part | None:
+    """The finding for a witness whose limit is outside its range, or that has no price to show a lower bound with."""
+    kinds = {obligation.kind for _, obligation in owed}
+    if any(seen.fault for seen in checked.examined) or "lower bound" not in kinds:
+        return None
+    fault = next((seen.fault_of_limit for seen in checked.examined if seen.fault_of_limit), "")
+    has_another_use = checked.shown.examples or (witness.asserts and "statement" in kinds)
+    if not fault and (checked.shown.reaches or has_another_use):
+        return None
+    doubt = next((note for seen in checked.examined for note in seen.notes if note.startswith("no limit")), "")
+    check = Checked(None, doubt) if doubt else Checked(False, fault or "it has no fair allocation, and so no price")
+    return replace(_assertion(witness, Formula("the ratio", True), [check], sized=False), formula=None)
 
 
 class _Checked(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from fair.errors import Deadline, InputError, located, quoted, unknown_name
@@ -12,6 +13,7 @@ from fair.notions import require_meaning
 from fair.setting import Setting
 from symbolic import parser, terms
 from symbolic.terms import INFINITY, Quantity, Term
+from symbolic.tokens import Token, scan
 from verify.claims.model import Formula, Limit
 from verify.statements import notions_in
 
@@ -164,6 +166,18 @@ def require_distinct_names(names: Collection[str]) -> None:
                     factors.setdefault(start + len(other), [*factors[start], other])
         if len(name) in factors:
             raise InputError(f"{name} is ambiguous; write {'*'.join(factors[len(name)])}, or choose another name")
+
+
+def require_plain_variables(names: Collection[str], texts: Collection[str]) -> None:
+    """Where any name is a variable, f(x + y) would be a product, and 2e-1 a number although e is one of them."""
+    tokens = [token for text in texts for token in (*scan(text), Token("symbol", ","))]
+    for token in tokens:
+        if token.kind == "number" and (letters := {"e", "E"} & set(token.word) & set(names)):
+            raise InputError(f"{token.word} is ambiguous, as {min(letters)} is a variable; write a * or a power of 10")
+    bare = {token.word for token, following in pairwise(tokens) if following.word != "(" or following.spaced}
+    for token in tokens:
+        if token.word in names and token.word not in bare:
+            raise InputError(f"{token.word}, which is not a function here, is ambiguous; for a product write a *")
 
 
 def one_of(value: Any, options: Collection[str]) -> str:

@@ -16,6 +16,7 @@ from fair.instance import Instance
 from fair.setting import VALUATIONS, WELFARES, Setting
 from symbolic import exact, terms
 from symbolic.parser import parse_condition
+from symbolic.terms import Term
 from verify.claims.fields import MAX_ENTRIES, Fields, as_count, as_text, one_of, require_measurable
 from verify.claims.model import Claim, ClaimFile, Statement
 from verify.claims.obligations import obligations
@@ -114,6 +115,7 @@ def _read_claim(fields: Fields, number: int, file: str) -> Claim:
         fields.get("items", lambda value: parse_counts(value, EVERY_M.low)) or EVERY_M,
     )
     instance = _read_instance(fields, scope, setting)
+    for_each = fields.each("for_each", lambda value: one_of(value, ("n", "m")))
 
     def statement(entry: Any) -> Statement:
         inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ("holds", "agents"))
@@ -122,6 +124,7 @@ def _read_claim(fields: Fields, number: int, file: str) -> Claim:
         own = Scope(inner.get("agents", lambda value: parse_counts(value, EVERY_N.low)) or scope.agents, scope.items)
         if instance is None:
             obligations(formula.term)
+            _require_one_supremum(formula.term, own, for_each)
             own.require_searchable()
         elif own != scope:
             raise InputError("agents: a statement about one instance has that instance's agents")
@@ -136,7 +139,7 @@ def _read_claim(fields: Fields, number: int, file: str) -> Claim:
         scope=scope,
         setting=setting,
         instance=instance,
-        for_each=fields.each("for_each", lambda value: one_of(value, ("n", "m"))),
+        for_each=for_each,
         reach=fields.get("reach", lambda value: _read_reach(fields, value, scope)) or {},
         witnesses=fields.each("witness", lambda table: read_witness(fields, table, setting)),
         steps=fields.each("step", lambda table: read_step(fields, table)),
@@ -153,6 +156,18 @@ def _read_claim(fields: Fields, number: int, file: str) -> Claim:
     if not (claim.statements or claim.steps or claim.algorithms):
         raise InputError("the key statement is missing")
     return claim
+
+
+def _require_one_supremum(statement: Term, scope: Scope, for_each: tuple[str, ...]) -> None:
+    """Of several suprema, `!=` could mean that each differs or that one does."""
+    several = {name for name, counts in (("n", scope.agents), ("m", scope.items)) if counts.low != counts.high}
+    for part in terms.subterms(statement):
+        on_a_price = terms.is_op(part, "!=") and any(quantity.is_price for quantity in terms.quantities(part))
+        if on_a_price and (named := several & {*terms.variables(part), *for_each}):
+            raise InputError(
+                f"!= is ambiguous, as there is one price for each {min(named)}; "
+                "for some of them write `not … == …`, and for each of them one claim a size"
+            )
 
 
 def _read_reach(outer: Fields, value: Any, scope: Scope) -> dict[str, int]:

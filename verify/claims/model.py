@@ -68,6 +68,7 @@ class Step:
     at: Formula | None = None
     sign: str | None = None
     known: str | None = None
+    abbreviations: Mapping[str, Term] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

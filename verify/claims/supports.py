@@ -9,7 +9,16 @@ from fair.rules import RULES, rule_key
 from fair.setting import Setting
 from symbolic import terms
 from symbolic.parser import parse_arithmetic, parse_condition, parse_number
-from verify.claims.fields import Fields, as_count, as_name, as_text, require_distinct_names, require_measurable
+from verify.claims.fields import (
+    Fields,
+    as_count,
+    as_name,
+    as_table,
+    as_text,
+    require_distinct_names,
+    require_measurable,
+    require_plain_variables,
+)
 from verify.claims.model import AlgorithmClaim, Argument, Formula, Step
 from verify.claims.scope import Counts, Scope, parse_counts
 from verify.statements import as_price_bound
@@ -66,9 +75,16 @@ def read_step(outer: Fields, table: Any) -> Step:
         at=fields.get("at", arithmetic),
         sign=fields.choice("sign", SIGNS),
         known=fields.known(),
+        abbreviations=fields.definitions,
     )
-    formulas = [formula.term for formula in (step.subject, step.where, step.equals, step.at) if formula]
-    require_distinct_names([*terms.variables(terms.Op("and", tuple(formulas))), *fields.definitions])
+    formulas = [formula for formula in (step.subject, step.where, step.equals, step.at) if formula]
+    names = terms.variables(terms.Op("and", tuple(formula.term for formula in formulas)))
+    abbreviations = (fields.get("let", as_table) or {}).values()
+    require_distinct_names([*names, *fields.definitions])
+    require_plain_variables(
+        [name for name in names if name not in ("n", "m")],
+        [variable, *(formula.text for formula in formulas), *map(str, abbreviations)],
+    )
     return step
 
 

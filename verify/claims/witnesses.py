@@ -24,6 +24,7 @@ from verify.claims.fields import (
     as_table,
     require_distinct_names,
     require_measurable,
+    require_plain_variables,
 )
 from verify.claims.model import Formula, Witness
 from verify.claims.scope import parse_counts
@@ -104,6 +105,9 @@ def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
     if growth and "n" not in sizes:
         raise InputError("growth needs a family with sizes in n")
     asserts, limits = fields.each("asserts", assertion), fields.each("limits", limit_assertion)
+    cells = [cell for row in fields.table["values"] for cell in ([row["value"]] if family else row)]
+    typed = [*parameters, *(f.text for f in (*asserts, *limits)), *(cell for cell in cells if isinstance(cell, str))]
+    require_plain_variables(parameters, typed)
     return replace(witness, asserts=asserts, limits=limits, growth=growth)
 
 

@@ -91,7 +91,7 @@ def check(
 
     with reporting():
         require_separate_outputs(
-            list(outputs.values()), [*map(Path, files or ()), *([evidence / INDEX] if evidence else [])]
+            list(outputs.values()), [*map(Path, files or ()), *([evidence, evidence / INDEX] if evidence else [])]
         )
         if evidence is not None:
             prepare_folder(evidence)

@@ -21,6 +21,7 @@ from verify.evidence.statements import confirm
 from verify.evidence.support import confirm_support, queries_are_tied
 from verify.results import Part, Verdict
 
+_SECONDS_FOR_THE_UNKNOWN = 5
 _REMEDY = "put the claim file beside the folder"
 
 
@@ -36,6 +37,9 @@ class Derivation:
     # Support that decides no verdict, and that the folder does not hold.
     not_held: list[Stated] = field(default_factory=list)
     proved_again: list[Stated] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # The one in which statements were derived, if there was only the index to go by.
+    setting: Setting = field(default_factory=Setting)
 
     def from_claim(self, claim: Claim, stated: Sequence[Stated], is_stored: bool) -> None:
         """A claim that the index does not store itself may have gained or lost support since."""
@@ -65,6 +69,7 @@ class Derivation:
             self.problems.append(f"{self.name}: the index leaves out that a witness fails: {hidden[0].statement}")
 
     def from_index_alone(self, stated: Sequence[Stated], setting: Setting | None) -> None:
+        self.setting = setting or Setting()
         has_statements = not all(part.supports for part in stated)
         for part in stated:
             if part.supports:
@@ -95,9 +100,14 @@ class Derivation:
             self.proved_again.append(stated)
 
     def _support(self, context: Context, source: Part | Job, stated: Stated) -> None:
-        if stated.verdict is Verdict.UNKNOWN:
-            return
+        if stated.verdict is Verdict.UNKNOWN and isinstance(source, Job):
+            # It may be one that never ends.
+            context = replace(context, engine=context.engine.within(_SECONDS_FOR_THE_UNKNOWN))
         derived = source.run(context) if isinstance(source, Job) else source
+        if stated.verdict is Verdict.UNKNOWN:
+            if derived.verdict is Verdict.REFUTED:
+                self.notes.append(f"{self.name}, {stated.statement}: the index says unknown, but it is refuted")
+            return
         confirm_support(derived, stated)
         if not queries_are_tied(derived, stated):
             self.proved_again.append(stated)
@@ -134,4 +144,6 @@ class Derivation:
                 if errors:
                     raise Unconfirmed("which of its variables are whole is not in the folder", needs_claim=True)
                 return
+        if errors and sources.may_use_abbreviations(stated, claim):
+            raise Unconfirmed("its abbreviations are not in the folder", needs_claim=True)
         raise errors[0] if errors else Unconfirmed(f"the {stated.kind} is not in the folder", needs_claim=True)

@@ -10,6 +10,7 @@ from typing import Any
 
 from fair.digits import any_digits
 from fair.errors import Deadline, InputError
+from fair.setting import Setting
 from verify.claims.loader import read_claim
 from verify.claims.model import Claim
 from verify.effort import EFFORTS, effort_named
@@ -110,8 +111,9 @@ class _Folder:
             result.problems += derivation.problems
             result.undecided += derivation.undecided
             if not derivation.problems and not derivation.undecided:
-                result.confirmed.append(_summary(entry, claim))
+                result.confirmed.append(_summary(entry, claim, derivation.setting))
         result.notes += dict.fromkeys(note for *_, note in derived if note)
+        result.notes += [note for derivation, *_ in derived for note in derivation.notes]
         if again := sum(len(derivation.proved_again) for derivation, *_ in derived):
             result.notes.append(f"{counted(again, 'part')} had queries that could not be tied, and were proved again")
         if lacking := [f"{d.name}, {part.statement}" for d, *_ in derived for part in d.not_held]:
@@ -191,11 +193,16 @@ class _Folder:
         return None, "the index does not hold its claims' scopes, so `proved` is confirmed for the sizes covered only"
 
 
-def _summary(entry: Entry, claim: Claim | None) -> dict[str, Any]:
+def _summary(entry: Entry, claim: Claim | None, setting: Setting) -> dict[str, Any]:
     parts = [part for part in entry["parts"] if part["kind"] in ("statement", "lower bound", "upper bound")]
     statements = [part["statement"] for part in parts or entry["parts"]]
-    covered = "; ".join(dict.fromkeys(part["coverage"] for part in parts))
+    covered = [part["coverage"] for part in parts or entry["parts"]]
     if claim is not None and claim.statements:
-        statements = [statement.text for statement in claim.statements]
-    scope = covered if claim is None else claim.describe_scope()
+        statements, scope = [statement.text for statement in claim.statements], claim.describe_scope()
+    else:
+        if claim is not None:
+            from verify.checking.steps import step_coverage
+
+            covered = [*map(step_coverage, claim.steps), *covered[len(claim.steps) :]]
+        scope = "; ".join(filter(None, [*dict.fromkeys(covered), *(claim.setting if claim else setting).departures()]))
     return {"id": entry["id"], "statements": statements, "scope": scope, "verdict": entry["verdict"]}

@@ -24,6 +24,7 @@ from verify.claims.supports import SIGNS
 from verify.evidence.coverage import sizes_in
 from verify.evidence.stated import Stated, Unconfirmed
 from verify.evidence.statements import CEILING
+from verify.results import Verdict
 
 _STEPS = (
     rf"d/d(?P<by>\w+) of (?P<differentiate>.+?)(?: == (?P<equals>.+?))?(?:, (?P<sign>{'|'.join(SIGNS)}))?",
@@ -74,7 +75,7 @@ def statement_claim(stated: Stated, setting: Setting) -> Claim:
     """The statement with an open scope or, where its verdict rests on a whole scope, with the sizes that it names."""
     table: dict[str, Any] = {"statement": stated.statement, **asdict(setting)}
     if stated.coverage == "exact" and stated.kind == "statement" and not stated.goals:
-        if stated.counterexample is None or stated.counterexample.instance is None:
+        if stated.verdict is not Verdict.REFUTED or not stated.counterexample or not stated.counterexample.instance:
             raise Unconfirmed("its instance is not in the folder", needs_claim=True)
         table["instance"] = [list(map(str, row)) for row in stated.counterexample.instance.values]
     claim = read_claim(table)
@@ -94,10 +95,7 @@ def statement_claim(stated: Stated, setting: Setting) -> Claim:
 
 
 def step_claims(stated: Stated) -> list[Claim]:
-    """The step as the index has it, and then with every variable whole or real: which are whole was not stored.
-
-    Empty if it seems to use an abbreviation, which was not stored either.
-    """
+    """The step as the index has it, and then with every variable whole or real: which are whole was not stored."""
     match = next(filter(None, (re.fullmatch(pattern, stated.statement, re.DOTALL) for pattern in _STEPS)))
     table: dict[str, Any] = {key: text for key, text in match.groupdict().items() if text is not None}
     if stated.coverage:
@@ -106,12 +104,19 @@ def step_claims(stated: Stated) -> list[Claim]:
         claim = read_claim({"step": table})
     except InputError:
         return []
+    names = _variables(claim)
+    return [claim, *(read_claim({"step": {**table, "integers": whole}}) for whole in (names, []))]
+
+
+def _variables(claim: Claim) -> list[str]:
     (step,) = claim.steps
     formulas = [formula.term for formula in (step.subject, step.where, step.equals, step.at) if formula]
-    names = terms.variables(terms.Op("and", tuple(formulas)))
+    return terms.variables(terms.Op("and", tuple(formulas)))
+
+
+def may_use_abbreviations(stated: Stated, claim: Claim) -> bool:
+    """Whether the step has a name that its evidence does not know as a variable."""
     declared = {name for text, _ in stated.queries for name in re.findall(r"declare-const var!(\S+)", text)}
-    if stated.counterexample:
-        declared |= set(stated.counterexample.point)
-    if declared and any(name.isascii() and name not in declared for name in names):
-        return []
-    return [claim, *(read_claim({"step": {**table, "integers": whole}}) for whole in (names, []))]
+    declared |= set(stated.counterexample.point if stated.counterexample else ())
+    spelled = ("".join(c if c.isascii() else f".{ord(c)}." for c in name) for name in _variables(claim))
+    return any(not {name, ascii_name} & declared for name, ascii_name in zip(_variables(claim), spelled, strict=True))

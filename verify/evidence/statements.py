@@ -204,6 +204,9 @@ def _negation(context: Context, obligation: Obligation, stated: Stated, witnesse
         _ruled_out(context, lower_bounds[0], stated, witnessed)
     else:
         derived = discharge(context, obligation, witnessed)
-        # Which instance reaches a lower bound that it denies may vary.
-        varies = bool(lower_bounds) and stated.coverage.startswith(OPPOSITE) and stated.coverage[-1].isalpha()
-        require_as_strong(derived, replace(stated, coverage=derived.coverage) if varies else stated)
+        if derived.coverage != stated.coverage and stated.coverage.startswith(OPPOSITE) and lower_bounds:
+            # Another search may well reach the bound that it denies at another size.
+            for size in _in_scope(context, sizes_in(stated.coverage.removeprefix(OPPOSITE))):
+                _reached_at(_narrowed(context, size), lower_bounds[0], size, witnessed)
+            stated = replace(stated, coverage=derived.coverage)
+        require_as_strong(derived, stated)

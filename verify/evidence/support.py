@@ -19,6 +19,10 @@ def confirm_support(derived: Part, stated: Stated) -> None:
         # How many distinct instances are sampled depends on the version of Hypothesis.
         if _without_count(derived.coverage) == _without_count(stated.coverage) and not stated.by_this_engine:
             derived = replace(derived, coverage=stated.coverage)
+    only_the_range = derived.coverage.partition("; ")[0] if derived.coverage.startswith("for all") else ""
+    if derived.kind == "step" and not stated.by_this_engine and stated.coverage == only_the_range:
+        # The first release left whole variables and abbreviations unsaid. `recheck` prints them from the claim.
+        derived = replace(derived, coverage=stated.coverage)
     require_as_strong(derived, stated)
     if (derived.counterexample is None) != (stated.counterexample is None) and stated.by_this_engine:
         raise Overstated("its counterexample is missing" if derived.counterexample else "it has no counterexample")
