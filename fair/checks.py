@@ -11,7 +11,7 @@ from fair.allocation import Allocation, Owners, as_allocation, utilities
 from fair.digits import any_digits
 from fair.errors import Deadline, Unfinished
 from fair.instance import Instance, as_instance
-from fair.notions import NOTIONS, Notion, has_meaning, notion_text, parse_notion
+from fair.notions import NOTIONS, Notion, Vocabulary, has_meaning, notion_at, notion_text, parse_notion
 from fair.predicates import Complaint, Judge
 
 Result = TypeVar("Result")
@@ -35,14 +35,15 @@ class Check:
         return self.holds is True
 
 
-def check(instance: Any, allocation: Any, notion: str) -> Check:
+def check(instance: Any, allocation: Any, notion: str, *, notions: Vocabulary | None = None) -> Check:
     """Whether `allocation` satisfies a notion such as "EF1", "MMS(3/4)" or "EFX & PO"."""
-    (result,) = audit(instance, allocation, [notion]).values()
+    instance = as_instance(instance)
+    (result,) = audit(instance, allocation, [parse_notion(notion, instance.setting, notions)]).values()
     return result
 
 
 def audit(
-    instance: Any, allocation: Any, notions: Iterable[str] | None = None, *, timeout: float | None = None
+    instance: Any, allocation: Any, notions: Iterable[str | Notion] | None = None, *, timeout: float | None = None
 ) -> dict[str, Check]:
     """Check an allocation against several notions; by default, all that have a meaning in its setting."""
     instance = as_instance(instance)
@@ -61,11 +62,17 @@ def audit(
     return {result.notion: result for result in results}
 
 
-def chosen_notions(instance: Instance, names: Iterable[str] | None, default: Iterable[str]) -> list[Notion]:
+def chosen_notions(instance: Instance, names: Iterable[str | Notion] | None, default: Iterable[str]) -> list[Notion]:
     if names is None:
         names = [name for name in default if has_meaning(name, instance.setting)]
     names = [names] if isinstance(names, str) else names
-    return list(dict.fromkeys(parse_notion(name, instance.setting) for name in names))
+    defined = names if isinstance(names, Vocabulary) else None
+    parsed = (name if isinstance(name, tuple) else parse_notion(name, instance.setting, defined) for name in names)
+    chosen = list(dict.fromkeys(parsed))
+    for notion in chosen:
+        # So that one that costs too much is refused before any work.
+        notion_at(notion, instance.n, instance.m, instance.setting)
+    return chosen
 
 
 def share_time(
@@ -87,6 +94,10 @@ def verdict(judge: Judge, owners: Owners, notion: Notion) -> Check:
     complaint = judge.complaint(owners, notion)
     if complaint is None:
         return Check(notion_text(notion), True)
+    if complaint.atom.custom is not None:
+        reason, agents = complaint.atom.custom.explain(judge, owners)
+        agent, other, *_ = [*agents, None, None]
+        return Check(notion_text(notion), False, reason, agent, other)
     instance = judge.instance
     better = None if complaint.better is None else Allocation(complaint.better, instance.n)
     reason = _reason(instance, complaint) if better is None else _better(instance, complaint, owners, better)

@@ -72,9 +72,10 @@ def quoted(value: object) -> str:
     return text if len(text) <= 70 else text[:67] + "..."
 
 
-def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+def unknown_name(kind: str, name: object, known: Iterable[str], cased: bool = False) -> InputError:
     """The error for a name that is not among `known`, with the nearest one as a suggestion."""
-    by_lower = {option.lower(): option for option in known}
-    near = difflib.get_close_matches(str(name)[:100].lower(), by_lower, n=1)
-    hint = f"did you mean {by_lower[near[0]]}?" if near else f"known: {', '.join(by_lower.values()) or 'none'}"
+    options = {option if cased else option.lower(): option for option in known}
+    typed = str(name)[:100]
+    near = difflib.get_close_matches(typed if cased else typed.lower(), options, n=1)
+    hint = f"did you mean {options[near[0]]}?" if near else f"known: {', '.join(options.values()) or 'none'}"
     return InputError(f"unknown {kind} {quoted(name)}; {hint}")

@@ -36,6 +36,7 @@ class Extreme:
 
 def extreme(judge: Judge, notion: Notion, best: bool) -> Extreme:
     instance = judge.instance
+    notion = tuple(map(judge.sized, notion))
     direction = 1 if best else -1
     rank = None if not instance.setting.egalitarian else 0 if best else instance.n - 1
     problem = judge.problem(direction, rank)
@@ -83,7 +84,7 @@ def _search(judge: Judge, notion: Notion, problem: Problem) -> None:
             if problem.score == problem.ceiling:
                 break
         return
-    cheap_first = tuple(sorted(notion, key=lambda atom: atom.definition.compares_rivals))
+    cheap_first = tuple(sorted(notion, key=lambda atom: (atom.definition.compares_rivals, bool(atom.custom))))
     problem.admits = lambda owners: judge.holds(owners, cheap_first)
     if families & {"pareto", "nash"}:
         problem.dominator = judge.dominator

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
+from typing import Any, Protocol, runtime_checkable
 
 from fair.errors import InputError, quoted
 from fair.numbers import to_fraction
@@ -23,7 +25,7 @@ class Relief(Enum):
 
 @dataclass(frozen=True)
 class Definition:
-    """One row of the table. `family` picks the predicate here and the encoding in `verify`."""
+    """One row of the table. `family` picks the predicate."""
 
     name: str
     title: str
@@ -108,22 +110,38 @@ PAPER_NOTIONS = ("EF1", "EFX", "RR", "BAL", "MNW", "MEW", "LEX", "PO")
 MAX_CONJUNCTS = 8
 
 
+class Custom(Protocol):
+    """A notion that is given by a formula. `symbolic` makes and evaluates these; its `judge` is a Judge."""
+
+    @property
+    def definition(self) -> Definition: ...
+    @property
+    def told_apart(self) -> frozenset[str]: ...
+    def at(self, n: int, m: int, setting: Setting) -> Atom: ...
+    def require_meaning(self, setting: Setting) -> None: ...
+    def holds(self, judge: Any, *allocations: tuple[int, ...]) -> bool: ...
+    def explain(self, judge: Any, *allocations: tuple[int, ...]) -> tuple[str, list[int]]: ...
+
+
 @dataclass(frozen=True)
 class Atom:
-    """One notion of the table, with its approximation factor α."""
+    """One notion of the table, with its approximation factor α; or a `custom` one, of the family "defined"."""
 
     name: str
     factor: Fraction = Fraction(1)
+    custom: Custom | None = None
 
     @property
     def definition(self) -> Definition:
-        return NOTIONS[self.name]
+        return NOTIONS[self.name] if self.custom is None else self.custom.definition
 
     @property
     def family(self) -> str:
-        return NOTIONS[self.name].family
+        return self.definition.family
 
     def __str__(self) -> str:
+        if self.custom is not None:
+            return str(self.custom)
         return self.name if self.factor == 1 else f"{self.name}({self.factor})"
 
 
@@ -132,7 +150,30 @@ Notion = tuple[Atom, ...]
 
 
 def notion_text(notion: Notion) -> str:
-    return " & ".join(map(str, notion))
+    return " & ".join(f"({atom})" if " | " in atom.name and len(notion) > 1 else str(atom) for atom in notion)
+
+
+def notion_at(notion: Notion, n: int, m: int, setting: Setting) -> Notion:
+    """With numbers for n and m, so that MMS(1/n) becomes a notion of the table."""
+    return tuple(atom if atom.custom is None else atom.custom.at(n, m, setting) for atom in notion)
+
+
+def tells_apart(notion: Notion, sort: str) -> bool:
+    """Whether a formula in it may treat two agents, or two items, differently although their values are alike."""
+    return any(atom.custom is not None and sort in atom.custom.told_apart for atom in notion)
+
+
+def always_exists(notion: Notion) -> bool:
+    """Maximisers exist by definition, and round-robin and balanced allocations by construction."""
+    return len(notion) <= 1 and not any(atom.custom or atom.definition.takes_factor for atom in notion)
+
+
+@runtime_checkable
+class Vocabulary(Protocol):
+    """Notions that a file defines, as `verify.read_notions` gives them. Iterating gives their names."""
+
+    def __iter__(self) -> Iterator[str]: ...
+    def parse(self, text: str, setting: Setting) -> Notion: ...
 
 
 def _letters(name: str) -> str:
@@ -169,8 +210,14 @@ def definitions(*names: str) -> list[Definition]:
     return [make_atom(name).definition for name in names or NOTIONS]
 
 
-def parse_notion(text: str, setting: Setting) -> Notion:
+def parse_notion(text: str, setting: Setting, notions: Vocabulary | None = None) -> Notion:
     """Read a name such as `ef1`, `MMS(3/4)` or `EFX & PO`, and refuse it where it has no standard meaning."""
+    if notions is not None:
+        if not isinstance(notions, Vocabulary):
+            raise InputError(f"notions: expected what verify.read_notions gives, not {quoted(notions)}")
+        return notions.parse(text, setting)
+    if re.search(r"\||\([^)]*(?:\b[nm]\b|sqrt|√)", str(text)):
+        raise InputError(f"{quoted(text)} is a formula; give notions=verify.read_notions() to have it read")
     atoms = []
     for part in str(text).split("&"):
         match = re.fullmatch(r"([\w-]+)\s*(?:\(([^()]*)\))?", part.strip())
@@ -190,6 +237,9 @@ def require_meaning(notion: Notion, setting: Setting) -> None:
     if len(notion) > MAX_CONJUNCTS:
         raise InputError(f"a conjunction may have at most {MAX_CONJUNCTS} notions")
     for atom in notion:
+        if atom.custom is not None:
+            atom.custom.require_meaning(setting)
+            continue
         if not has_meaning(atom.name, setting):
             raise InputError(
                 f"{atom.name} has no standard meaning for chores: the product of costs is least when "

@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fair.allocation import Owners, bundles_of, totals, utilitarian_optimum
 from fair.errors import Deadline
 from fair.instance import Instance
-from fair.notions import Atom, Notion, Relief
+from fair.notions import Atom, Notion, Relief, notion_at
 from fair.solve import leximin, nash, picking
 from fair.solve.frontier import Point, pareto_frontier
 from fair.solve.problem import Problem
@@ -55,6 +55,14 @@ class Judge:
         self._shares: dict[tuple[tuple[int, ...], int], int] = {}
         self._blanks: dict[tuple[int, int | None], Problem] = {}
         self._champions: dict[str, Owners] = {}
+        self._sized: dict[Atom, Atom] = {}
+        # What `symbolic` remembers of this instance, for the notions that are given by a formula.
+        self.evaluator: Any = None
+
+    def sized(self, atom: Atom) -> Atom:
+        if atom not in self._sized:
+            (self._sized[atom],) = notion_at((atom,), self.instance.n, self.instance.m, self.instance.setting)
+        return self._sized[atom]
 
     def complaint(self, owners: Owners, notion: Notion) -> Complaint | None:
         bundles = bundles_of(owners, self.instance.n)
@@ -207,6 +215,13 @@ def _unbeaten(judge: Judge, atom: Atom, owners: Owners, _: Bundles) -> Complaint
     return None
 
 
+def _defined(judge: Judge, atom: Atom, owners: Owners, _: Bundles) -> Complaint | None:
+    sized = judge.sized(atom)
+    if sized.custom is None:
+        return judge.complaint(owners, (sized,))
+    return None if sized.custom.holds(judge, owners) else Complaint(sized)
+
+
 _PREDICATES: dict[str, Callable[[Judge, Atom, Owners, Bundles], Complaint | None]] = {
     "envy": _pairwise,
     "equitable": _pairwise,
@@ -220,4 +235,5 @@ _PREDICATES: dict[str, Callable[[Judge, Atom, Owners, Bundles], Complaint | None
     "egalitarian": _unbeaten,
     "leximin": _unbeaten,
     "pareto": _unbeaten,
+    "defined": _defined,
 }

@@ -12,7 +12,7 @@ from fair.checks import chosen_notions, share_time
 from fair.errors import Deadline
 from fair.extremes import Extreme, extreme, settled
 from fair.instance import Instance, as_instance
-from fair.notions import PAPER_NOTIONS, Notion, notion_text
+from fair.notions import PAPER_NOTIONS, Notion, Vocabulary, notion_text, parse_notion
 from fair.numbers import INF, Ratio, ratio
 from fair.predicates import Judge
 from fair.setting import Setting
@@ -69,7 +69,7 @@ class Prices:
         return all(entry.finished for entry in self.notions.values())
 
 
-def prices(instance: Any, notions: Iterable[str] | None = None, *, timeout: float | None = None) -> Prices:
+def prices(instance: Any, notions: Iterable[str | Notion] | None = None, *, timeout: float | None = None) -> Prices:
     """Both prices of each notion, by default the paper's eight. What `timeout` cuts short comes with bounds."""
     instance = as_instance(instance)
     wanted = chosen_notions(instance, notions, PAPER_NOTIONS)
@@ -86,20 +86,19 @@ def prices(instance: Any, notions: Iterable[str] | None = None, *, timeout: floa
     return Prices(instance, opt, {entry.notion: entry for entry in entries})
 
 
-def _settled(instance: Any, notion: str, best: bool, timeout: float | None) -> Extreme:
+def _settled(instance: Any, notion: str, best: bool, timeout: float | None, notions: Vocabulary | None) -> Extreme:
     instance = as_instance(instance)
-    (parsed,) = chosen_notions(instance, [notion], ())
-    return settled(Judge(instance, Deadline(timeout)), parsed, best)
+    return settled(Judge(instance, Deadline(timeout)), parse_notion(notion, instance.setting, notions), best)
 
 
-def best(instance: Any, notion: str, *, timeout: float | None = None) -> Extreme:
+def best(instance: Any, notion: str, *, timeout: float | None = None, notions: Vocabulary | None = None) -> Extreme:
     """The highest welfare (for chores, the least cost) among allocations that satisfy the notion."""
-    return _settled(instance, notion, True, timeout)
+    return _settled(instance, notion, True, timeout, notions)
 
 
-def worst(instance: Any, notion: str, *, timeout: float | None = None) -> Extreme:
+def worst(instance: Any, notion: str, *, timeout: float | None = None, notions: Vocabulary | None = None) -> Extreme:
     """The lowest welfare (for chores, the highest cost) among allocations that satisfy the notion."""
-    return _settled(instance, notion, False, timeout)
+    return _settled(instance, notion, False, timeout, notions)
 
 
 def optimum(instance: Any, *, timeout: float | None = None) -> tuple[Fraction, Allocation]:
@@ -109,17 +108,23 @@ def optimum(instance: Any, *, timeout: float | None = None) -> tuple[Fraction, A
     return found.lower, found.allocation
 
 
-def _price(instance: Instance, notion: str, best: bool, timeout: float | None) -> Ratio | None:
+def _price(
+    instance: Instance, notion: str, best: bool, timeout: float | None, notions: Vocabulary | None
+) -> Ratio | None:
     deadline = Deadline(timeout)
-    fair = _settled(instance, notion, best, deadline.left()).welfare
+    fair = _settled(instance, notion, best, deadline.left(), notions).welfare
     return None if fair is None else loss_ratio(instance.setting, optimum(instance, timeout=deadline.left())[0], fair)
 
 
-def price(instance: Any, notion: str, *, timeout: float | None = None) -> Ratio | None:
+def price(
+    instance: Any, notion: str, *, timeout: float | None = None, notions: Vocabulary | None = None
+) -> Ratio | None:
     """opt/best(notion), or None if no allocation satisfies the notion."""
-    return _price(as_instance(instance), notion, True, timeout)
+    return _price(as_instance(instance), notion, True, timeout, notions)
 
 
-def strong_price(instance: Any, notion: str, *, timeout: float | None = None) -> Ratio | None:
+def strong_price(
+    instance: Any, notion: str, *, timeout: float | None = None, notions: Vocabulary | None = None
+) -> Ratio | None:
     """opt/worst(notion), or None if no allocation satisfies the notion."""
-    return _price(as_instance(instance), notion, False, timeout)
+    return _price(as_instance(instance), notion, False, timeout, notions)

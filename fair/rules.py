@@ -12,7 +12,7 @@ from fair.algorithms.turns import bucket_plan
 from fair.allocation import Allocation, as_allocation
 from fair.errors import InputError, unknown_name
 from fair.instance import Instance, as_instance
-from fair.notions import NOTIONS
+from fair.notions import NOTIONS, Vocabulary
 from fair.pricing import best, optimum
 from fair.setting import Setting
 
@@ -77,19 +77,22 @@ def rule_key(name: str) -> str:
     return name.strip().lower().replace("_", "-")
 
 
-def allocate(instance: Any, rule: str, *, start: Any = None, timeout: float | None = None) -> Allocation | None:
+def allocate(
+    instance: Any, rule: str, *, start: Any = None, timeout: float | None = None, notions: Vocabulary | None = None
+) -> Allocation | None:
     """Run an algorithm by name or, given a notion, find the best allocation that satisfies it (None if none does).
 
     The two rotations need `start`, the allocation to improve. Raises Unfinished at the timeout.
     """
     instance = as_instance(instance)
-    chosen = RULES.get(rule_key(rule))
+    is_defined = isinstance(notions, Vocabulary) and rule_key(rule) in map(rule_key, notions)
+    chosen = None if is_defined else RULES.get(rule_key(rule))
     if (start is not None) != (chosen is not None and chosen.takes_start):
         if start is None:
             raise InputError(f"{rule} improves an allocation; give one with --start")
         raise InputError(f"{rule} takes no allocation to start from")
     if chosen is not None:
         return chosen.run(instance, None if start is None else as_allocation(instance, start), timeout)
-    if not set(rule) & set("(&") and rule_key(rule) not in map(rule_key, NOTIONS):
+    if not is_defined and not set(rule) & set("(&|") and rule_key(rule) not in map(rule_key, NOTIONS):
         raise InputError(f"{unknown_name('rule', rule, RULES)} (or a notion that `fairbound notions` lists)")
-    return best(instance, rule, timeout=timeout).allocation
+    return best(instance, rule, timeout=timeout, notions=notions).allocation

@@ -17,17 +17,17 @@ __all__ = ["derivative", "formula", "limit", "maximise"]
 @any_digits()
 def formula(text: str) -> Any:
     """Parse an arithmetic formula without running any code. Its variables are real symbols."""
-    from symbolic import bridge, parser
+    from symbolic import as_sympy, parser
 
-    return bridge.to_sympy(parser.parse_arithmetic(text))
+    return as_sympy.to_sympy(parser.parse_arithmetic(text))
 
 
 @any_digits()
 def derivative(text: str, by: str) -> Any:
     """The partial derivative, factored."""
-    from symbolic import bridge, calculus, parser
+    from symbolic import as_sympy, calculus, parser
 
-    return bridge.to_sympy(calculus.derivative(parser.parse_arithmetic(text), by))
+    return as_sympy.to_sympy(calculus.derivative(parser.parse_arithmetic(text), by))
 
 
 @any_digits()
@@ -45,6 +45,6 @@ def maximise(text: str, over: str, where: str) -> tuple[Any, Any]:
 @any_digits()
 def limit(text: str, variable: str, to: str) -> Any:
     """The limit as `variable` falls to a number, or grows to "inf"."""
-    from symbolic import bridge, calculus, parser
+    from symbolic import as_sympy, calculus, parser
 
-    return bridge.to_sympy(calculus.limit(parser.parse_arithmetic(text), variable, parser.parse_number(to)))
+    return as_sympy.to_sympy(calculus.limit(parser.parse_arithmetic(text), variable, parser.parse_number(to)))

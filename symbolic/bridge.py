@@ -1,53 +1,16 @@
-"""Between Terms and sympy, by constructors alone: sympy's text parsers call eval."""
+"""From sympy's expressions back to Terms."""
 
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 import sympy
 
 from symbolic import exact, terms
-from symbolic.terms import INFINITY, Op, Term, is_number
+from symbolic.as_sympy import Expr, NoClosedForm, to_sympy
+from symbolic.terms import INFINITY, Op, Term
 
-# A sympy expression; the library has no type annotations.
-Expr = Any
-
-
-class NoClosedForm(ArithmeticError):
-    """sympy has no answer, or one that a Term cannot hold."""
-
-
-_TO_SYMPY = {
-    "+": sympy.Add,
-    "*": sympy.Mul,
-    "/": lambda top, bottom: top / bottom,
-    "^": sympy.Pow,
-    "sqrt": sympy.sqrt,
-    "log2": lambda x: sympy.log(x, 2),
-    "ln": sympy.log,
-    "floor": sympy.floor,
-    "ceil": sympy.ceiling,
-    "min": sympy.Min,
-    "max": sympy.Max,
-    "inf": lambda: sympy.oo,
-}
 _FROM_SYMPY = {sympy.log: "ln", sympy.floor: "floor", sympy.ceiling: "ceil", sympy.Min: "min", sympy.Max: "max"}
-
-
-def symbol(name: str, positive: bool = False) -> Expr:
-    return sympy.Symbol(name, positive=True) if positive else sympy.Symbol(name, real=True)
-
-
-def to_sympy(term: Term, positive: bool = False) -> Expr:
-    """With `positive`, sympy may take every variable as positive: fine for a proposal that is confirmed later."""
-    if is_number(term):
-        return sympy.Rational(term.numerator, term.denominator)
-    if isinstance(term, str):
-        return symbol(term, positive)
-    if not isinstance(term, Op) or term.name not in _TO_SYMPY:
-        raise NoClosedForm("not an arithmetic formula")
-    return _TO_SYMPY[term.name](*(to_sympy(arg, positive) for arg in term.args))
 
 
 def from_sympy(expr: Expr) -> Term:
@@ -88,12 +51,3 @@ def tidy(term: Term) -> Term:
     if expanded.is_polynomial() and len(expanded.free_symbols) < 2:
         return from_sympy(expanded)
     return from_sympy(min([expanded, sympy.factor(expr), expr], key=sympy.count_ops))
-
-
-def is_zero(constant: Term) -> bool:
-    """True only if the constant is provably zero."""
-    expr = sympy.expand_log(sympy.expand(to_sympy(constant)), force=True, factor=True)
-    if expr == 0 or not expr.is_algebraic:
-        return bool(expr == 0)
-    x = sympy.Dummy()
-    return bool(sympy.minimal_polynomial(expr, x) == x)

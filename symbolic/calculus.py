@@ -11,7 +11,8 @@ from itertools import combinations
 import sympy
 
 from symbolic import exact, terms
-from symbolic.bridge import Expr, NoClosedForm, from_sympy, symbol, to_sympy
+from symbolic.as_sympy import Expr, NoClosedForm, symbol, to_sympy
+from symbolic.bridge import from_sympy
 from symbolic.roots import possible_roots
 from symbolic.terms import INFINITY, Op, Term, is_op
 

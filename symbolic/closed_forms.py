@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import sympy
 
 from symbolic import exact, terms
-from symbolic.bridge import NoClosedForm, from_sympy, symbol, tidy, to_sympy
+from symbolic.as_sympy import NoClosedForm, symbol, to_sympy
+from symbolic.bridge import from_sympy, tidy
 from symbolic.families import Block, Family, Size, Span
 from symbolic.terms import Term
 

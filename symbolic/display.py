@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from fair.digits import any_digits
 from fair.notions import notion_text
 from symbolic.terms import COMPARISONS, OPT, Op, Quantity, Term, is_number, is_op, mul, neg, quantities, variables
 
-_OR, _AND, _NOT, _COMPARE, _SUM, _PRODUCT, _POWER, _ATOM = range(8)
+OR, AND, NOT, COMPARE, SUM, PRODUCT, POWER, ATOM = range(8)
 _MIRRORED = {"<": ">", "<=": ">=", "==": "==", "!=": "!="}
 
 
@@ -40,7 +41,17 @@ class Writer:
         return word
 
     def infix(self, symbol: str) -> str:
-        return {"*": "*", ",": ", ", "minus": "-", "not": "not "}.get(symbol, f" {symbol} ")
+        tight = {"*": "*", ",": ", ", "minus": "-", "not": "not ", "=": "=", "without": " - "}
+        return tight.get(symbol, f" {symbol.removeprefix('set')} ")
+
+    def fenced(self, inner: str, fences: str) -> str:
+        return fences[0] + inner + fences[1]
+
+    def indexed(self, base: str, index: str) -> str:
+        return base + self.fenced(index, "[]")
+
+    def size_of(self, members: str) -> str:
+        return self.call("len", [members])
 
     def bracket(self, inner: str) -> str:
         return f"({inner})"
@@ -54,23 +65,27 @@ class Writer:
     def call(self, function: str, args: Sequence[str]) -> str:
         return self.name(function) + self.bracket(self.infix(",").join(args))
 
-    def write(self, term: Term, context: int = _OR) -> str:
-        text, level = self._written(term)
+    def write(self, term: Term, context: int = OR) -> str:
+        text, level = self.written(term)
         return self.bracket(text) if level < context else text
 
-    def _written(self, term: Term) -> tuple[str, int]:
+    def written(self, term: Term) -> tuple[str, int]:
         if isinstance(term, bool):
-            return self.number("0") + self.infix("==" if term else "<") + self.number("0"), _COMPARE
+            return self.number("0") + self.infix("==" if term else "<") + self.number("0"), COMPARE
         if _is_negative(term):
-            return self.infix("minus") + self.write(neg(term), _PRODUCT), _SUM
+            return self.infix("minus") + self.write(neg(term), PRODUCT), SUM
         if isinstance(term, str):
-            return self.variable(term), _ATOM
+            return self.variable(term), ATOM
+        if isinstance(term, Quantity) and term.kind == "holds":
+            condition: Any = term.notion[0].custom
+            text, level = condition.written(self)
+            return (text, level) if level >= OR else (self.bracket(text), ATOM)
         if isinstance(term, Quantity):
-            return self._quantity(term), _ATOM
+            return self._quantity(term), ATOM
         if isinstance(term, Op):
             return self._operation(term)
         if term.denominator == 1:
-            return self.number(str(term)), _ATOM
+            return self.number(str(term)), ATOM
         return self._operation(Op("/", term.as_integer_ratio()))
 
     def _quantity(self, quantity: Quantity) -> str:
@@ -85,32 +100,32 @@ class Writer:
         name, args = term
         if name in ("and", "or"):
             if name == "and" and (chain := self._chain(args)):
-                return chain, _COMPARE
-            level = _AND if name == "and" else _OR
+                return chain, COMPARE
+            level = AND if name == "and" else OR
             return self.infix(name).join(self.write(arg, level + 1) for arg in args), level
         if name == "not":
-            return self.infix("not") + self.write(args[0], _NOT), _NOT
+            return self.infix("not") + self.write(args[0], NOT), NOT
         if name in COMPARISONS:
             if _prominence(args[0]) < _prominence(args[1]):
                 name, args = _MIRRORED[name], args[::-1]
-            return self.infix(name).join(self.write(arg) for arg in args), _COMPARE
+            return self.infix(name).join(self.write(arg) for arg in args), COMPARE
         if name == "+":
             text = self.write(args[0])
             for arg in args[1:]:
                 minus = _is_negative(arg)
-                text += self.infix("-" if minus else "+") + self.write(neg(arg) if minus else arg, _PRODUCT)
-            return text, _SUM
+                text += self.infix("-" if minus else "+") + self.write(neg(arg) if minus else arg, PRODUCT)
+            return text, SUM
         if name == "*" and is_number(factor := args[0]) and factor.denominator > 1:
             return self._operation(Op("/", (mul(factor.numerator, *args[1:]), factor.denominator)))
         if name == "*":
-            return self.infix("*").join(self.write(arg, _PRODUCT) for arg in args), _PRODUCT
+            return self.infix("*").join(self.write(arg, PRODUCT) for arg in args), PRODUCT
         if name == "/":
-            top, bottom = (_OR, _OR) if self.stacks_fractions else (_PRODUCT, _POWER)
-            return self.fraction(self.write(args[0], top), self.write(args[1], bottom)), _PRODUCT
+            top, bottom = (OR, OR) if self.stacks_fractions else (PRODUCT, POWER)
+            return self.fraction(self.write(args[0], top), self.write(args[1], bottom)), PRODUCT
         if name == "^":
-            exponent = self.write(args[1], _OR if self.stacks_fractions else _ATOM)
-            return self.power(self.write(args[0], _ATOM), exponent), _POWER
-        return self.name("inf") if name == "inf" else self.call(name, [self.write(arg) for arg in args]), _ATOM
+            exponent = self.write(args[1], OR if self.stacks_fractions else ATOM)
+            return self.power(self.write(args[0], ATOM), exponent), POWER
+        return self.name("inf") if name == "inf" else self.call(name, [self.write(arg) for arg in args]), ATOM
 
     def _chain(self, args: Sequence[Term]) -> str | None:
         """a < x and x <= b, as a < x <= b."""

@@ -173,7 +173,7 @@ def compare(left: Term, right: Term) -> int:
         low, high = interval(difference, bits) or (-1, 1)
         if low > 0 or high < 0:
             return 1 if low > 0 else -1
-    from symbolic.bridge import is_zero
+    from symbolic.as_sympy import is_zero
 
     roots = {part for part in terms.subterms(difference) if is_op(part, "sqrt", "^")}
     degrees = (root.args[1].denominator if root.name == "^" and is_number(root.args[1]) else 2 for root in roots)

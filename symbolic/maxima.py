@@ -14,7 +14,8 @@ from typing import NamedTuple
 import sympy
 
 from symbolic import exact, terms
-from symbolic.bridge import Expr, NoClosedForm, from_sympy, symbol, to_sympy
+from symbolic.as_sympy import Expr, NoClosedForm, symbol, to_sympy
+from symbolic.bridge import from_sympy
 from symbolic.calculus import branch_at, branches, gaps
 from symbolic.roots import possible_roots
 from symbolic.terms import Op, Term, is_number, is_op

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy
 from sympy.solvers.solvers import unrad
 
-from symbolic.bridge import Expr, NoClosedForm
+from symbolic.as_sympy import Expr, NoClosedForm
 
 
 def possible_roots(expr: Expr, x: Expr) -> list[Expr]:

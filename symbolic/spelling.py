@@ -17,7 +17,8 @@ from fair.numbers import to_fraction
 from symbolic.tokens import Token, scan
 
 MAX_NESTING = 40
-_CLOSERS = {"(": ")", "{": "}", "⌊": "⌋", "⌈": "⌉"}
+_CLOSERS = {"(": ")", "{": "}", "⌊": "⌋", "⌈": "⌉", "[": "]"}
+KEYWORDS = ("for", "in", "if", "else")
 _FENCED = {"⌊": "floor", "⌈": "ceil"}
 # Where any name is a variable, exp(x) would otherwise be the product of exp and x.
 _FOREIGN_FUNCTIONS = frozenset([
@@ -53,11 +54,17 @@ class Spelled:
     is_plain: bool = True
 
 
-def spell_out(text: str, functions: Collection[str], variables: Collection[str], closed: bool) -> Spelled:
-    """`variables` are the names known to be numbers. If `closed`, the parser will refuse any other."""
-    speller = _Speller(functions, variables, closed)
+def spell_out(
+    text: str, functions: Collection[str], variables: Collection[str], closed: bool, has_sets: bool = False
+) -> Spelled:
+    """`variables` are the names that the file has given a meaning. If `closed`, the parser will refuse any other."""
+    speller, tokens = _Speller(functions, variables, closed, has_sets), scan(text)
+    if has_sets:
+        keywords = set(KEYWORDS) - set(variables)
+        tokens = [token._replace(kind="symbol") if token.word in keywords else token for token in tokens]
+    speller.binds = any(token.kind == "symbol" and token.word in ("for", "[") for token in tokens)
     speller.spelled.is_plain = text.isascii()
-    speller.spelled.source = speller.sequence(_grouped(scan(text)))
+    speller.spelled.source = speller.sequence(_grouped(tokens))
     return speller.spelled
 
 
@@ -97,8 +104,10 @@ def _number(word: str) -> Fraction:
 
 
 class _Speller:
-    def __init__(self, functions: Collection[str], variables: Collection[str], closed: bool) -> None:
-        self.functions, self.variables, self.closed = functions, variables, closed
+    def __init__(self, functions: Collection[str], variables: Collection[str], closed: bool, has_sets: bool) -> None:
+        self.functions, self.variables, self.closed, self.has_sets = functions, variables, closed, has_sets
+        # Whether the formula has a `for` or a bundle, and so is no longer mere arithmetic.
+        self.binds = False
         self.spelled = Spelled()
 
     def _placeholder(self, meaning: str | Fraction) -> str:
@@ -108,6 +117,11 @@ class _Speller:
 
     def sequence(self, items: list[Token | Group]) -> str:
         """The source of what stands between one pair of brackets."""
+        words = list(map(_word, items))
+        if "for" in words and "default" in words and words[(at := words.index("default")) - 1 :][:3:2] == [",", "=="]:
+            return f"({self.sequence(items[: at - 1])}), default = {self.sequence(items[at + 2 :])}"
+        if words[1:4] == [",", "default", "=="]:
+            return f"{self.sequence(items[:1])}, default = {self.sequence(items[4:])}"
         waiting = items[::-1]
         read: list[_Operand | str] = []
         while waiting:
@@ -116,9 +130,10 @@ class _Speller:
                 _require_clear_operator(_word(item), read)
                 read.append(_word(waiting.pop()))
                 continue
-            if isinstance(item, Group) and item.opener == "{":
-                _require_grouping_braces(item, read, waiting)
-            operand = self._operand(waiting, read)
+            if isinstance(item, Group) and item.opener == "{" and not self._braces_group(item, read, waiting):
+                operand = _Operand("group", f"{{{self.sequence(item.items)}}}", "{", waiting.pop().spaced)
+            else:
+                operand = self._operand(waiting, read)
             if read and isinstance(before := read[-1], _Operand):
                 self._require_clear_product(read, before, operand, item)
                 self.spelled.is_plain = False
@@ -127,7 +142,19 @@ class _Speller:
         python = {"^": "**", "⁄": "/"}
         return " ".join(python.get(part, part) if isinstance(part, str) else part.source for part in read)
 
+    def _braces_group(self, group: Group, read: list[_Operand | str], waiting: list[Token | Group]) -> bool:
+        """Braces group as in LaTeX, or around other brackets. Elsewhere they are a set, or a fractional part."""
+        over_braces = len(waiting) > 2 and _word(waiting[-2]) == "/" and getattr(waiting[-3], "opener", "") == "{"
+        around_brackets = not self.binds and any(isinstance(item, Group) for item in group.items)
+        if _binding_operator(read) in ("^", "/") or over_braces or around_brackets:
+            return True
+        if not self.has_sets:
+            raise _ambiguous("{…}, which may be a fractional part,", "use round brackets")
+        return False
+
     def _bracketed(self, group: Group) -> str:
+        if group.opener == "[":
+            raise InputError("unexpected '['; it follows the name of an allocation, as in A[i]")
         self.spelled.is_plain &= group.opener == "("
         function = self._placeholder(_FENCED[group.opener]) if group.opener in _FENCED else ""
         return f"{function}({self.sequence(group.items)})"
@@ -152,6 +179,9 @@ class _Speller:
             if item.word.lower() in self.functions and isinstance(following, Group) and following.opener in "({":
                 waiting.pop()
                 return _Operand("group", name + self._bracketed(following), item.word, item.spaced)
+            if self.has_sets and isinstance(following, Group) and following.opener == "[":
+                waiting.pop()
+                return _Operand("group", f"{name}[{self.sequence(following.items)}]", item.word, item.spaced)
             return _Operand("name", name, item.word, item.spaced)
         if item.kind == "number" and isinstance(following, Token) and following.kind == "fraction":
             if not item.word.isdigit() or _binding_operator(read) in ("^", "√", "/"):
@@ -213,11 +243,3 @@ def _require_clear_operator(word: str, read: list[_Operand | str]) -> None:
         raise _ambiguous(f"{word} after a root, which may be inside it or outside,", "use sqrt with brackets")
     if word == "⁄" and _binding_operator(read[:-1]) in ("^", "/"):
         raise _ambiguous("the fraction slash after ^ or /", "add brackets")
-
-
-def _require_grouping_braces(group: Group, read: list[_Operand | str], waiting: list[Token | Group]) -> None:
-    """Braces group as in LaTeX, or around other brackets. Elsewhere {x} is the fractional part of x."""
-    over_braces = len(waiting) > 2 and _word(waiting[-2]) == "/" and getattr(waiting[-3], "opener", "") == "{"
-    around_brackets = any(isinstance(item, Group) for item in group.items)
-    if not (_binding_operator(read) in ("^", "/") or over_braces or around_brackets):
-        raise _ambiguous("{…}, which may be a fractional part,", "use round brackets")

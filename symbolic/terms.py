@@ -23,7 +23,11 @@ class Op(NamedTuple):
 
 @dataclass(frozen=True)
 class Quantity:
-    """Something measured on an instance. `opt` is `best` of the empty notion."""
+    """Something measured on an instance. `opt` is `best` of the empty notion.
+
+    The kind "holds" is any closed condition of the language. Its first notion is the condition itself, and the others
+    are those whose `best` or `worst` it speaks of.
+    """
 
     kind: str
     notions: tuple[Notion, ...] = ()
@@ -36,7 +40,7 @@ class Quantity:
 
     @property
     def is_truth(self) -> bool:
-        return self.kind in ("exists", "implies", "satisfies", "beats")
+        return self.kind in ("exists", "implies", "satisfies", "beats", "holds")
 
     @property
     def is_price(self) -> bool:

@@ -12,13 +12,14 @@ from fair.errors import InputError, quoted
 _SYMBOLS = {
     "≤": "<=", "⩽": "<=", "≦": "<=", "≥": ">=", "⩾": ">=", "≧": ">=", "≠": "!=", "=": "==", "−": "-", "–": "-",
     "·": "*", "⋅": "*", "×": "*", "∗": "*", "÷": "/", "∕": "/", "**": "^", "∧": "and", "∨": "or", "¬": "not",
+    "∈": "in", "∉": "not in", "∪": "|", "∩": "&", "∖": "-", "⊆": "<=",
 }  # fmt: skip
 _ALIASES = {"epsilon": "eps", "infinity": "inf", "oo": "inf", "ceiling": "ceil"}
 _WORDS = ("and", "or", "not")
 _INVISIBLE = "\u200b\ufeff"
 _EPSILONS = "εϵ"
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_SYMBOL = re.compile(r"\*\*|[<>=!]=|[-+*/^(){},<>&√⁄⌊⌋⌈⌉]|" + "|".join(map(re.escape, _SYMBOLS)))
+_SYMBOL = re.compile(r"\*\*|[<>=!]=|[-+*/^(){}\[\]|,<>&√⁄⌊⌋⌈⌉]|" + "|".join(map(re.escape, _SYMBOLS)))
 _INDEX = re.compile(r"[0-9]+|_[A-Za-z0-9]+")
 
 

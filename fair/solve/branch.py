@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fair.solve.problem import Problem, item_types
+from fair.solve.problem import Problem
 
 # A problem with more allocations than this gets only NODE_BUDGET nodes here, which is what loading CP-SAT costs.
 SMALL = 100_000
@@ -36,7 +36,7 @@ def _suffix_sums(numbers: list[int]) -> list[int]:
 def _branch(problem: Problem) -> None:
     gains, scores = problem.gains, problem.scores
     agents = range(len(gains))
-    types = sorted(item_types(gains), key=lambda items: -max(abs(row[items[0]]) for row in gains))
+    types = sorted(problem.types, key=lambda items: -max(abs(row[items[0]]) for row in gains))
     order = [j for items in types for j in items]
     repeats = [j != items[0] for items in types for j in items]
     choices = [sorted(agents, key=[-row[j] for row in scores].__getitem__) for j in order]
@@ -46,7 +46,7 @@ def _branch(problem: Problem) -> None:
     limited = bool(problem.floors or problem.quotas)
     owners, held = [0] * len(order), [0] * len(gains)
     # CP-SAT has no model of these, and would reject allocations one solve at a time.
-    unmodelled = any(atom.family in ("nash", "pairwise maximin") for atom in problem.hints)
+    unmodelled = any(atom.family in ("nash", "pairwise maximin", "defined") for atom in problem.hints)
     patient = unmodelled or len(gains) ** len(order) <= SMALL
     nodes, budget = 0, NODE_BUDGET * (1000 if patient else 1)
 

@@ -10,7 +10,7 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from fair.allocation import Owners
 from fair.notions import Atom, Relief
-from fair.solve.problem import Problem, item_types
+from fair.solve.problem import Problem
 
 # A sum of coefficient × variable.
 Sum = list[tuple[int, IntVar]]
@@ -31,7 +31,7 @@ class AllocationModel:
     def __init__(self, problem: Problem) -> None:
         self.cp = CpModel()
         self.problem = problem
-        self.types = item_types(problem.gains)
+        self.types = problem.types
         self.agents = range(len(problem.gains))
         self.size = len(problem.gains[0])
         self.gains = [[row[items[0]] for items in self.types] for row in problem.gains]

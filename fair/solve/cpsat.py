@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from fair.allocation import Owners, totals
 from fair.errors import Unfinished
+from fair.notions import tells_apart
 from fair.solve.cpmodel import AllocationModel, Sum, expression, scaled
 from fair.solve.problem import Problem
 
@@ -49,7 +50,8 @@ def _model_of(problem: Problem) -> AllocationModel:
         model.at_least(model.gain(i, i), floor)
     for level, count in problem.quotas:
         model.cp.add(sum(model.flag(model.gain(i, i), level) for i in model.agents) >= count)
-    _order_twins(model)
+    if not tells_apart(problem.hints, "agent"):
+        _order_twins(model)
     return model
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fair.allocation import Owners, totals
 from fair.errors import Deadline
 from fair.instance import Matrix
-from fair.notions import Notion
+from fair.notions import Notion, tells_apart
 
 
 @dataclass
@@ -40,6 +40,10 @@ class Problem:
             [sum(x for x in row if x > 0) for row in self.scores], sum(map(max, zip(*self.scores, strict=True)))
         )
 
+    @property
+    def types(self) -> list[list[int]]:
+        return item_types(self.gains, apart=tells_apart(self.hints, "item"))
+
     def optimistic(self, each: Sequence[int], total: int) -> int:
         """An upper bound on the score, from upper bounds on each agent's part and on their sum."""
         if self.rank is None:
@@ -63,8 +67,10 @@ class Problem:
         return True
 
 
-def item_types(gains: Matrix) -> list[list[int]]:
-    """The items, grouped where every agent values them alike."""
+def item_types(gains: Matrix, apart: bool = False) -> list[list[int]]:
+    """The items, grouped where every agent values them alike, unless they are to be kept `apart`."""
+    if apart:
+        return [[j] for j in range(len(gains[0]))]
     types: dict[tuple[int, ...], list[int]] = {}
     for j, column in enumerate(zip(*gains, strict=True)):
         types.setdefault(column, []).append(j)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import symbolic
 from fair.errors import InputError
-from symbolic import bridge, calculus, chain_rule, exact, terms
+from symbolic import as_sympy, calculus, chain_rule, exact, terms
 from symbolic.display import show
 from symbolic.parser import parse
 from symbolic.ranges import solution_set
@@ -223,7 +223,9 @@ def test_the_chain_rule_agrees_with_sympy(inner, outer):
     with contextlib.suppress(InputError):
         term = parse(outer.format(inner))
         ours = exact.approximate(exact.substitute(chain_rule.differentiate(term, "x"), point))
-        theirs = bridge.to_sympy(term).diff(bridge.symbol("x")).subs({bridge.symbol(k): v for k, v in point.items()})
+        theirs = (
+            as_sympy.to_sympy(term).diff(as_sympy.symbol("x")).subs({as_sympy.symbol(k): v for k, v in point.items()})
+        )
         assert ours == pytest.approx(float(theirs))
 
 

@@ -1,0 +1,42 @@
+"""Make a definition of a tree, within the limits on its size."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from fair.errors import InputError
+from symbolic.language.analysis import nesting
+from symbolic.language.nodes import Defined, Node
+from symbolic.language.writing import text_of
+
+MAX_NODES = 5000
+MAX_NESTING = 3
+
+
+def define(
+    body: Node,
+    name: str = "",
+    per_agent: bool = False,
+    allocations: tuple[str, ...] = ("A",),
+    parameters: tuple[tuple[str, Fraction], ...] = (),
+    built_in: bool = False,
+    table: Mapping[str, Any] | None = None,
+) -> Defined:
+    """One with no name goes by its formula."""
+    if any(islice(body.walk(), MAX_NODES, None)):
+        raise InputError(f"written out, the formula has over {MAX_NODES} parts")
+    text = text_of(body)
+    used = [node.value.fingerprint for node in body.walk() if node.name == "satisfies"]
+    described = repr((name, text, per_agent, allocations, parameters, built_in, used))
+    fingerprint = hashlib.sha256(described.encode()).hexdigest()
+    defined = Defined(name or f"[{text}]", body, fingerprint, per_agent, allocations, parameters, built_in, table or {})
+    if nesting(defined) > MAX_NESTING:
+        raise InputError(
+            f"{nesting(defined)} binders over subsets or allocations lie within one another, with those of the "
+            f"notions that it uses; the limit is {MAX_NESTING}"
+        )
+    return defined
