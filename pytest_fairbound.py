@@ -28,7 +28,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Fil
 class ClaimsFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         try:
-            from verify.pytest_plugin import claim_items
+            from verify.pytest_items import claim_items
 
             yield from claim_items(self)
         except ImportError as error:

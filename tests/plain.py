@@ -2,9 +2,10 @@
 
 from fair.allocation import all_owners
 from symbolic.terms import add, all_of, any_of, eq, ge, gt, implies, mul, negate
-from verify.smt.encodings import Valuation, in_class, satisfies
-from verify.smt.script import Script
-from verify.smt.solver import decide_text
+from verify.bounded.encodings import Valuation, in_class
+from verify.bounded.grounding import Grounder
+from verify.solver.script import Script
+from verify.solver.session import decide_text
 
 
 def is_refutable(kind, notions, bound, setting, n, m, seconds=None):
@@ -16,7 +17,7 @@ def is_refutable(kind, notions, bound, setting, n, m, seconds=None):
     v, allocations = Valuation(rows, setting), list(all_owners(n, m))
     facts = [ge(x, 0) for row in rows for x in row] + [in_class(rows, setting)]
     facts += [eq(add(*row), 1) for row in rows if setting.normalised]
-    fair = {A: satisfies(v, notions[0], A) for A in allocations}
+    fair = {A: Grounder(v).satisfies(notions[0], A) for A in allocations}
     if setting.egalitarian:
         opt = v.best_of([v.welfare(A) for A in allocations])
     else:
@@ -33,7 +34,7 @@ def is_refutable(kind, notions, bound, setting, n, m, seconds=None):
     elif kind == "exists":
         facts += map(negate, fair.values())
     else:
-        facts.append(any_of(all_of([fair[A], negate(satisfies(v, notions[1], A))]) for A in allocations))
+        facts.append(any_of(all_of([fair[A], negate(Grounder(v).satisfies(notions[1], A))]) for A in allocations))
     script = Script()
     script.add(facts)
     nonlinear = any(atom.name == "MNW" for notion in notions for atom in notion)

@@ -1,10 +1,12 @@
 """The distribution works away from the checkout."""
 
+import graphlib
 import subprocess
 import sys
 import tomllib
 import zipfile
 
+import grimp
 import pytest
 
 from tests.test_docs import ROOT, RUNNABLE, run_page
@@ -48,3 +50,10 @@ def test_the_declared_floors_work(tmp_path):
     quick += ["verify/test_commands.py", "verify/test_user_algorithms.py"]
     quick += ["verify/test_runs.py::test_a_cluster_finishes_although_a_worker_is_killed"]
     run(python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *quick, cwd=ROOT / "tests")
+
+
+def test_no_modules_import_in_a_circle():
+    """grimp counts imports inside functions and under TYPE_CHECKING too."""
+    graph = grimp.build_graph("fair", "symbolic", "verify", cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) > 100

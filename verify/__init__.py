@@ -7,13 +7,13 @@ import importlib
 # Not imported from typing: the command starts in this package, and --help should be instant.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from verify.api import check, check_algorithm, worst, worst_by_items
+    from verify.api import check, check_algorithm, read_notions, worst, worst_by_items
+    from verify.bounded.suprema.supremum import Supremum
     from verify.claims.starter import write_starter
-    from verify.evidence.recheck import Recheck, recheck
+    from verify.evidence.recheck import recheck
     from verify.evidence.writer import write_evidence
     from verify.report import render
-    from verify.results import ClaimResult, Counterexample, Finding, Part, Report, Verdict
-    from verify.suprema.supremum import Supremum
+    from verify.results import ClaimResult, Counterexample, Finding, Part, Recheck, Report, Verdict
 
 __all__ = [
     "ClaimResult",
@@ -26,6 +26,7 @@ __all__ = [
     "Verdict",
     "check",
     "check_algorithm",
+    "read_notions",
     "recheck",
     "render",
     "worst",
@@ -35,13 +36,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("check", "check_algorithm", "worst", "worst_by_items"),
+    "api": ("check", "check_algorithm", "read_notions", "worst", "worst_by_items"),
     "claims.starter": ("write_starter",),
-    "evidence.recheck": ("Recheck", "recheck"),
+    "evidence.recheck": ("recheck",),
     "evidence.writer": ("write_evidence",),
     "report": ("render",),
-    "results": ("ClaimResult", "Counterexample", "Finding", "Part", "Report", "Verdict"),
-    "suprema.supremum": ("Supremum",),
+    "results": ("ClaimResult", "Counterexample", "Finding", "Part", "Recheck", "Report", "Verdict"),
+    "bounded.suprema.supremum": ("Supremum",),
 }
 
 

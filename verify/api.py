@@ -2,40 +2,74 @@
 
 from __future__ import annotations
 
+import os
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from fair.digits import any_digits
-from fair.errors import Deadline, InputError, located, unknown_name
+from fair.errors import Deadline, InputError, located, quoted, unknown_name
 from fair.files.text import Source
 from fair.instance import Instance
-from fair.notions import notion_text, parse_notion
+from fair.notions import notion_at, notion_text
 from fair.setting import Setting
 from symbolic import terms
 from symbolic.display import show
+from symbolic.language.library import Library, read_library
 from symbolic.parser import parse_arithmetic, reading
 from symbolic.terms import Op, Quantity, Term
+from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.checking.claims import check_claims
 from verify.checking.context import Context
 from verify.checking.second_opinion import require_cvc5, second_opinion
 from verify.checking.summary import summarise
-from verify.claims.loader import DEFAULT_PAPER, load, read_document
+from verify.claims.loader import DEFAULT_PAPER, load, load_notions, read_document
 from verify.claims.model import Claim, ClaimFile
-from verify.claims.scope import EVERY_M, EVERY_N, Counts, parse_counts, require_searchable
+from verify.claims.notions import warn_of
 from verify.effort import EFFORTS, effort_named
 from verify.results import Part, Report, Verdict
 from verify.run.engine import open_engine
-from verify.suprema.supremum import Supremum, find_supremum, survives_merging
+from verify.scope import EVERY_M, EVERY_N, Counts, parse_counts, require_searchable
 from verify.versions import versions
 
 # A number, a (least, most) pair, a range, or text such as "2..4" or "3..".
 CountsLike = int | str | range | tuple[int, int]
 # Called with the claims (or sizes) finished, their total, and the solver cases closed so far.
 Progress = Callable[[int, int, int], None]
+
+
+# A file with [[notion]] tables, the tables themselves, or what `read_notions` gave.
+NotionsLike = Source | Sequence[Mapping[str, Any]] | Library
+
+
+@any_digits()
+def read_notions(source: NotionsLike | None = None, *, chores: bool = False) -> Library:
+    """The notions of a file, or of a list of tables, for `notions=` in `fair`. With no source, none but the built-in.
+
+    Each is tried at small sizes, for goods or for `chores`, and one that is always or never true gives a warning.
+    """
+    return _tried(source, Setting(chores))
+
+
+def _library(source: NotionsLike | None) -> Library:
+    if isinstance(source, Library):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return load_notions(source)
+    with located("notions"):
+        if not isinstance(source, Sequence | Mapping | None):
+            raise InputError(f"expected a file or a list of tables, not {quoted(source)}")
+        return read_library([source] if isinstance(source, Mapping) else source or ())
+
+
+def _tried(source: NotionsLike | None, setting: Setting) -> Library:
+    library = _library(source)
+    if library is not source:
+        warn_of(library, setting)
+    return library
 
 
 def _counts_text(given: CountsLike) -> object:
@@ -62,10 +96,11 @@ def check(
     cross_check: bool = False,
     plots: bool = False,
     progress: Progress | None = None,
+    notions: NotionsLike | None = None,
 ) -> Report:
     """Check claim files or bundled papers, and any `statement` given here. With neither, check the default paper.
 
-    `agents`, `items` and the setting describe the statements; a file states its own. `timeout` is in seconds for
+    `agents`, `items`, `notions` and the setting are for the statements; a file has its own. `timeout` is in seconds for
     the whole run, by default that of the effort. `plots` also computes what the HTML report draws.
     """
     started, level = time.monotonic(), effort_named(effort)
@@ -77,15 +112,16 @@ def check(
     setting = Setting(chores, welfare, normalised, valuations)
     scope = {key: _counts_text(value) for key, value in (("agents", agents), ("items", items)) if value is not None}
     statements = [statement] if isinstance(statement, str) else list(statement or ())
-    if not statements and (scope or setting != Setting()):
+    if not statements and (scope or setting != Setting() or notions is not None):
         raise InputError(
-            "agents, items and the setting describe a statement given with -c; a claim file states its own"
+            "agents, items, notions and the setting describe a statement given with -c; a claim file states its own"
         )
     files = [load(source) for source in sources or ([] if statements else [DEFAULT_PAPER])]
     if statements:
         tables = [{"statement": text, **scope, **asdict(setting)} for text in statements]
+        library = _library(notions)
         with located("-c"):
-            files.append(replace(read_document({"claim": tables}, "-c"), title="; ".join(statements)))
+            files.append(replace(read_document({"claim": tables}, "-c", library), title="; ".join(statements)))
     claims = _selected(files, [only] if isinstance(only, str) else list(only))
     counter = _Counter(len(claims), progress)
     demand = None if require is None else Verdict(require)
@@ -139,11 +175,12 @@ def worst_by_items(
     scheduler: str | None = None,
     cross_check: bool = False,
     progress: Progress | None = None,
+    notions: NotionsLike | None = None,
 ) -> list[Supremum]:
     """The supremum of a price at each number of items in a range. See `worst`."""
     deadline = Deadline(EFFORTS["quick"].timeout if timeout is None else timeout)
     setting = Setting(chores, welfare, normalised, valuations)
-    price = Quantity("strong_price" if strong else "price", (parse_notion(notion, setting),))
+    price = Quantity("strong_price" if strong else "price", (_tried(notions, setting).parse(notion, setting),))
     with located("agents"):
         if parse_counts(agents, EVERY_N.low).high != agents:
             raise InputError("give one whole number")
@@ -157,6 +194,7 @@ def worst_by_items(
                 else "give a number, a range such as 2..6, or nothing for any number"
             )
     require_searchable(agents, counts.high or 1)
+    notion_at(price.notion, agents, counts.high or 1, setting)
     if cross_check:
         require_cvc5()
     sizes: list[int | None] = [None] if counts.high is None else [*counts.up_to(0)]
@@ -179,7 +217,7 @@ def worst(notion: str, agents: int = 2, items: int | None = None, **options: Any
     """The exact supremum of a notion's price over all instances of one size, with the instance or family behind it.
 
     Without `items` it is over any number, for notions that survive merging goods. The options are those of
-    `worst_by_items`: `strong`, the setting, `timeout`, `jobs`, `work`, `scheduler` and `cross_check`.
+    `worst_by_items`: `strong`, the setting, `timeout`, `jobs`, `work`, `scheduler`, `cross_check` and `notions`.
     """
     if items is not None and not isinstance(items, int):
         raise InputError("items: give one whole number; worst_by_items takes a range")
@@ -201,6 +239,7 @@ def check_algorithm(
     valuations: str = "additive",
     examples: int = 1000,
     seed: int = 0,
+    notions: NotionsLike | None = None,
 ) -> Part:
     """Search for an instance on which your algorithm breaks its guarantee: `tested`, or `refuted` with a small one.
 
@@ -213,11 +252,12 @@ def check_algorithm(
     setting, output = Setting(chores, welfare, normalised, valuations), Quantity("welfare", allocations=("A",))
     guarantees: list[Term] = []
     if notion is not None:
-        guarantees.append(Quantity("satisfies", (parse_notion(notion, setting),), ("A",)))
+        guarantees.append(Quantity("satisfies", (_tried(notions, setting).parse(notion, setting),), ("A",)))
     if floor is not None:
-        guarantees.append(Op("<=", (parse_arithmetic(str(floor), ("n", "m")), output)[:: setting.sign]))
+        level = parse_arithmetic(str(floor), ("n", "m"))
+        guarantees.append(Op("<=", (output, level) if chores else (level, output)))
     if ratio is not None:
-        larger, smaller = (terms.OPT, output)[:: setting.sign]
+        larger, smaller = (output, terms.OPT) if chores else (terms.OPT, output)
         guarantees.append(terms.le(larger, Op("*", (parse_arithmetic(str(ratio), ("n", "m")), smaller))))
     if not callable(function) or examples < 1:
         raise InputError("check_algorithm needs a function and at least one example")

@@ -8,14 +8,17 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
+from fair.digits import any_digits
+from fair.setting import Setting
+from verify.text import aligned, matrix_cells, plain
+
 if TYPE_CHECKING:
     from fair.allocation import Allocation
     from fair.instance import Instance
     from symbolic.families import Rows
+    from symbolic.language.nodes import Defined
     from symbolic.terms import Quantity, Term
-    from verify.claims.scope import Scope
-    from verify.run.engine import GoalProof
-    from verify.smt.script import Query
+    from verify.scope import Scope
 
 
 class Verdict(StrEnum):
@@ -50,6 +53,12 @@ class Fact:
     allocation: Allocation | None = None
     reason: str = ""
 
+    def sentence(self, instance: Instance | None) -> str:
+        shares = "; ".join(self.allocation.describe(instance)) if self.allocation and instance else ""
+        reason = self.reason[:1].upper() + self.reason[1:] if shares else self.reason
+        detail = ". ".join(filter(None, [shares, reason]))
+        return f"{self.name} = {self.value}{f': {detail}' if detail else ''}"
+
 
 @dataclass(frozen=True)
 class Counterexample:
@@ -62,10 +71,15 @@ class Counterexample:
     statement: str = ""
     allocations: Mapping[str, Allocation] = field(default_factory=dict)
 
-    def __str__(self) -> str:
-        from verify.report.wording import counterexample_lines
+    @any_digits()
+    def sentences(self) -> list[str]:
+        point = ", ".join(f"{name} = {value}" for name, value in self.point.items())
+        return [*([f"at {point}"] if point else []), *(fact.sentence(self.instance) for fact in self.facts)]
 
-        return "\n".join(counterexample_lines(self))
+    @any_digits()
+    def __str__(self) -> str:
+        table = aligned(matrix_cells(self.instance.values)) if self.instance else []
+        return "\n".join(map(plain, [*table, *self.sentences()]))
 
 
 @dataclass(frozen=True)
@@ -130,7 +144,8 @@ class Part:
     values: Rows | None = None
     plots: tuple[Plot, ...] = ()
     price_claim: PriceClaim | None = None
-    evidence: tuple[GoalProof | Query, ...] = field(default=(), repr=False)
+    # The proofs of its goals and its single queries, as the layers above make them.
+    evidence: tuple[Any, ...] = field(default=(), repr=False)
     # The instances and families that the search found for a lower bound, with the keys of a witness.
     found: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     # Whether a search for it was stopped before it had an answer.
@@ -169,6 +184,14 @@ class ClaimResult:
     readings: tuple[tuple[str, str], ...] = ()
     # The claim as its file has it, for the evidence.
     table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    # The notions that it rests on, built in or not.
+    definitions: tuple[Defined, ...] = field(default=(), repr=False)
+    setting: Setting = field(default_factory=Setting, repr=False)
+
+    @property
+    def own_definitions(self) -> list[Defined]:
+        """Those that its file gave."""
+        return [defined for defined in self.definitions if not defined.built_in]
 
     @property
     def deciding_parts(self) -> list[Part]:
@@ -249,3 +272,22 @@ class Report:
 
     def __getitem__(self, claim_id: str) -> ClaimResult:
         return {claim.id: claim for claim in reversed(self.claims)}[claim_id]
+
+
+@dataclass
+class Recheck:
+    """How many queries and counterexamples were confirmed, and what was wrong or could not be settled.
+
+    `confirmed` has the `id`, `statements`, `scope`, `notions` and `verdict` of each claim that was derived anew.
+    """
+
+    queries: int = 0
+    counterexamples: int = 0
+    problems: list[str] = field(default_factory=list)
+    undecided: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    confirmed: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def exit_code(self) -> int:
+        return 1 if self.problems else 3 if self.undecided else 0

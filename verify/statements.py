@@ -12,7 +12,7 @@ from fair.checks import verdict
 from fair.errors import Deadline
 from fair.extremes import settled
 from fair.instance import Instance
-from fair.notions import Notion, notion_text
+from fair.notions import Notion, notion_text, tells_apart
 from fair.predicates import Judge, beats
 from fair.pricing import loss_ratio
 from fair.setting import Setting
@@ -126,6 +126,10 @@ class Measurer:
             )
             if quantity.kind == "implies":
                 reason = f"this allocation is {notion_text(quantity.notion)} but {reason}"
+        elif quantity.kind == "holds" and value is False and (custom := quantity.notion[0].custom):
+            reason = custom.explain(self.judge, *(self.allocations[name] for name in quantity.allocations))[0]
+        elif quantity.kind == "holds" and value is None:
+            reason = f"no allocation is {' or none is '.join(map(notion_text, quantity.notions[1:]))}"
         elif value is None or (quantity.kind == "exists" and not value):
             reason = f"no allocation is {notion_text(quantity.notion)}"
         text = "undefined" if value is None else str(value).lower() if isinstance(value, bool) else show(value)
@@ -147,12 +151,21 @@ class Measurer:
                 return None, None
             ratio = loss_ratio(instance.setting, optimal, fair)
             return ratio if isinstance(ratio, Fraction) else INFINITY, None
+        if kind == "holds":
+            (condition,), *needed = quantity.notions
+            if any(self.value(Quantity("best", (notion,))) is None for notion in needed):
+                return None, None
+            custom = judge.sized(condition).custom
+            assert custom is not None
+            return custom.holds(judge, *(self.allocations[name] for name in quantity.allocations)), None
         if kind == "exists":
             owners = self.owners(Quantity("best", quantity.notions))
             return owners is not None, owners
         if kind == "implies":
             premise, conclusion = quantity.notions
-            distinct = self._distinct_allocations(ordered=involves(quantity, "round-robin"))
+            distinct = self._distinct_allocations(
+                ordered=involves(quantity, "round-robin") or tells_apart(premise + conclusion, "item")
+            )
             owners = next((A for A in distinct if not judge.holds(A, conclusion) and judge.holds(A, premise)), None)
             return owners is None, owners
         owners, *others = (self.allocations[name] for name in quantity.allocations)

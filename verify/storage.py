@@ -57,7 +57,9 @@ def _is_claim_file(path: Path) -> bool:
         return False
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         text = decode(read_bytes(path, _CLAIM_FILE_BYTES))
-        return path.suffix.lower() == ".toml" or bool(re.search(r"^[ \t]*(?:\[\[? *claim *\]|claim *=)", text, re.M))
+        return path.suffix.lower() == ".toml" or bool(
+            re.search(r"^[ \t]*(?:\[\[? *(?:claim|notion) *\]|claim *=)", text, re.M)
+        )
     return False
 
 

@@ -15,8 +15,9 @@ from fair.notions import PAPER_NOTIONS, parse_notion
 from fair.setting import Setting
 from symbolic.parser import parse
 from tests import plain
+from verify.bounded.goals import Goal
+from verify.bounded.settling import settle
 from verify.run.engine import open_engine
-from verify.smt.cases import Goal
 
 PLAIN_LIMIT = 300
 COMMAND = Path(sys.executable).with_name("fairbound")
@@ -43,7 +44,7 @@ def command(*arguments, expect=0, runs=1):
 def against_plain():
     print("| Bound | Plain encoding | Engine, workers running | Factor |\n|---|---|---|---|")
     with open_engine(Deadline(), jobs=2) as engine:
-        engine.settle(Goal(parse("price(EF1) <= 2"), Setting(), 3, 3))
+        settle(engine, Goal(parse("price(EF1) <= 2"), Setting(), 3, 3))
         for bound, n, m in [(Fraction(8, 7), 2, 7), (2, 3, 5)]:
             outcome, lazy = timed(engine.settle, Goal(parse(f"price(EF1) <= {bound}"), Setting(), n, m))
             notions = [parse_notion("EF1", Setting())]

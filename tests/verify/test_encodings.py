@@ -19,12 +19,16 @@ from symbolic.parser import parse
 from symbolic.terms import Quantity, all_of, any_of, eq, negate
 from tests import plain
 from tests.brute import notions_for
-from verify.smt.cases import Goal, split
-from verify.smt.encodings import Valuation, in_class, satisfies
-from verify.smt.formulation import CaseProof, Formulation, Lemma
-from verify.smt.solver import Session
+from verify.bounded.cases import split
+from verify.bounded.encodings import Valuation, in_class
+from verify.bounded.formulation import CaseProof, Formulation, Lemma
+from verify.bounded.goals import Goal
+from verify.bounded.grounding import Grounder
+from verify.bounded.reductions import pivot
+from verify.bounded.settling import settle
+from verify.bounded.suprema.supremum import Supremum, find_supremum
+from verify.solver.session import Session
 from verify.statements import is_counterexample
-from verify.suprema.supremum import Supremum, find_supremum
 
 EVERY_SETTING = [Setting(c, "utilitarian", n, v) for c, n, v in product([False, True], [True, False], VALUATIONS)]
 
@@ -49,7 +53,7 @@ def test_every_encoding_equals_its_predicate(setting, data):
         notion = parse_notion(name, setting)
         fair_ones = [A for A in all_owners(instance.n, instance.m) if judge.holds(A, notion)]
         for owners in {anyone.owners, *fair_ones[:1], *fair_ones[-1:]}:
-            formula = satisfies(v, notion, owners)
+            formula = Grounder(v).satisfies(notion, owners)
             assert exact.holds(formula, values) == (owners in fair_ones), (name, owners)
             wrong.append(negate(formula) if owners in fair_ones else formula)
     # The same through SMT-LIB text and z3, with the values pinned.
@@ -76,7 +80,7 @@ def test_the_encoding_of_a_class_rejects_what_fair_rejects(valuations):
 
 def agree(engine, kind, names, bound, setting, n, m):
     statement = parse(f"{kind}({', '.join(names)})" + ("" if bound is None else f" <= {bound}"))
-    outcome = engine.settle(Goal(statement, setting, n, m))
+    outcome = settle(engine, Goal(statement, setting, n, m))
     assert outcome.proof or outcome.broken, outcome.reason
     notions = [parse_notion(name, setting) for name in names]
     assert plain.is_refutable(kind, notions, bound, setting, n, m) == bool(outcome.broken), (kind, names, bound)
@@ -125,8 +129,8 @@ def test_implications_equal_the_plain_encoding(engine):
 @pytest.mark.parametrize("chores", [False, True])
 def test_the_pivot_split_still_finds_counterexamples(engine, name, bound, chores):
     goal = Goal(parse(f"price({name}) <= {bound}"), Setting(chores=chores), 2, 5)
-    assert goal.pivots
-    assert engine.settle(goal).broken
+    assert pivot.applies(goal)
+    assert settle(engine, goal).broken
 
 
 @pytest.mark.parametrize("attempt", range(13))

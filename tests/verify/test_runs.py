@@ -17,16 +17,17 @@ from fair.errors import Deadline
 from fair.setting import Setting
 from symbolic.parser import parse
 from tests.conftest import COMMAND, SMALL
+from verify.bounded import settling
+from verify.bounded.goals import Goal
+from verify.bounded.search import search_portfolio
+from verify.bounded.settling import settle
 from verify.checking import parts, universal
 from verify.checking.context import Context
 from verify.claims.loader import read_document
 from verify.results import Part, Verdict
-from verify.run import engine as engine_module
 from verify.run import pool
 from verify.run.engine import open_engine
 from verify.run.worker import Failure
-from verify.smt.cases import Goal
-from verify.smt.search import search_portfolio
 
 ENDLESS = ["check", "-c", "price(EF1) <= 2", "--agents", "3", "--items", "1..14"]
 GOAL = Goal(parse("price(EF1) <= 8/7"), Setting(), 2, 4)
@@ -127,8 +128,8 @@ def dies_on_one_case(case, attempts):
 
 
 def test_a_dead_worker_leaves_its_case_open(engine, monkeypatch):
-    monkeypatch.setattr(engine_module, "search_portfolio", dies_on_one_case)
-    outcome = engine.settle(GOAL)
+    monkeypatch.setattr(settling, "search_portfolio", dies_on_one_case)
+    outcome = settle(engine, GOAL)
     assert (outcome.proof, outcome.reason) == (None, "a worker died with 4 of 5 cases closed")
 
 
@@ -144,8 +145,8 @@ def no_cases(_):
 
 
 def test_an_empty_split_proves_nothing(engine, monkeypatch):
-    monkeypatch.setattr(engine_module, "split", no_cases)
-    assert engine.settle(GOAL).proof is None
+    monkeypatch.setattr(settling, "split", no_cases)
+    assert settle(engine, GOAL).proof is None
 
 
 def hoard():

@@ -8,8 +8,8 @@ import verify
 from fair.notions import parse_notion
 from fair.setting import Setting
 from symbolic.terms import Quantity
-from verify.suprema import supremum
-from verify.suprema.supremum import Supremum, find_supremum
+from verify.bounded.suprema import supremum
+from verify.bounded.suprema.supremum import Supremum, find_supremum
 
 GOODS, CHORES, EGALITARIAN, RAW = (
     Setting(),

@@ -16,10 +16,10 @@ from fair.instance import Instance
 from fair.rules import RULES
 from fair.setting import Setting
 from symbolic.terms import Term
+from verify.bounded.shrinking import shrink
 from verify.claims.model import AlgorithmClaim
-from verify.claims.scope import Counts
 from verify.results import Counterexample, Fact, Finding, Part, Verdict
-from verify.shrinking import shrink
+from verify.scope import Counts
 from verify.statements import Measurer
 
 # Given an instance and some allocation of it, a counterexample or None.

@@ -12,18 +12,19 @@ from fractions import Fraction
 from fair.errors import Deadline, InputError, Unfinished
 from fair.setting import Setting
 from symbolic import calculus, closed_forms, exact, terms
-from symbolic.bridge import NoClosedForm, tidy
+from symbolic.as_sympy import NoClosedForm
+from symbolic.bridge import tidy
 from symbolic.display import show
 from symbolic.enclosures import OutOfReach
 from symbolic.families import Member, Size
 from symbolic.terms import INFINITY, Op, Quantity, Term
+from verify.bounded.parametric import price_formula
 from verify.checking.family_validity import check_every_size, instance_at
 from verify.checking.members import Checked, Examined, dimensions, welfare_of
 from verify.claims.model import Witness
 from verify.claims.witnesses import size_text
-from verify.smt.arithmetic import prove
-from verify.smt.limits import MINUS_INFINITY, confirmed_limit
-from verify.smt.parametric import price_formula
+from verify.solver.arithmetic import prove
+from verify.solver.limits import MINUS_INFINITY, confirmed_limit
 from verify.statements import Measurer, price_parts
 
 # A limit in a size is taken only if the formulas were checked at this many values of it.

@@ -14,12 +14,12 @@ from fair.setting import Setting
 from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.terms import OPT, Quantity, Term
+from verify.bounded.encodings import Valuation
 from verify.checking.algorithms import hunt
 from verify.claims.model import Argument
-from verify.claims.scope import Counts
 from verify.results import Counterexample, Fact, Finding, Part, Verdict
-from verify.smt.arithmetic import Decision, prove
-from verify.smt.encodings import Valuation
+from verify.scope import Counts
+from verify.solver.arithmetic import Decision, prove
 from verify.statements import Measurer, without_prices
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from fair.errors import located
+from verify.bounded.settling import GoalProof
 from verify.checking.acknowledgement import acknowledge
 from verify.checking.ceilings import contradiction
 from verify.checking.context import Context
@@ -17,7 +18,7 @@ from verify.checking.second_opinion import cross_checked
 from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
 from verify.results import ClaimResult, Finding, Part, Verdict, weakest
-from verify.run.engine import Engine, GoalProof
+from verify.run.engine import Engine
 
 
 @dataclass
@@ -85,10 +86,11 @@ def _concluded(checked: _Checked, require: Verdict | None) -> ClaimResult:
     verdict = weakest(part.verdict for part in checked.parts if not (part.supports and claim.statements))
     parts = acknowledge(checked.parts, claim.known, "the claim", verdict is Verdict.REFUTED)
     findings = [finding for part in parts for finding in part.findings]
+    findings += [Finding(remark, "warning") for remark in claim.remarks]
     for demand, source in ((claim.expect, "the claim expects"), (require, "the run requires")):
         if demand is not None and verdict is not Verdict.REFUTED and verdict.strength < demand.strength:
             findings.append(Finding(f"the verdict is {verdict}, and {source} {demand}"))
-    copied = ("known", "file", "title", "section", "source", "note", "readings", "table")
+    copied = ("known", "file", "title", "section", "source", "note", "readings", "table", "definitions", "setting")
     return ClaimResult(
         claim.id,
         tuple(formula.text for formula in claim.statements) or tuple(part.statement for part in parts),

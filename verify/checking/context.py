@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from fair.errors import located
-from fair.notions import Notion
+from fair.notions import Notion, always_exists
 from symbolic import exact
 from symbolic.display import show
 from symbolic.terms import OPT, Op, Quantity, Term, all_of, ge, lt, quantities
 from verify.claims.model import Claim
 from verify.claims.obligations import Obligation
-from verify.claims.scope import Scope, is_searchable, runs
 from verify.effort import Effort
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
+from verify.scope import Scope, is_searchable, runs
 
 # A size; None stands for every number of items.
 Size = tuple[int, int | None]
@@ -79,13 +79,13 @@ def at_size(term: Term, n: int | None, m: int | None) -> Term:
 
 def needed_notions(statement: Term) -> list[Notion]:
     """The notions that an instance may lack, and that it must have for the statement to say anything of it."""
-    spoken_of = (q.notion for q in quantities(statement) if q.notions and q.kind != "exists")
-    return list(dict.fromkeys(notion for notion in spoken_of if not _always_exists(notion)))
-
-
-def _always_exists(notion: Notion) -> bool:
-    """Maximisers exist by definition, and round-robin and balanced allocations by construction."""
-    return len(notion) <= 1 and not any(atom.definition.takes_factor for atom in notion)
+    spoken_of: list[Notion] = []
+    for quantity in quantities(statement):
+        if quantity.kind == "holds":
+            spoken_of += quantity.notions[1:]
+        elif quantity.notions and quantity.kind != "exists":
+            spoken_of.append(quantity.notion)
+    return list(dict.fromkeys(notion for notion in spoken_of if not always_exists(notion)))
 
 
 def sizes_text(sizes: Iterable[Size]) -> str:

@@ -9,14 +9,14 @@ from fair.errors import Deadline, InputError
 from fair.instance import Instance
 from fair.setting import Setting
 from symbolic import closed_forms, exact, terms
-from symbolic.bridge import NoClosedForm
+from symbolic.as_sympy import NoClosedForm
 from symbolic.families import Block, Family, NotWhole, Size, Span, whole_number
 from symbolic.terms import Op, Term
+from verify.bounded.encodings import in_class
 from verify.checking.members import Checked
 from verify.claims.witnesses import size_text
-from verify.smt.arithmetic import prove
-from verify.smt.encodings import in_class
-from verify.smt.script import Query
+from verify.solver.arithmetic import prove
+from verify.solver.script import Query
 
 # Sizes this far past the first are built outright, if they are small: that names the first one at fault.
 _SIZES_BUILT = 24

@@ -12,17 +12,17 @@ from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.families import Rows
 from symbolic.terms import Quantity, Term
+from verify.bounded.settling import GoalProof
+from verify.bounded.suprema.examples import Examiner, as_term
+from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.checking.ceilings import Ceiling, Group, ceiling_below, named_sizes
 from verify.checking.context import Context, Size, at_size, sizes_text
 from verify.claims.obligations import Obligation
-from verify.claims.scope import Scope, runs
 from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
-from verify.run.engine import GoalProof
 from verify.run.worker import TIME_UP, Failure
-from verify.smt.script import Query
+from verify.scope import Scope, runs
+from verify.solver.script import Query
 from verify.statements import involves
-from verify.suprema.examples import Examiner, as_term
-from verify.suprema.supremum import Supremum, find_supremum, survives_merging
 
 
 @dataclass(frozen=True)

@@ -16,12 +16,12 @@ from symbolic.enclosures import OutOfReach
 from symbolic.families import Member
 from symbolic.ranges import solution_set
 from symbolic.terms import OPT, Quantity, Term
+from verify.bounded.parametric import OneSidedLimit, Parametric
 from verify.checking.context import at_size
 from verify.claims.model import Limit, Witness
 from verify.results import Counterexample, Plot, Series
-from verify.smt.parametric import OneSidedLimit, Parametric
-from verify.smt.script import Query
-from verify.smt.solver import Point
+from verify.solver.script import Query
+from verify.solver.session import Point
 from verify.statements import Measurer
 
 _SAMPLES = 40

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from symbolic import exact, terms
 from symbolic.display import show
+from verify.bounded.suprema.supremum import Supremum, find_supremum
 from verify.checking.context import Context, at_size
 from verify.results import Part, Plot, Series
 from verify.statements import involves
-from verify.suprema.supremum import Supremum, find_supremum
 
 _SECONDS_A_PLOT = 20
 

@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from fair.errors import InputError
+from verify.bounded.formulation import CaseProof
+from verify.bounded.settling import GoalProof
 from verify.results import Finding, Part, Verdict
-from verify.run.engine import Engine, GoalProof
-from verify.smt.formulation import CaseProof
-from verify.smt.script import Query
+from verify.run.engine import Engine
+from verify.solver.script import Query
 
 SECONDS_A_QUERY = 10
 

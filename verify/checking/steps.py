@@ -7,16 +7,17 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from symbolic import calculus, chain_rule, exact, maxima, terms
-from symbolic.bridge import NoClosedForm, from_sympy
+from symbolic.as_sympy import NoClosedForm
+from symbolic.bridge import from_sympy
 from symbolic.display import show
 from symbolic.enclosures import OutOfReach
 from symbolic.terms import INFINITY, Op, Term
 from verify.checking.members import point_text, sample_points
 from verify.claims.model import Step
 from verify.results import Counterexample, Finding, Part, Plot, Series, Verdict
-from verify.smt.arithmetic import Decision, prove
-from verify.smt.limits import MINUS_INFINITY, approaches, confirmed_limit
-from verify.smt.script import Query
+from verify.solver.arithmetic import Decision, prove
+from verify.solver.limits import MINUS_INFINITY, approaches, confirmed_limit
+from verify.solver.script import Query
 
 _SIGNS: dict[str, Callable[[Term, Term], Term]] = {
     "positive": terms.gt,

@@ -9,8 +9,8 @@ from fair.notions import notion_text
 from symbolic.terms import INFINITY, variables
 from verify.checking.context import at_size
 from verify.claims.model import Claim
-from verify.claims.scope import EVERY_M, EVERY_N, Counts
 from verify.results import ClaimResult, Summary, SummaryEntry, Verdict, weakest
+from verify.scope import EVERY_M, EVERY_N, Counts
 
 _GENERAL, _PAIR = "general n", Counts(2, 2).describe("n")
 Cell = tuple[str, str, str]

@@ -10,16 +10,19 @@ from fair.instance import Instance
 from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.terms import INFINITY, Quantity, Term
+from verify.bounded.goals import Goal
+from verify.bounded.reductions.merging import merged_statement
+from verify.bounded.restating import restated
+from verify.bounded.settling import GoalProof, settle
+from verify.bounded.shrinking import paddings, shrink
 from verify.checking.context import Context, Size, at_size, sizes_text
 from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
 from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
-from verify.run.engine import Engine, GoalProof, Patience
+from verify.run.engine import Engine, Patience
 from verify.run.worker import Failure
-from verify.shrinking import paddings, shrink
-from verify.smt.arithmetic import prove
-from verify.smt.cases import Goal, merged_statement
-from verify.smt.script import Query
+from verify.solver.arithmetic import prove
+from verify.solver.script import Query
 from verify.statements import Measurer, PriceBound, as_price_bound, explain, involves, is_counterexample
 
 MERGING_LEMMA = "every m by the merging lemma, from at most n² merged goods"
@@ -47,6 +50,8 @@ def refuted_by(context: Context, obligation: Obligation, counterexample: Counter
 class _Check:
     def __init__(self, context: Context, obligation: Obligation) -> None:
         self.context, self.kind, self.statement = context, obligation.kind, obligation.term
+        # A lemma about all allocations may be a bound on `worst`, which merging goods can decide.
+        self.plain = restated(self.statement, context.claim.setting)
         self.proved: list[Size] = []
         self.evidence: list[GoalProof | Query] = []
         self.details: dict[str, None] = {}
@@ -55,7 +60,7 @@ class _Check:
         # Set once the statement is seen to fail, even if its counterexample is then lost.
         self.fails = False
         self.counterexample: Counterexample | None = None
-        self.vacuity = Vacuity(self.statement)
+        self.vacuity = Vacuity(self.plain)
 
     def plan(self) -> list[Size]:
         """The sizes with the fewest allocations first. Merging goods goes before the sizes that it would spare."""
@@ -84,9 +89,9 @@ class _Check:
 
     def _merged(self, n: int) -> Term | None:
         most = self.context.scope.items.high
-        if "m" in terms.variables(self.statement) or not (most is None or most >= n * n or n == 2):
+        if "m" in terms.variables(self.plain) or not (most is None or most >= n * n or n == 2):
             return None
-        return merged_statement(at_size(self.statement, n, None), self.context.claim.setting)
+        return merged_statement(at_size(self.plain, n, None), self.context.claim.setting)
 
     def _any_number_of_items(self, engine: Engine, n: int) -> None:
         stronger, patience = self._merged(n), self.context.effort.patience
@@ -100,12 +105,13 @@ class _Check:
         if found is None:
             return
         sized, items = at_size(self.statement, n, None), self.context.scope.items
+        is_the_same = stronger == at_size(self.plain, n, None)
         small = _presented(self.context, sized, found, items.low)
         if small is not None and small.instance is not None and small.instance.m in items:
             self.fails, self.counterexample = True, small
-        elif small is None and sized == stronger and found.m in items:
+        elif small is None and is_the_same and found.m in items:
             self._lose(f"a counterexample at {n}×{found.m} was found, but its re-check did not finish")
-        elif small is None and sized == stronger and found.m < items.low:
+        elif small is None and is_the_same and found.m < items.low:
             self.details[f"it fails at {n}×{found.m}, outside the scope; padded, that instance shows nothing"] = None
 
     def _one_size(self, n: int, m: int) -> None:
@@ -131,7 +137,7 @@ class _Check:
             # A fraction just below an irrational bound keeps the query linear, and proves more.
             below = None if irrational is None else exact.rational_between(floor, irrational.bound)
             asked = statement if irrational is None or below is None else PriceBound(irrational.price, below).statement
-            outcome = engine.settle(Goal(asked, self.context.claim.setting, *size), patience)
+            outcome = settle(engine, Goal(asked, self.context.claim.setting, *size), patience)
             if outcome.proof is not None:
                 if irrational is not None and below is not None and not self._show_below(below, irrational.bound):
                     break

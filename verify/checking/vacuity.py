@@ -5,8 +5,9 @@ from __future__ import annotations
 from fair.notions import notion_text
 from symbolic import terms
 from symbolic.terms import Quantity, Term
+from verify.bounded.goals import Goal
+from verify.bounded.settling import settle
 from verify.checking.context import Context, Size, needed_notions, sizes_text
-from verify.smt.cases import Goal
 
 
 class Vacuity:
@@ -25,7 +26,7 @@ class Vacuity:
         # No welfare is negative, so any instance that is not left out is a counterexample to this.
         impossible = terms.any_of(terms.lt(Quantity("best", (notion,)), 0) for notion in self._notions)
         goal = Goal(impossible, context.claim.setting, n, m or max(items.low, min(n, items.high or n)))
-        outcome = context.engine.with_grace().settle(goal, context.effort.patience)
+        outcome = settle(context.engine.with_grace(), goal, context.effort.patience)
         self._found = outcome.broken is not None
         self._certain &= outcome.proof is not None and m is not None
         self._sizes.append(size)

@@ -17,11 +17,11 @@ from verify.checking.lower_bounds import Reach, Witnessed, bound_and_price
 from verify.checking.members import Checked, Examined, dimensions, examine, point_text
 from verify.claims.model import Formula, Witness
 from verify.claims.obligations import Obligation
-from verify.claims.scope import runs
 from verify.claims.witnesses import size_text
 from verify.results import Finding, Part, Plot, Series, Verdict
 from verify.run.engine import Engine
 from verify.run.worker import Failure
+from verify.scope import runs
 
 KIND = "witness"
 # The report shows the largest member that has no more values than this.

@@ -9,16 +9,19 @@ from itertools import pairwise
 from typing import Any, TypeVar
 
 from fair.errors import Deadline, InputError, located, quoted, unknown_name
-from fair.notions import require_meaning
+from fair.notions import Notion, require_meaning
 from fair.setting import Setting
 from symbolic import parser, terms
+from symbolic.language.library import built_in
+from symbolic.reading import RESERVED
+from symbolic.term_building import Language, Names
 from symbolic.terms import INFINITY, Quantity, Term
 from symbolic.tokens import Token, scan
 from verify.claims.model import Formula, Limit
 from verify.statements import notions_in
 
 Item = TypeVar("Item")
-Parser = Callable[[str, parser.Names, parser.Definitions], Term]
+Parser = Callable[[str, Names, parser.Definitions, Language], Term]
 MAX_ENTRIES = 500
 
 
@@ -34,6 +37,9 @@ class Fields:
         self.definitions: dict[str, Term] = {}
         # How the formulas that are not plain arithmetic were read, by what was typed. Nested tables add to it.
         self.readings: dict[str, str] = {}
+        self.language = Language(built_in())
+        # Every notion that a formula here or in a nested table speaks of.
+        self.notions: list[Notion] = []
 
     def __contains__(self, key: str) -> bool:
         return key in self.table
@@ -41,8 +47,11 @@ class Fields:
     def nested(self, table: Any, keys: Collection[str]) -> Fields:
         inner = Fields(table, keys, self.deadline)
         inner.definitions = dict(self.definitions)
-        inner.readings = self.readings
+        inner.readings, inner.language, inner.notions = self.readings, self.language, self.notions
         return inner
+
+    def name_allocations(self, names: Collection[str]) -> None:
+        self.language = self.language._replace(allocations=tuple(names))
 
     def get(self, key: str, read: Callable[[Any], Item]) -> Item | None:
         if key not in self.table:
@@ -86,19 +95,20 @@ class Fields:
             raise InputError("known: say why it fails")
         return reason
 
-    def formula(self, value: Any, parse: Parser, names: parser.Names = None) -> Formula:
+    def formula(self, value: Any, parse: Parser, names: Names = None) -> Formula:
         self.deadline.check()
         if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
             raise InputError(f"expected a formula, not {quoted(value)}")
         if isinstance(value, int) and value.bit_length() > 4000:
             raise InputError("the number is too long")
         text = str(value)
-        term = parse(text, names, self.definitions)
-        if read := parser.reading(text, names, self.definitions):
+        term = parse(text, names, self.definitions, self.language)
+        self.notions += notions_in(term)
+        if read := parser.reading(text, names, self.definitions, self.language):
             self.readings[text.strip()] = read
         return Formula(text, term)
 
-    def plain_condition(self, value: Any, names: parser.Names = None) -> Formula:
+    def plain_condition(self, value: Any, names: Names = None) -> Formula:
         formula = self.formula(value, parser.parse_condition, names)
         if terms.quantities(formula.term):
             raise InputError(f"{quoted(formula.text)} must be plain arithmetic, without opt or a notion")
@@ -146,11 +156,7 @@ def as_count(value: Any) -> int:
 
 def as_name(value: Any) -> str:
     text = as_text(value).strip()
-    if (
-        text.lower() in parser.RESERVED
-        or not re.fullmatch(r"\w+", text)
-        or not isinstance(name := parser.parse(text), str)
-    ):
+    if text.lower() in RESERVED or not re.fullmatch(r"\w+", text) or not isinstance(name := parser.parse(text), str):
         raise InputError(f"{quoted(text)} cannot be used as a name")
     return name
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from importlib import resources
 from pathlib import Path
@@ -13,17 +14,23 @@ from typing import Any
 from fair.errors import Deadline, InputError, Unfinished, located, quoted, unknown_name
 from fair.files.text import Source, decode, read_bytes, source_name
 from fair.instance import Instance
+from fair.notions import notion_at
 from fair.setting import VALUATIONS, WELFARES, Setting
 from symbolic import exact, terms
+from symbolic.language.library import Library, read_library
+from symbolic.language.meanings import named_in
 from symbolic.parser import parse_condition
+from symbolic.term_building import Language
 from symbolic.terms import Term
 from verify.claims.fields import MAX_ENTRIES, Fields, as_count, as_text, one_of, require_measurable
 from verify.claims.model import Claim, ClaimFile, Statement
+from verify.claims.notions import remarks_on, warn_of
 from verify.claims.obligations import obligations
-from verify.claims.scope import EVERY_M, EVERY_N, Scope, parse_counts, require_searchable
 from verify.claims.supports import read_algorithm, read_argument, read_step
 from verify.claims.witnesses import read_matrix, read_witness
 from verify.results import Verdict
+from verify.scope import EVERY_M, EVERY_N, Scope, parse_counts, require_searchable
+from verify.statements import notions_in
 
 FORMAT = 1
 MAX_BYTES = 1 << 20
@@ -43,15 +50,41 @@ def bundled() -> dict[str, Path]:
     return {path.name.removesuffix(_SUFFIX): path for path in sorted(folder.glob(f"*{_SUFFIX}"))}
 
 
+def _document(source: Source) -> dict[str, Any]:
+    name, papers = source_name(source), bundled()
+    if isinstance(source, str) and source in papers and not Path(source).is_file():
+        source = papers[source]
+    elif re.fullmatch(r"\w[\w-]{0,99}", name) and not Path(source).exists():
+        raise InputError(f"no such file, and an {unknown_name('bundled paper', name, papers)}")
+    return _parse_toml(decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8"))
+
+
 def load(source: Source) -> ClaimFile:
     """A file, standard input for "-", or the name of a bundled paper."""
-    name, papers = source_name(source), bundled()
-    with located(name):
-        if isinstance(source, str) and source in papers and not Path(source).is_file():
-            source = papers[source]
-        elif re.fullmatch(r"\w[\w-]{0,99}", name) and not Path(source).exists():
-            raise InputError(f"no such file, and an {unknown_name('bundled paper', name, papers)}")
-        return read_document(_parse_toml(decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8")), name)
+    with located(name := source_name(source)):
+        return read_document(_document(source), name)
+
+
+def load_notions(source: Source) -> Library:
+    """The [[notion]] tables of a file. Its claims, if it has any, are not read."""
+    with located(source_name(source)):
+        document = _document(source)
+        _top_level(document)
+        if not (library := _read_notions(document)):
+            raise InputError("it has no table headed [[notion]]")
+        return library
+
+
+def _top_level(document: Mapping[str, Any]) -> Fields:
+    version = document.get("format", FORMAT)
+    if type(version) is not int or version != FORMAT:
+        raise InputError(f"format: this release reads format {FORMAT}, not {quoted(version)}")
+    return Fields(document, ("format", "title", "notion", "claim"), Deadline(MAX_READING_SECONDS))
+
+
+def _read_notions(document: Mapping[str, Any]) -> Library:
+    tables = document.get("notion", [])
+    return read_library(tables if isinstance(tables, list) else [tables])
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
@@ -66,12 +99,11 @@ def _parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {str(error).partition('; use sys')[0]}") from None
 
 
-def read_document(document: Mapping[str, Any], file: str) -> ClaimFile:
-    deadline = Deadline(MAX_READING_SECONDS)
-    version = document.get("format", FORMAT)
-    if type(version) is not int or version != FORMAT:
-        raise InputError(f"format: this release reads format {FORMAT}, not {quoted(version)}")
-    fields = Fields(document, ("format", "title", "claim"), deadline)
+def read_document(document: Mapping[str, Any], file: str, library: Library | None = None) -> ClaimFile:
+    """`library` has the notions, if the document has none of its own."""
+    fields = _top_level(document)
+    own = _read_notions(document) if library is None else library
+    fields.language = Language(own)
     tables = document.get("claim", [])
     tables = tables if isinstance(tables, list) else [tables]
     if not 1 <= len(tables) <= MAX_ENTRIES:
@@ -81,18 +113,26 @@ def read_document(document: Mapping[str, Any], file: str) -> ClaimFile:
         given = table.get("id") if isinstance(table, dict) else None
         with located(f"claim {str(given)[:70] if isinstance(given, str | Decimal) else f'number {number}'}"):
             try:
-                claim = _read_claim(fields.nested(table, _CLAIM_KEYS), number, file)
+                claim = _read_claim(fields.nested(table, _CLAIM_KEYS), number, file, own)
             except Unfinished:
                 raise InputError(f"the file is past the limit of {MAX_READING_SECONDS} s to read") from None
             if claim.id in claims:
                 raise InputError("the id is used twice")
             claims[claim.id] = claim
-    return ClaimFile(fields.text("title") or file, tuple(claims.values()))
+    used = {defined for claim in claims.values() for defined in claim.definitions}
+    warn_of(own, Setting(), [name for name in own if own[name] not in used] if library is None else [])
+    return ClaimFile(fields.text("title") or file, tuple(map(_with_remarks, claims.values())))
 
 
-def read_claim(table: Any, file: str = "") -> Claim:
+def _with_remarks(claim: Claim) -> Claim:
+    own = (defined for defined in claim.definitions if not defined.built_in)
+    remarks = tuple(remark for defined in own for remark in remarks_on(defined, claim.library, claim.setting))
+    return replace(claim, remarks=remarks)
+
+
+def read_claim(table: Any, file: str = "", library: Library | None = None) -> Claim:
     """One claim that is not in a file."""
-    return read_document({"claim": [table]}, file).claims[0]
+    return read_document({"claim": [table]}, file, library).claims[0]
 
 
 def _read_id(value: Any) -> str:
@@ -102,8 +142,8 @@ def _read_id(value: Any) -> str:
     return text.strip()
 
 
-def _read_claim(fields: Fields, number: int, file: str) -> Claim:
-    fields.readings = {}
+def _read_claim(fields: Fields, number: int, file: str, library: Library) -> Claim:
+    fields.readings, fields.notions = {}, []
     setting = Setting(
         fields.flag("chores", False),
         fields.choice("welfare", WELFARES) or "utilitarian",
@@ -119,6 +159,7 @@ def _read_claim(fields: Fields, number: int, file: str) -> Claim:
 
     def statement(entry: Any) -> Statement:
         inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ("holds", "agents"))
+        inner.language = inner.language._replace(over_scope=instance is None)
         formula = inner.formula(inner.need("holds", lambda text: text), parse_condition, ["n", "m"])
         require_measurable(formula.term, setting)
         own = Scope(inner.get("agents", lambda value: parse_counts(value, EVERY_N.low)) or scope.agents, scope.items)
@@ -126,8 +167,13 @@ def _read_claim(fields: Fields, number: int, file: str) -> Claim:
             obligations(formula.term)
             _require_one_supremum(formula.term, own, for_each)
             own.require_searchable()
+            _require_affordable(
+                formula.term, setting, own.agents.high or own.agents.low, own.items.high or own.items.low
+            )
         elif own != scope:
             raise InputError("agents: a statement about one instance has that instance's agents")
+        else:
+            _require_affordable(formula.term, setting, instance.n, instance.m)
         return Statement(
             formula.text if own == scope else f"{formula.text} for {own.agents.describe('n')}", formula.term, own
         )
@@ -151,11 +197,21 @@ def _read_claim(fields: Fields, number: int, file: str) -> Claim:
         file=file,
         readings=tuple(fields.readings.items()),
         table=fields.table,
-        **{key: fields.text(key) for key in ("title", "section", "source", "note")},
+        title=fields.text("title"),
+        section=fields.text("section"),
+        source=fields.text("source"),
+        note=fields.text("note"),
     )
     if not (claim.statements or claim.steps or claim.algorithms):
         raise InputError("the key statement is missing")
-    return claim
+    definitions = tuple(named_in(fields.notions))
+    typed = (library.readings[d.name] for d in definitions if not d.built_in and d.name in library.readings)
+    return replace(claim, library=library, definitions=definitions, readings=(*claim.readings, *typed))
+
+
+def _require_affordable(statement: Term, setting: Setting, n: int, m: int) -> None:
+    for notion in notions_in(statement):
+        notion_at(notion, n, m, setting)
 
 
 def _require_one_supremum(statement: Term, scope: Scope, for_each: tuple[str, ...]) -> None:

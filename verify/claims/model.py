@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 from fair.instance import Instance
 from fair.setting import Setting
 from symbolic.families import Family, Member
+from symbolic.language.library import Library, built_in
+from symbolic.language.nodes import Defined
 from symbolic.terms import Term
-from verify.claims.scope import Counts, Scope
 from verify.results import Verdict
+from verify.scope import Counts, Scope
 
 
 class Formula(NamedTuple):
@@ -121,6 +123,10 @@ class Claim:
     readings: tuple[tuple[str, str], ...] = ()
     # The claim as its file has it, for the evidence.
     table: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    # The notions of its file; the definitions that it rests on, built in or not; and what to say of them.
+    library: Library = field(default_factory=built_in, compare=False, repr=False)
+    definitions: tuple[Defined, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     def describe_scope(self) -> str:
         size = f"one {self.instance.n}×{self.instance.m} instance" if self.instance else self.scope.describe()

@@ -58,8 +58,6 @@ def _require_linear(statement: Term) -> None:
     measured = terms.quantities(statement)
     if not measured:
         raise InputError("a statement speaks of opt, best, worst, a price, exists or implies; arithmetic is a step")
-    if any(quantity.is_truth for quantity in measured) and not isinstance(statement, Quantity):
-        raise InputError("exists and implies can be negated and joined with `and`, but not with `or`")
     for part in terms.subterms(statement):
         partial = terms.is_op(part, "/", "^", "sqrt", "log2", "ln", "floor", "ceil")
         if partial and isinstance(part, Op) and any(map(terms.quantities, part.args[part.name == "/" :])):

@@ -20,7 +20,7 @@ from verify.claims.fields import (
     require_plain_variables,
 )
 from verify.claims.model import AlgorithmClaim, Argument, Formula, Step
-from verify.claims.scope import Counts, Scope, parse_counts
+from verify.scope import Counts, Scope, parse_counts
 from verify.statements import as_price_bound
 
 SIGNS = ("positive", "negative", "non-negative", "non-positive")
@@ -110,9 +110,11 @@ def read_algorithm(outer: Fields, table: Any, scope: Scope, setting: Setting) ->
     agents = Counts(rule.agents, rule.agents) if rule.agents else scope.agents
     agents = _tested_counts(fields, "agents", agents, 4, MAX_TESTED_AGENTS)
 
+    fields.name_allocations(["A", "S"] if rule.takes_start else ["A"])
+
     def guarantee(value: Any) -> Formula:
         formula = fields.formula(value, parse_condition, ["n", "m", *rule.notes])
-        require_measurable(formula.term, setting, ["A", "S"] if rule.takes_start else ["A"], agents.low)
+        require_measurable(formula.term, setting, fields.language.allocations, agents.low)
         return formula
 
     guarantees = fields.each("guarantees", guarantee)
@@ -128,6 +130,7 @@ def read_argument(outer: Fields, table: Any, scope: Scope, setting: Setting) -> 
     n = fields.get("agents", as_count) or scope.agents.high
     if n not in (2, 3) or (n != scope.agents.low and "agents" not in fields):
         raise InputError("an argument is about 2 or 3 agents; say which with the key agents")
+    fields.name_allocations(["A", "O"])
     fields.read_abbreviations(parse_number)
 
     def condition(value: Any) -> Formula:

@@ -27,7 +27,7 @@ from verify.claims.fields import (
     require_plain_variables,
 )
 from verify.claims.model import Formula, Witness
-from verify.claims.scope import parse_counts
+from verify.scope import parse_counts
 
 KEYS = (
     "values", "copies", "agents", "items", "sizes", "let", "where", "limit", "allocations", "asserts", "limits",
@@ -82,6 +82,8 @@ def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
     require_distinct_names([*sizes, *parameters])
     for member in members:
         _require_checkable(member, parameters)
+
+    fields.name_allocations(members[0].allocations)
 
     def assertion(entry: Any) -> Formula:
         inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ("holds", "known"))

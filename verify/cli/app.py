@@ -54,6 +54,7 @@ def check(
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
     valuations: o.Valuations = "additive",
+    notions: o.Notions = None,
     only: Annotated[list[str] | None, Option(metavar="ID", help="Check only this claim; may be repeated.")] = None,
     effort: Annotated[str, Option(metavar="LEVEL", help="quick or full.")] = "quick",
     require: Annotated[str | None, Option(metavar="VERDICT", help="Fail below proved, or below bounded.")] = None,
@@ -91,7 +92,11 @@ def check(
 
     with reporting():
         require_separate_outputs(
-            list(outputs.values()), [*map(Path, files or ()), *([evidence, evidence / INDEX] if evidence else [])]
+            list(outputs.values()),
+            [
+                *map(Path, [*(files or ()), *filter(None, [notions])]),
+                *([evidence, evidence / INDEX] if evidence else []),
+            ],
         )
         if evidence is not None:
             prepare_folder(evidence)
@@ -100,7 +105,7 @@ def check(
                 *files or (), statement=claim, agents=agents, items=items, chores=chores, welfare=welfare,
                 normalised=not no_normalise, valuations=valuations, only=only or (), effort=effort, require=require,
                 timeout=timeout, jobs=jobs, work=work, scheduler=scheduler, cross_check=cross_check,
-                plots=html is not None, progress=progress,
+                plots=html is not None, progress=progress, notions=notions,
             )  # fmt: skip
         report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
         steps = [partial(emit, json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))]
@@ -120,6 +125,7 @@ def worst(
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
     valuations: o.Valuations = "additive",
+    notions: o.Notions = None,
     timeout: o.Timeout = None,
     jobs: o.Jobs = None,
     work: o.Work = None,
@@ -137,7 +143,7 @@ def worst(
         results = verify.worst_by_items(
             notion, agents, items, strong=strong, chores=chores, welfare=welfare, normalised=not no_normalise,
             valuations=valuations, timeout=timeout, jobs=jobs, work=work, scheduler=scheduler,
-            cross_check=cross_check, progress=progress,
+            cross_check=cross_check, progress=progress, notions=notions,
         )  # fmt: skip
     emit(json, lambda: as_json.worst(results), lambda: terminal.worst_screen(results))
     raise typer.Exit(overall_exit_code(found.exit_code for found in results))
@@ -166,14 +172,19 @@ def recheck(
 
 
 @app.command()
-def notions(names: Annotated[list[str] | None, Argument(help="Default: all.")] = None, json: o.Json = False) -> None:
+def notions(
+    names: Annotated[list[str] | None, Argument(help="Default: all.")] = None,
+    notions: o.Notions = None,
+    json: o.Json = False,
+) -> None:
     """Print the exact definition of each notion."""
-    import fair
+    import verify
     from verify.cli.output import emit, reporting
     from verify.report import as_json, terminal
 
     with reporting():
-        chosen = fair.definitions(*names or ())
+        library = verify.read_notions(notions)
+        chosen = list(dict.fromkeys(map(library.named, names or library.names)))
     emit(json, lambda: as_json.notions(chosen), lambda: terminal.notions_screen(chosen))
 
 
@@ -182,7 +193,7 @@ def init(file: Annotated[Path, Argument(help="It must not exist yet.")] = Path("
     """Write a commented claim file to start from."""
     import verify
     from verify.cli.output import reporting
-    from verify.report.wording import plain
+    from verify.text import plain
 
     with reporting():
         written = verify.write_starter(file)

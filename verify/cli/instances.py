@@ -1,5 +1,8 @@
 """The commands that work on one instance from a file."""
 
+import re
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,6 +12,8 @@ from verify.cli import options as o
 
 if TYPE_CHECKING:
     from fair import Instance
+    from fair.notions import Notion
+    from symbolic.language.library import Library
 
 DEFAULT_TIMEOUT = 60.0
 _READER_OPTIONS = (
@@ -26,6 +31,29 @@ def _read(context: typer.Context) -> "Instance":
     )
 
 
+def _library(file: str | None, instance: "Instance") -> "Library":
+    from symbolic.language.library import read_library
+    from verify.claims.loader import load_notions
+    from verify.claims.notions import warn_of
+
+    library = read_library([]) if file is None else load_notions(file)
+    warn_of(library, instance.setting)
+    return library
+
+
+def _chosen(asked: list[str], usual: Iterable[str], library: "Library", instance: "Instance") -> list["Notion"]:
+    """With none asked for: the usual ones and the file's own, wherever they have a meaning."""
+    from fair.errors import InputError
+
+    # A comma inside brackets parts a notion's parameters.
+    names = [name for entry in asked for name in re.split(r",(?![^()]*\))", entry)]
+    chosen = [library.parse(name, instance.setting) for name in names]
+    for name in () if names else (*usual, *library):
+        with suppress(InputError):
+            chosen.append(library.parse(name, instance.setting))
+    return chosen
+
+
 def price(
     context: typer.Context,
     file: o.ValuesFile,
@@ -36,6 +64,7 @@ def price(
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
     valuations: o.Valuations = "additive",
+    notions: o.Notions = None,
     timeout: o.Timeout = DEFAULT_TIMEOUT,
     json: o.Json = False,
     header: o.Header = None,
@@ -50,20 +79,22 @@ def price(
 ) -> None:
     """Compute both prices of each notion on one instance."""
     import fair
+    from fair.notions import NOTIONS, PAPER_NOTIONS
     from verify.cli.output import emit, reporting
     from verify.report import as_json, terminal
 
     with reporting():
         if more and not notion:
             raise fair.InputError(f"unexpected argument {more[0]!r}; notions follow --notion")
-        notion = [name for entry in [*(notion or ()), *(more or ())] for name in entry.split(",")]
         instance = _read(context)
+        usual = PAPER_NOTIONS if allocation is None else NOTIONS
+        chosen = _chosen([*(notion or ()), *(more or ())], usual, _library(notions, instance), instance)
         if allocation is None:
-            table = fair.prices(instance, notion or None, timeout=timeout)
+            table = fair.prices(instance, chosen, timeout=timeout)
             emit(json, lambda: as_json.prices(table), lambda: terminal.prices_screen(table))
             raise typer.Exit(0 if table.finished else 3)
         given = fair.read_allocation(allocation, instance)
-        checks = fair.audit(instance, given, notion or None, timeout=timeout)
+        checks = fair.audit(instance, given, chosen, timeout=timeout)
     emit(json, lambda: as_json.audit(instance, given, checks), lambda: terminal.audit_screen(instance, given, checks))
     raise typer.Exit(3 if any(check.holds is None for check in checks.values()) else 0)
 
@@ -85,6 +116,7 @@ def allocate(
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
     valuations: o.Valuations = "additive",
+    notions: o.Notions = None,
     timeout: o.Timeout = DEFAULT_TIMEOUT,
     json: o.Json = False,
     header: o.Header = None,
@@ -106,7 +138,11 @@ def allocate(
         instance = _read(context)
         try:
             chosen = fair.allocate(
-                instance, rule, start=start and fair.read_allocation(start, instance), timeout=timeout
+                instance,
+                rule,
+                start=start and fair.read_allocation(start, instance),
+                timeout=timeout,
+                notions=_library(notions, instance),
             )
             code, message = (0, "") if chosen else (1, f"no allocation is {rule}")
         except fair.Unfinished as error:

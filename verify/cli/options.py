@@ -31,3 +31,4 @@ Delimiter = Annotated[str | None, Option(metavar="CHAR", help="A character, tab 
 DecimalMark = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1250.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
+Notions = Annotated[str | None, Option("--notions", metavar="FILE", help="A file whose [[notion]] tables to use.")]

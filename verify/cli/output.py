@@ -15,7 +15,7 @@ from rich.console import Console
 
 from fair.errors import InputError, InputWarning
 from verify.report import as_json, terminal
-from verify.report.wording import plain
+from verify.text import plain
 
 
 def say(kind: str, message: object) -> None:

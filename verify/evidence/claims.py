@@ -20,6 +20,7 @@ from verify.evidence.stated import Overstated, Stated, Unconfirmed
 from verify.evidence.statements import confirm
 from verify.evidence.support import confirm_support, queries_are_tied
 from verify.results import Part, Verdict
+from verify.run.engine import Engine
 
 _SECONDS_FOR_THE_UNKNOWN = 5
 _REMEDY = "put the claim file beside the folder"
@@ -30,7 +31,8 @@ class Derivation:
     """What is wrong with one claim's entry, and what could not be settled."""
 
     name: str
-    engine: Replay
+    engine: Engine
+    replay: Replay
     effort: Effort
     problems: list[str] = field(default_factory=list)
     undecided: list[str] = field(default_factory=list)
@@ -92,11 +94,11 @@ class Derivation:
                 self.undecided.append(f"{place}: {error}{f'; {_REMEDY}' if error.needs_claim else ''}")
 
     def _statement(self, context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> None:
-        engine = replace(self.engine, goals=stated.goals, untied=[])
-        confirm(replace(context, engine=engine), obligation, stated, witnessed)
-        if engine.untied and stated.by_this_engine:
-            raise Overstated(engine.untied[0])
-        if engine.untied:
+        replay = replace(self.replay, goals=stated.goals, untied=[])
+        confirm(replace(context, engine=replace(self.engine, recall=replay)), obligation, stated, witnessed)
+        if replay.untied and stated.by_this_engine:
+            raise Overstated(replay.untied[0])
+        if replay.untied:
             self.proved_again.append(stated)
 
     def _support(self, context: Context, source: Part | Job, stated: Stated) -> None:

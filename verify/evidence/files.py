@@ -12,10 +12,12 @@ from fair.errors import InputError
 from fair.instance import Instance
 from fair.setting import Setting
 from symbolic import exact
+from symbolic.language.library import read_library
 from symbolic.parser import parse
+from symbolic.term_building import Language, Names
 from symbolic.terms import Term
 from verify.results import Counterexample, Fact
-from verify.smt.solver import METHODS, decide_text
+from verify.solver.session import METHODS, decide_text
 from verify.statements import Measurer
 
 # Other SMT-LIB commands can read and write files.
@@ -25,8 +27,8 @@ _FIRST_TRY_SECONDS = 30
 _MAX_LENGTH = 200_000
 
 
-def stored_formula(text: str) -> Term:
-    return parse(text, max_length=_MAX_LENGTH)
+def stored_formula(text: str, names: Names = None, language: Language | None = None) -> Term:
+    return parse(text, names, None, language, _MAX_LENGTH)
 
 
 def _stored_number(text: str) -> Fraction:
@@ -66,13 +68,14 @@ def read_counterexample(text: str) -> Counterexample:
     return Counterexample(instance, facts, point, stored["statement"], named)
 
 
-def fault_of_counterexample(text: str) -> str:
+def fault_of_counterexample(text: str, notions: list[Any]) -> str:
     """By its own account. A witness's assertion also fails where it has no value; a statement must be false."""
     found = read_counterexample(text)
     if not found.statement:
         # An algorithm crashed, which only running it again can show.
         return ""
-    statement = stored_formula(found.statement)
+    language = Language(read_library(notions), tuple(found.allocations))
+    statement = stored_formula(found.statement, [*found.point, "n", "m"] if found.instance else None, language)
     try:
         if found.instance is None:
             return "the statement holds here, so it is no counterexample" if exact.holds(statement, found.point) else ""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 from fair.digits import any_digits
 from fair.errors import Deadline, InputError
 from fair.setting import Setting
+from symbolic.language.library import read_library
 from verify.claims.loader import read_claim
 from verify.claims.model import Claim
 from verify.effort import EFFORTS, effort_named
@@ -20,35 +21,17 @@ from verify.evidence.files import fault_of_counterexample, fault_of_query, read_
 from verify.evidence.index import INDEX, is_evidence_name, read_index, read_text
 from verify.evidence.replay import Replay
 from verify.evidence.stated import Stated
-from verify.report.wording import counted
-from verify.results import Verdict, weakest
+from verify.report.wording import definition_line
+from verify.results import Recheck, Verdict, weakest
 from verify.run.engine import Engine, open_engine
 from verify.run.worker import Failure
 from verify.storage import digest, digest_of_json
+from verify.text import counted
 from verify.versions import engine_version, versions
 
 Entry = Mapping[str, Any]
 # What a damaged index can cause. InputError is a ValueError.
 _DAMAGE = (KeyError, IndexError, TypeError, AttributeError, ValueError)
-
-
-@dataclass
-class Recheck:
-    """How many queries and counterexamples were confirmed, and what was wrong or could not be settled.
-
-    `confirmed` has the `id`, `statements`, `scope` and `verdict` of each claim whose verdict was derived anew.
-    """
-
-    queries: int = 0
-    counterexamples: int = 0
-    problems: list[str] = field(default_factory=list)
-    undecided: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    confirmed: list[dict[str, Any]] = field(default_factory=list)
-
-    @property
-    def exit_code(self) -> int:
-        return 1 if self.problems else 3 if self.undecided else 0
 
 
 @any_digits()
@@ -104,9 +87,8 @@ class _Folder:
         result, entries = self.result, self.index["claims"]
         unsat = self._check_files(engine)
         digests = {name: digest(text) for name, text in self.texts.items()}
-        inherited = {each.name: getattr(engine, each.name) for each in fields(Engine)}
-        replay = Replay(**inherited, unsat={digests[name] for name in unsat}, digests=digests)
-        derived = replay.side_by_side([partial(self._derive, entry) for entry in entries])
+        replay = Replay({digests[name] for name in unsat}, digests)
+        derived = engine.side_by_side([partial(self._derive, entry, replay) for entry in entries])
         for entry, (derivation, claim, _) in zip(entries, derived, strict=True):
             result.problems += derivation.problems
             result.undecided += derivation.undecided
@@ -127,11 +109,16 @@ class _Folder:
         parts = [part for claim in self.index["claims"] for part in claim["parts"]]
         cases = [case for part in parts for goal in part["goals"] for case in goal["cases"]]
         methods = {entry["file"]: entry["method"] for entry in (*cases, *(q for p in parts for q in p["queries"]))}
-        examples = [part["counterexample"] for part in parts if part["counterexample"]]
+        examples = {
+            part["counterexample"]: (claim.get("notions", []),)
+            for claim in self.index["claims"]
+            for part in claim["parts"]
+            if part["counterexample"]
+        }
         result.problems += [f"{name} is named by a claim but not listed" for name in {*methods, *examples} - listed]
         result.problems += [f"{name} is listed but belongs to no claim" for name in listed - {*methods, *examples}]
 
-        def passing(function: Callable[..., str], calls: dict[str, tuple[str, ...]]) -> list[str]:
+        def passing(function: Callable[..., str], calls: dict[str, tuple[Any]]) -> list[str]:
             names = [name for name in calls if name in self.texts]
             answers = engine.map(_guarded, [(function, self.texts[name], *calls[name]) for name in names])
             for name, answer in zip(names, answers, strict=True):
@@ -141,7 +128,7 @@ class _Folder:
                     result.problems.append(f"{name}: {answer}")
             return [name for name, answer in zip(names, answers, strict=True) if answer == ""]
 
-        result.counterexamples = len(passing(fault_of_counterexample, dict.fromkeys(examples, ())))
+        result.counterexamples = len(passing(fault_of_counterexample, examples))
         unsat = passing(fault_of_query, {name: (method,) for name, method in methods.items()})
         result.queries = len(unsat)
         return unsat
@@ -161,10 +148,9 @@ class _Folder:
             self.by_this_engine,
         )
 
-    def _derive(self, entry: Entry, engine: Engine) -> tuple[Derivation, Claim | None, str]:
+    def _derive(self, entry: Entry, replay: Replay, engine: Engine) -> tuple[Derivation, Claim | None, str]:
         """Also the claim, if it is known, and a note if it is not the index's own."""
-        assert isinstance(engine, Replay)
-        derivation, claim, note = Derivation(f"claim {entry['id']}", engine, self.effort), None, ""
+        derivation, claim, note = Derivation(f"claim {entry['id']}", engine, replay, self.effort), None, ""
         try:
             stated = [self._stated(part) for part in entry["parts"]]
             deciding = [part for part in stated if not part.supports] or stated
@@ -182,7 +168,7 @@ class _Folder:
 
     def _claim(self, entry: Entry, stated: list[Stated]) -> tuple[Claim | None, str]:
         if "claim" in entry:
-            claim = read_claim(entry["claim"], entry["file"])
+            claim = read_claim(entry["claim"], entry["file"], read_library(entry.get("notions", [])))
             if "id" in entry["claim"] and claim.id != entry["id"]:
                 raise InputError(f"it is stored with the id {claim.id}")
             return claim, ""
@@ -205,4 +191,11 @@ def _summary(entry: Entry, claim: Claim | None, setting: Setting) -> dict[str, A
 
             covered = [*map(step_coverage, claim.steps), *covered[len(claim.steps) :]]
         scope = "; ".join(filter(None, [*dict.fromkeys(covered), *(claim.setting if claim else setting).departures()]))
-    return {"id": entry["id"], "statements": statements, "scope": scope, "verdict": entry["verdict"]}
+    notions = [definition_line(defined) for defined in (claim.definitions if claim else ()) if not defined.built_in]
+    return {
+        "id": entry["id"],
+        "statements": statements,
+        "scope": scope,
+        "notions": notions,
+        "verdict": entry["verdict"],
+    }

@@ -1,4 +1,4 @@
-"""An engine that takes a goal's proof from an evidence folder, once it has tied each stored query to that goal."""
+"""Take a goal's proof from an evidence folder, once each stored query is tied to that goal."""
 
 from __future__ import annotations
 
@@ -8,37 +8,39 @@ from typing import Any
 
 from fair.setting import Setting
 from symbolic.display import show
-from verify.run.engine import UNTIL_TIME_IS_UP, Engine, GoalProof, Patience, Settlement
+from verify.bounded.cases import split
+from verify.bounded.formulation import proof_from_json
+from verify.bounded.goals import Goal
+from verify.bounded.settling import GoalProof
+from verify.run.engine import Engine
 from verify.run.worker import Failure
-from verify.smt.cases import Goal, split
-from verify.smt.formulation import proof_from_json
 from verify.storage import digest
 
 Entry = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Replay(Engine):
-    """A goal that is not stored, or whose queries cannot be tied, is settled by a search like any other."""
+class Replay:
+    """For an engine's `recall`. A goal that is not stored, or cannot be tied, is then settled by a search."""
 
-    goals: tuple[Entry, ...] = ()
     # The digests of the stored queries that z3 has just found unsatisfiable.
-    unsat: Set[str] = frozenset()
-    digests: Mapping[str, str] = field(default_factory=dict)
+    unsat: Set[str]
+    digests: Mapping[str, str]
+    goals: tuple[Entry, ...] = ()
     # Why stored goals could not be tied.
     untied: list[str] = field(default_factory=list)
 
-    def settle(self, goal: Goal, patience: Patience = UNTIL_TIME_IS_UP, first: str = "") -> Settlement:
+    def __call__(self, engine: Engine, goal: Goal) -> GoalProof | None:
         wanted = (show(goal.statement), goal.setting, goal.n, goal.m)
         for stored in self.goals:
             if (stored["statement"], Setting(**stored["setting"]), stored["n"], stored["m"]) == wanted:
                 digests = {case["file"]: self.digests.get(case["file"], "") for case in stored["cases"]}
-                tied = self.call(_tie, goal, stored["cases"], digests)
+                tied = engine.call(_tie, goal, stored["cases"], digests)
                 if isinstance(tied, GoalProof) and all(found in self.unsat for found in digests.values()):
-                    return Settlement(proof=tied)
+                    return tied
                 if isinstance(tied, str) or (isinstance(tied, Failure) and not tied.timed_out):
                     self.untied.append(tied if isinstance(tied, str) else tied.reason)
-        return super().settle(goal, patience, first)
+        return None
 
 
 def _tie(goal: Goal, cases: list[Entry], digests: Mapping[str, str]) -> GoalProof | str:

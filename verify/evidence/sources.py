@@ -19,12 +19,12 @@ from verify.checking.negations import OPPOSITE
 from verify.claims.loader import bundled, load, read_claim
 from verify.claims.model import Claim
 from verify.claims.obligations import obligations
-from verify.claims.scope import Counts, Scope
 from verify.claims.supports import SIGNS
 from verify.evidence.coverage import sizes_in
 from verify.evidence.stated import Stated, Unconfirmed
 from verify.evidence.statements import CEILING
 from verify.results import Verdict
+from verify.scope import Counts, Scope
 
 _STEPS = (
     rf"d/d(?P<by>\w+) of (?P<differentiate>.+?)(?: == (?P<equals>.+?))?(?:, (?P<sign>{'|'.join(SIGNS)}))?",

@@ -9,7 +9,12 @@ from dataclasses import replace
 from fair.errors import InputError
 from symbolic import exact, terms
 from symbolic.display import show
+from symbolic.term_building import Language
 from symbolic.terms import INFINITY, Op, Term
+from verify.bounded.goals import Goal
+from verify.bounded.reductions.merging import merged_statement
+from verify.bounded.restating import restated
+from verify.bounded.settling import settle
 from verify.checking.ceilings import contradiction
 from verify.checking.context import Context, Size, at_size
 from verify.checking.lower_bounds import Witnessed, bound_and_price, check_lower_bound
@@ -19,13 +24,12 @@ from verify.checking.universal import check_universal
 from verify.checking.vacuity import Vacuity
 from verify.claims.loader import read_claim
 from verify.claims.obligations import Obligation
-from verify.claims.scope import Counts, Scope, is_searchable
 from verify.evidence.coverage import sizes_in
 from verify.evidence.files import stored_formula
 from verify.evidence.stated import Overstated, Stated, Unconfirmed, require_as_strong
 from verify.results import Counterexample, Verdict
 from verify.run.worker import Failure
-from verify.smt.cases import Goal, merged_statement
+from verify.scope import Counts, Scope, is_searchable
 from verify.statements import PriceBound, as_price_bound, is_counterexample
 
 # A search stands in for a witness that is not at hand only where that is quick.
@@ -63,7 +67,9 @@ def _with_found(context: Context, stated: Stated, witnessed: Witnessed) -> Witne
     if stated.found:
         with suppress(InputError):
             table = {**context.claim.table, "witness": list(stated.found)}
-            _, found = witness_parts(replace(context, claim=read_claim(table, context.claim.file)))
+            _, found = witness_parts(
+                replace(context, claim=read_claim(table, context.claim.file, context.claim.library))
+            )
             return Witnessed([*witnessed.reaches, *found.reaches], witnessed.examples)
     return witnessed
 
@@ -117,11 +123,14 @@ def _universal(context: Context, obligation: Obligation, stated: Stated) -> None
 
 def _is_for(context: Context, statement: Term, size: Size, goal: str) -> bool:
     """Whether a stored goal is the statement at that size, or for a price a stronger one."""
-    sized = at_size(statement, *size)
-    asked = merged_statement(sized, context.claim.setting) if size[1] is None else sized
+    setting = context.claim.setting
+    asked: Term | None = at_size(statement, *size)
+    if size[1] is None:
+        asked = merged_statement(at_size(restated(statement, setting), *size), setting)
     if asked is None:
         return False
-    proved, claimed = as_price_bound(stored_formula(goal)), as_price_bound(asked)
+    claimed = as_price_bound(asked)
+    proved = claimed and as_price_bound(stored_formula(goal, None, Language(context.claim.library)))
     if proved and claimed and exact.is_constant(claimed.bound):
         return proved.price == claimed.price and exact.compare(proved.bound, claimed.bound) <= 0
     return goal == show(asked)
@@ -159,7 +168,7 @@ def _ruled_out(context: Context, obligation: Obligation, stated: Stated, witness
     sizes, vacuity, proofs = _in_scope(context, sizes_in(match["sizes"])), Vacuity(price), []
     for size in sizes:
         goal = _ceiling_goal(context, PriceBound(price, ceiling), size, stated)
-        outcome = context.engine.settle(goal, context.effort.patience)
+        outcome = settle(context.engine, goal, context.effort.patience)
         if outcome.broken is not None:
             raise Overstated(f"{show(goal.statement)} is false at {size[0]}×{size[1] or 'm'}")
         if outcome.proof is None:
@@ -184,7 +193,7 @@ def _ceiling_goal(context: Context, needed: PriceBound, size: Size, stated: Stat
     """A stored goal that gives the bound at this size, or else the bound itself, to be proved again."""
     setting, prices = context.claim.setting, (needed.price, replace(needed.price, kind="strong_price"))
     for stored in stated.goals:
-        offered = as_price_bound(stored_formula(stored["statement"]))
+        offered = as_price_bound(stored_formula(stored["statement"], None, Language(context.claim.library)))
         fits = offered and offered.price in prices and exact.compare(offered.bound, needed.bound) <= 0
         if offered and fits and stored["n"] == size[0] and stored["m"] in (None, size[1]):
             return Goal(offered.statement, setting, size[0], stored["m"])

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from verify.evidence.stated import Overstated, Stated, Unconfirmed, require_as_strong
 from verify.results import Part, Verdict
-from verify.smt.script import Query
+from verify.solver.script import Query
 
 
 def confirm_support(derived: Part, stated: Stated) -> None:

@@ -12,11 +12,11 @@ from typing import Any
 from fair.digits import any_digits
 from fair.errors import InputError
 from symbolic.display import show
+from verify.bounded.settling import GoalProof
 from verify.evidence.index import FORMAT, INDEX, is_evidence_name, read_index
 from verify.report import as_json
 from verify.results import Part, Report
-from verify.run.engine import GoalProof
-from verify.smt.script import Query
+from verify.solver.script import Query
 from verify.storage import digest, digest_of_json, require_writable_folder, write_atomically
 from verify.versions import engine_version
 
@@ -43,6 +43,7 @@ def write_evidence(report: Report, folder: str | Path) -> None:
             "file": claim.file,
             "verdict": claim.verdict,
             **({"claim": _as_json(claim.table)} if claim.table else {}),
+            "notions": [_as_json(defined.table) for defined in claim.own_definitions],
             "parts": [files.part(claim.id, part) for part in claim.parts],
         }
         for claim in report.claims

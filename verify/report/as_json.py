@@ -11,14 +11,16 @@ from fair.allocation import Allocation, utilities, welfare
 from fair.checks import Check
 from fair.extremes import Extreme
 from fair.instance import Instance
-from fair.notions import Definition, notion_text
+from fair.notions import NOTIONS, notion_text
 from fair.pricing import Price, Prices
 from symbolic.display import show
-from verify.results import ClaimResult, Counterexample, Finding, Part, Report
+from symbolic.language.applied import Applied
+from symbolic.language.nodes import Defined
+from symbolic.language.writing import text_of
+from verify.results import ClaimResult, Counterexample, Finding, Part, Recheck, Report
 
 if TYPE_CHECKING:
-    from verify.evidence.recheck import Recheck
-    from verify.suprema.supremum import Supremum
+    from verify.bounded.suprema.supremum import Supremum
 
 FORMAT = 1
 Json = dict[str, Any]
@@ -90,6 +92,7 @@ def _claim(claim: ClaimResult) -> Json:
     return {
         **{key: getattr(claim, key) for key in keys},
         "counterexample": counterexample(claim.counterexample),
+        "notions": list(map(definition, claim.own_definitions)),
         "readings": [{"typed": typed, "read_as": read} for typed, read in claim.readings],
         "findings": list(map(_finding, claim.findings)),
         "parts": list(map(_part, claim.parts)),
@@ -178,9 +181,22 @@ def audit(instance: Instance, chosen: Allocation, checks: Mapping[str, Check]) -
     return {**allocation(instance, chosen), "audit": answers}
 
 
-def notions(chosen: Sequence[Definition]) -> Json:
+def notions(chosen: Sequence[Defined]) -> Json:
     keys = ("title", "goods", "chores", "variant", "takes_factor", "survives_merging")
-    return {"notions": {notion.name: {key: getattr(notion, key) for key in keys} for notion in chosen}}
+    described = {}
+    for defined in chosen:
+        notion = NOTIONS[defined.name] if defined.built_in else Applied(defined).definition
+        described[defined.name] = {key: getattr(notion, key) for key in keys} | definition(defined)
+    return {"notions": described}
+
+
+def definition(defined: Defined) -> Json:
+    """With the keys of a [[notion]] table."""
+    return {
+        **{key: defined.table.get(key, "") for key in ("name", "title", "source")},
+        "parameters": {name: str(value) for name, value in defined.parameters},
+        "each" if defined.per_agent else "holds": text_of(defined.body),
+    }
 
 
 def recheck(result: Recheck) -> Json:

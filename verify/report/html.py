@@ -6,10 +6,13 @@ import jinja2
 from markupsafe import Markup
 
 from symbolic.display import show
+from symbolic.language.nodes import Node
+from symbolic.language.writing import write
 from symbolic.terms import Term, is_op
 from verify.report import charts, wording
-from verify.report.notation import MathML
+from verify.report.notation import FlowingMathML, MathML
 from verify.results import Report
+from verify.text import plain
 
 _ONE_LINE = 40
 
@@ -22,16 +25,21 @@ def _math(term: Term, prefix: str = "") -> Markup:
     return Markup(f'<math displaystyle="true">{writer.infix(prefix) if prefix else ""}{writer.write(term)}</math>')
 
 
+def _definition(body: Node) -> Markup:
+    return Markup(f'<math class="flowing">{write(body, FlowingMathML())}</math>')
+
+
 def render(report: Report) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "templates"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=lambda value: value if isinstance(value, Markup) else wording.plain(value),
+        finalize=lambda value: value if isinstance(value, Markup) else plain(value),
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters["math"] = _math
+    environment.filters["definition"] = _definition
     anchors = {id(claim): f"claim-{number}" for number, claim in enumerate(report.claims, 1)}
     return environment.get_template("report.html").render(
         report=report, wording=wording, charts=charts, anchor=lambda claim: anchors[id(claim)]

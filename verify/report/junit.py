@@ -4,8 +4,16 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
-from verify.report.wording import counterexample_lines, examples_of, failure_text, known_reason, plain, reading_lines
+from verify.report.wording import (
+    counterexample_lines,
+    definition_line,
+    examples_of,
+    failure_text,
+    known_reason,
+    reading_lines,
+)
 from verify.results import Report
+from verify.text import plain
 
 _OUTCOMES = {1: "failure", 3: "error"}
 
@@ -23,6 +31,7 @@ def render(report: Report) -> str:
         elif reason := known_reason(claim):
             ElementTree.SubElement(case, "skipped", message=f"known: {reason}")
         said = [f"{claim.verdict}: {'; '.join(claim.coverage)}", *reading_lines(claim)]
+        said += map(definition_line, claim.own_definitions)
         said += [line for text, found in examples_of(claim) for line in (text, *counterexample_lines(found))]
         ElementTree.SubElement(case, "system-out").text = "\n".join(map(plain, said))
     suite.set("tests", str(len(report.claims)))

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from symbolic.language.writing import write
 from verify.report import wording
-from verify.report.notation import LaTeX, latex_text
+from verify.report.notation import FlowingLaTeX, LaTeX, latex_text
 from verify.results import Counterexample, Report, SummaryEntry
+from verify.text import matrix_cells, plain
 
 
 def _text(text: object) -> str:
-    return latex_text(wording.plain(text))
+    return latex_text(plain(text))
 
 
 def _tabular(columns: str, rows: Sequence[Sequence[str]], ruled: bool = False) -> list[str]:
@@ -41,7 +43,7 @@ def _counterexample(found: Counterexample) -> list[str]:
     table = []
     if found.instance:
         table = _tabular(
-            "l" + "r" * found.instance.m, [list(map(_text, row)) for row in wording.matrix_cells(found.instance.values)]
+            "l" + "r" * found.instance.m, [list(map(_text, row)) for row in matrix_cells(found.instance.values)]
         )
     facts = [rf"\item {_text(line)}" for line in wording.facts_of(found)]
     return [*table, *([r"\begin{itemize}", *facts, r"\end{itemize}"] if facts else [])]
@@ -72,4 +74,8 @@ def render(report: Report) -> str:
             ]
         if claim.readings:
             lines += [rf"\paragraph{{{_text(claim.id)}}} {_text('; '.join(wording.reading_lines(claim)))}.", ""]
+    if used := wording.definitions_used(report):
+        lines += [r"\paragraph{Definitions}", r"\begin{itemize}\raggedright"]
+        lines += [rf"\item {_text(heading)}: ${write(body, FlowingLaTeX())}$" for heading, body in used]
+        lines += [r"\end{itemize}", ""]
     return "\n".join(lines)

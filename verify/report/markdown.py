@@ -6,19 +6,21 @@ import re
 from collections.abc import Iterable, Sequence
 
 from symbolic.display import show
+from symbolic.language.writing import text_of
 from verify.report import wording
 from verify.results import ClaimResult, Counterexample, Part, Report, SummaryEntry
+from verify.text import matrix_cells, plain
 
 # Whatever could begin markup, a link, a mention or a formula.
 _MARKUP = re.compile(r"[\\`*_\[\]<>|#!~&$@]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=\d)[.)](?=\s|$)", re.IGNORECASE)
 
 
 def _text(text: object) -> str:
-    return _MARKUP.sub(r"\\\g<0>", wording.plain(text).strip())
+    return _MARKUP.sub(r"\\\g<0>", plain(text).strip())
 
 
 def _code(text: str) -> str:
-    return _text(text) if set(text) & set("`|") or not text.strip() else f"`{wording.plain(text)}`"
+    return _text(text) if set(text) & set("`|") or not text.strip() else f"`{plain(text)}`"
 
 
 def _table(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -27,7 +29,7 @@ def _table(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _matrix(values: Sequence[Sequence[object]]) -> list[str]:
-    return _table([list(map(_text, row)) for row in wording.matrix_cells(values)])
+    return _table([list(map(_text, row)) for row in matrix_cells(values)])
 
 
 def _bullets(lines: Iterable[str]) -> list[str]:
@@ -85,10 +87,15 @@ def render(report: Report) -> str:
         lines += ["## Prices", "", *_table([header, *rows])]
     for section, claims in report.sections.items():
         lines += [f"## {_text(section) or 'Results'}", "", *(line for claim in claims for line in _claim(claim))]
+    if used := wording.definitions_used(report):
+        lines += ["## Definitions", ""]
+        lines += [
+            line for heading, body in used for line in (f"{_text(heading)}:", "", f"    {plain(text_of(body))}", "")
+        ]
     lines += [
         "## Reproducing this",
         "",
         *_bullets(f"{verdict}: {meaning}" for verdict, meaning in wording.MEANINGS.items()),
     ]
     lines += [_text(", ".join(f"{name} {version}" for name, version in report.versions.items())), ""]
-    return "\n".join([*lines, *([f"    {wording.plain(report.command)}", ""] if report.command else [])])
+    return "\n".join([*lines, *([f"    {plain(report.command)}", ""] if report.command else [])])

@@ -10,13 +10,17 @@ from html import escape
 from symbolic.display import Writer
 
 _SYMBOLS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "*": "⋅", "-": "−", "minus": "−"}
+_SYMBOLS |= {"in": "∈", "|": "∪", "&": "∩", "without": "∖", "all": "∀", "any": "∃"}
+_SYMBOLS |= {"set<": "⊊", "set<=": "⊆", "set>": "⊋", "set>=": "⊇"}
+_WORDS = ("and", "or", "not", "if", "else", "for", "with")
+_GREEK = {"eps": "ε", "alpha": "α", "beta": "β", "delta": "δ", "lambda": "λ"}
 _FENCES = {"floor": "⌊⌋", "ceil": "⌈⌉"}
 
 
 def _letter_and_index(word: str) -> tuple[str, str]:
     match = re.fullmatch(r"(\D+?)_?([0-9]+)", word)
     letter, index = match.groups() if match else (word, "")
-    return "ε" if letter == "eps" else letter, index
+    return _GREEK.get(letter, letter), index
 
 
 class MathML(Writer):
@@ -34,7 +38,7 @@ class MathML(Writer):
         return f"<msub><mi>{escape(letter)}</mi><mn>{index}</mn></msub>" if index else f"<mi>{escape(letter)}</mi>"
 
     def infix(self, symbol: str) -> str:
-        if symbol in ("and", "or", "not"):
+        if symbol in _WORDS:
             return f'<mo lspace="{0 if symbol == "not" else 0.5}em" rspace="0.5em">{symbol}</mo>'
         return f"<mo>{escape(_SYMBOLS.get(symbol, symbol))}</mo>"
 
@@ -42,6 +46,15 @@ class MathML(Writer):
         stretchy = str("<mfrac>" in inner).lower()
         opening, closing = (f'<mo stretchy="{stretchy}">{fence}</mo>' for fence in fences)
         return f"<mrow>{opening}{inner}{closing}</mrow>"
+
+    def fenced(self, inner: str, fences: str) -> str:
+        return self.bracket(inner, fences)
+
+    def indexed(self, base: str, index: str) -> str:
+        return f"<msub><mrow>{base}</mrow><mrow>{index}</mrow></msub>"
+
+    def size_of(self, members: str) -> str:
+        return self.bracket(members, "||")
 
     def fraction(self, top: str, bottom: str) -> str:
         return f"<mfrac><mrow>{top}</mrow><mrow>{bottom}</mrow></mfrac>"
@@ -57,11 +70,21 @@ class MathML(Writer):
         return self.bracket(args[0], _FENCES[function]) if function in _FENCES else super().call(function, args)
 
 
+class FlowingMathML(MathML):
+    """For a long definition, which must be able to wrap inside its brackets."""
+
+    def bracket(self, inner: str, fences: str = "()") -> str:
+        opening, closing = (f'<mo stretchy="false" lspace="0" rspace="0">{fence}</mo>' for fence in fences)
+        return opening + inner + closing
+
+
 _LATEX_MATH = {
     "≤": r"\le", "≥": r"\ge", "×": r"\times", "⋅": r"\cdot", "→": r"\to", "∞": r"\infty", "√": r"\surd", "−": "-",
     "≈": r"\approx", "≠": r"\ne",
     "ε": r"\varepsilon", "Δ": r"\Delta", "Θ": r"\Theta", "Ω": r"\Omega", "α": r"\alpha",
     "β": r"\beta", "δ": r"\delta", "λ": r"\lambda", "²": "^2", "<": "<", ">": ">", "|": "|",
+    "∈": r"\in", "∪": r"\cup", "∩": r"\cap", "∖": r"\setminus", "∀": r"\forall", "∃": r"\exists",
+    "⊊": r"\subset", "⊆": r"\subseteq", "⊋": r"\supset", "⊇": r"\supseteq",
 }  # fmt: skip
 _LATEX_TEXT = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
@@ -96,10 +119,19 @@ class LaTeX(Writer):
         )
 
     def infix(self, symbol: str) -> str:
-        return rf"\textrm{{ {symbol} }}" if symbol in ("and", "or", "not") else latex_text(_SYMBOLS.get(symbol, symbol))
+        return rf"\textrm{{ {symbol} }}" if symbol in _WORDS else latex_text(_SYMBOLS.get(symbol, symbol))
 
     def bracket(self, inner: str) -> str:
         return rf"\left({inner}\right)"
+
+    def fenced(self, inner: str, fences: str) -> str:
+        return rf"\{{{inner}\}}"
+
+    def indexed(self, base: str, index: str) -> str:
+        return f"{{{base}}}_{{{index}}}"
+
+    def size_of(self, members: str) -> str:
+        return f"|{members}|"
 
     def fraction(self, top: str, bottom: str) -> str:
         return rf"\frac{{{top}}}{{{bottom}}}"
@@ -110,5 +142,16 @@ class LaTeX(Writer):
     def call(self, function: str, args: Sequence[str]) -> str:
         if function in _FENCES:
             return rf"\left\l{function} {args[0]}\right\r{function} "
-        special = {"sqrt": rf"\sqrt{{{args[0]}}}", "log2": rf"\log_2{self.bracket(args[0])}"}
-        return special.get(function) or super().call(function, args)
+        if function == "sqrt":
+            return rf"\sqrt{{{args[0]}}}"
+        return rf"\log_2{self.bracket(args[0])}" if function == "log2" else super().call(function, args)
+
+
+class FlowingLaTeX(LaTeX):
+    """For a long definition, which must be able to break inside its brackets."""
+
+    def bracket(self, inner: str) -> str:
+        return f"({inner})"
+
+    def infix(self, symbol: str) -> str:
+        return super().infix(symbol) + (r"\allowbreak " if symbol in (*_WORDS, ",", ":") else "")

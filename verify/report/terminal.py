@@ -16,17 +16,18 @@ from fair.allocation import Allocation, welfare
 from fair.checks import Check
 from fair.extremes import Extreme
 from fair.instance import Instance
-from fair.notions import Definition
+from fair.notions import NOTIONS
 from fair.numbers import Ratio, decimal_text
 from fair.pricing import Price, Prices
 from symbolic.display import show
+from symbolic.language.nodes import Defined
+from symbolic.language.writing import text_of
 from verify.report import wording
-from verify.report.wording import plain
-from verify.results import ClaimResult, Report, Verdict
+from verify.results import ClaimResult, Recheck, Report, Verdict
+from verify.text import counted, plain
 
 if TYPE_CHECKING:
-    from verify.evidence.recheck import Recheck
-    from verify.suprema.supremum import Supremum
+    from verify.bounded.suprema.supremum import Supremum
 
 PLAIN_WIDTH = 120
 NOTATION = (
@@ -111,6 +112,8 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
         screen += [Text(), Text("Examples", "bold")]
     for claim_id, statement, example in examples:
         screen += [_text(f"{claim_id}: {statement}"), *_indented(wording.counterexample_lines(example))]
+    if own := dict.fromkeys(defined for claim in report.claims for defined in claim.own_definitions):
+        screen += [Text(), Text("Definitions", "bold"), _lines(map(wording.definition_line, own))]
     remarks = ((claim, [claim.note, *wording.reading_lines(claim)]) for claim in report.claims)
     if notes := [f"{claim.id}: {line}" for claim, lines in remarks for line in lines if line]:
         screen += [Text(), Text("Notes", "bold"), _lines(notes)]
@@ -162,7 +165,7 @@ def _price_cell(entry: Price, strong: bool) -> str:
 
 
 def _heading(instance: Instance) -> Text:
-    size = f"{wording.counted(instance.n, 'agent')}, {wording.counted(instance.m, 'item')}"
+    size = f"{counted(instance.n, 'agent')}, {counted(instance.m, 'item')}"
     return _text(", ".join([size, *instance.setting.departures()]), "bold")
 
 
@@ -207,16 +210,22 @@ def audit_screen(instance: Instance, allocation: Allocation, checks: Mapping[str
     return [*allocation_screen(instance, allocation), Text(), _table(("notion", "holds", "reason"), rows)]
 
 
-def notions_screen(chosen: Sequence[Definition]) -> Screen:
+def notions_screen(chosen: Sequence[Defined]) -> Screen:
     screen: Screen = [_text(NOTATION)]
-    for notion in chosen:
-        lines = [f"goods:  {notion.goods}", f"chores: {notion.chores or 'no standard meaning'}", notion.variant]
-        screen += [Text(), _text(f"{notion.name}: {notion.title}", "bold"), *_indented(filter(None, lines))]
+    for defined in chosen:
+        lines = [defined.table.get("source", "")]
+        if defined.built_in:
+            notion = NOTIONS[defined.name]
+            lines = [f"goods:  {notion.goods}", f"chores: {notion.chores or 'no standard meaning'}", notion.variant]
+        lines += [f"parameter {name} = {value}" for name, value in defined.parameters]
+        lines.append(f"{'each' if defined.per_agent else 'holds'} = {text_of(defined.body)}")
+        title = ": ".join(filter(None, [defined.name, defined.table.get("title")]))
+        screen += [Text(), _text(title, "bold"), *_indented(filter(None, lines))]
     return screen
 
 
 def recheck_screen(result: Recheck) -> Screen:
-    examples, problems = wording.counted(result.counterexamples, "counterexample"), len(result.problems)
+    examples, problems = counted(result.counterexamples, "counterexample"), len(result.problems)
     total = f"{result.queries} queries re-decided as unsat, {examples} re-checked"
     rows = (
         [claim["id"], _lines(claim["statements"]), claim["scope"], _text(claim["verdict"], _COLOURS[claim["verdict"]])]
@@ -225,8 +234,9 @@ def recheck_screen(result: Recheck) -> Screen:
     table: Screen = [_table(("id", "claim", "scope", "confirmed as"), rows), Text()] if result.confirmed else []
     return [
         *table,
+        *map(_text, dict.fromkeys(f"where {line}" for claim in result.confirmed for line in claim["notions"])),
         *(_text(f"note: {line}") for line in result.notes),
         *(_text(f"undecided: {line}", "yellow") for line in result.undecided),
         *(_text(f"FAILED: {line}", "red") for line in result.problems),
-        _text(f"{total}; {wording.counted(problems, 'problem')}.", "bold"),
+        _text(f"{total}; {counted(problems, 'problem')}.", "bold"),
     ]

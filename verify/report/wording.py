@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from fair.digits import any_digits
-from fair.instance import Instance
-from verify.results import ClaimResult, Counterexample, Fact, Finding, Report, Verdict
+from symbolic.language.analysis import in_setting
+from symbolic.language.nodes import Defined, Node
+from symbolic.language.writing import text_of
+from verify.results import ClaimResult, Counterexample, Finding, Report, Verdict
+from verify.text import counted, plain
 
 MEANINGS = {
     Verdict.PROVED: "holds on the whole scope that the claim states",
@@ -17,23 +18,6 @@ MEANINGS = {
     Verdict.UNKNOWN: "nothing was established",
     Verdict.REFUTED: "false",
 }
-_BIDI = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
-
-
-def plain(text: object) -> str:
-    """One line in which no character can steer a terminal, reorder the text, or break XML."""
-    line = str(text)
-    if line.isprintable():
-        return line
-    return "".join(" " if char in "\n\t" else ascii(char)[1:-1] if _is_unsafe(char) else char for char in line)
-
-
-def _is_unsafe(char: str) -> bool:
-    return unicodedata.category(char) in ("Cc", "Cs", "Cn", "Zl", "Zp") or unicodedata.bidirectional(char) in _BIDI
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def tally(claims: Sequence[ClaimResult]) -> str:
@@ -82,6 +66,33 @@ def examples_of(claim: ClaimResult) -> list[tuple[str, Counterexample]]:
     return [(part.statement, part.counterexample) for part in shown if part.counterexample]
 
 
+def definition_heading(defined: Defined) -> str:
+    """Such as "EF2, envy-free up to two goods (alpha = 1; Bilò et al.)"."""
+    title, source = (defined.table.get(key, "") for key in ("title", "source"))
+    asides = "; ".join(filter(None, [", ".join(f"{name} = {value}" for name, value in defined.parameters), source]))
+    return defined.name + (f", {title}" if title else "") + (f" ({asides})" if asides else "")
+
+
+def definition_subject(defined: Defined) -> str:
+    return "for each agent i" if defined.per_agent else "of the allocation A"
+
+
+def definition_line(defined: Defined) -> str:
+    return f"{definition_heading(defined)}, {definition_subject(defined)}: {text_of(defined.body)}"
+
+
+def definitions_used(report: Report) -> list[tuple[str, Node]]:
+    """A heading for each, and its formula for goods or for chores, as it was used. The files' own come first."""
+    used = dict.fromkeys((defined, claim.setting.chores) for claim in report for defined in claim.definitions)
+    shown = {}
+    for defined, chores in sorted(used, key=lambda pair: pair[0].built_in):
+        body = in_setting(defined.body, chores)
+        which = ", for chores" if chores and text_of(body) != text_of(in_setting(defined.body, False)) else ""
+        heading = f"{definition_heading(defined)}{which}, {definition_subject(defined)}"
+        shown[heading, text_of(body)] = body
+    return [(heading, body) for (heading, _), body in shown.items()]
+
+
 def reading_lines(claim: ClaimResult) -> list[str]:
     return [f"{typed} is read as {read}" for typed, read in claim.readings]
 
@@ -90,36 +101,12 @@ def finding_label(finding: Finding) -> str:
     return finding.severity if finding.known is None else f"known ({finding.known})"
 
 
-def matrix_cells(rows: Sequence[Sequence[object]]) -> list[list[str]]:
-    """Rows of values under a header of item numbers."""
-    header = ["", *(f"item {j + 1}" for j in range(len(rows[0])))]
-    return [header, *([f"agent {i + 1}", *map(str, row)] for i, row in enumerate(rows))]
-
-
-def aligned(cells: Iterable[Sequence[str]]) -> list[str]:
-    rows = list(cells)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows]
-
-
-def fact_text(fact: Fact, instance: Instance | None) -> str:
-    shares = "; ".join(fact.allocation.describe(instance)) if fact.allocation and instance else ""
-    detail = ". ".join(filter(None, [shares, fact.reason[:1].upper() + fact.reason[1:] if shares else fact.reason]))
-    return f"{fact.name} = {fact.value}{f': {detail}' if detail else ''}"
-
-
 def facts_of(counterexample: Counterexample) -> list[str]:
-    point = ", ".join(f"{name} = {value}" for name, value in counterexample.point.items())
-    return [
-        *([f"at {point}"] if point else []),
-        *(fact_text(fact, counterexample.instance) for fact in counterexample.facts),
-    ]
+    return counterexample.sentences()
 
 
-@any_digits()
 def counterexample_lines(counterexample: Counterexample) -> list[str]:
-    table = aligned(matrix_cells(counterexample.instance.values)) if counterexample.instance else []
-    return [plain(line) for line in (*table, *facts_of(counterexample))]
+    return str(counterexample).splitlines()
 
 
 def finding_lines(claim_id: str, finding: Finding) -> list[str]:

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from symbolic.display import show
-from verify.smt.cases import Case
-from verify.smt.formulation import CaseProof, proof_from_json
 from verify.storage import digest_of_json, require_writable_folder, write_atomically
 from verify.versions import engine_version, versions
 
@@ -20,30 +18,22 @@ class WorkFolder:
         require_writable_folder(path)
         self.path = path
 
-    def _locate(self, case: Case) -> tuple[Path, dict[str, object]]:
-        goal = case.goal
-        key: dict[str, object] = {
-            "format": FORMAT,
-            "version": f"{engine_version()}, z3 {versions()['z3-solver']}",
-            "statement": show(goal.statement),
-            "setting": asdict(goal.setting),
-            "size": [goal.n, goal.m],
-            "case": case.label,
-        }
+    def _locate(self, question: Mapping[str, object]) -> tuple[Path, dict[str, object]]:
+        key = {"format": FORMAT, "version": f"{engine_version()}, z3 {versions()['z3-solver']}", **question}
         return self.path / f"{digest_of_json(key)[:32]}.json", key
 
-    def load(self, case: Case) -> CaseProof | None:
-        """None if the case was not closed, or its entry is damaged."""
-        path, key = self._locate(case)
+    def load(self, question: Mapping[str, object]) -> Mapping[str, Any] | None:
+        """None if it was not answered, or its entry is damaged."""
+        path, key = self._locate(question)
         try:
-            entry = json.loads(path.read_text("utf-8"))
+            entry: dict[str, Any] = json.loads(path.read_text("utf-8"))
             if entry.pop("sha256") == digest_of_json(entry) and entry["key"] == key:
-                return proof_from_json(case, entry)
+                return entry
         except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
             pass
         return None
 
-    def save(self, proof: CaseProof) -> None:
-        path, key = self._locate(proof.case)
-        entry = {"key": key, "attempt": proof.attempt, "lemmas": proof.lemmas}
+    def save(self, question: Mapping[str, object], answer: Mapping[str, object]) -> None:
+        path, key = self._locate(question)
+        entry = {"key": key, **answer}
         write_atomically(path, json.dumps({**entry, "sha256": digest_of_json(entry)}))

@@ -63,9 +63,10 @@ class Script:
 
     def _declare(self, name: str) -> str:
         # Our own names hold a "!", which a user's cannot. Theirs get a prefix, so none clashes with a keyword.
+        # Those that begin with "is!" are truths.
         ascii_name = "".join(char if char.isascii() else f".{ord(char)}." for char in name)
         symbol = self.symbols[name] = name if "!" in name else f"var!{ascii_name}"
-        self._lines.append(f"(declare-const {symbol} Real)")
+        self._lines.append(f"(declare-const {symbol} {'Bool' if name.startswith('is!') else 'Real'})")
         return symbol
 
     def _extreme(self, term: Op) -> str:

@@ -6,12 +6,13 @@ from fractions import Fraction
 
 from fair.numbers import INF, Ratio, ratio
 from symbolic import exact, terms
-from symbolic.terms import Op, Quantity, Term
-from verify.smt.cases import Case
-from verify.smt.formulation import LINEAR, Formulation
-from verify.smt.refinement import Model
-from verify.smt.search import Outcome
-from verify.smt.solver import Point, suggest_maximum
+from symbolic.terms import Op, Term
+from verify.bounded.formulation import Formulation
+from verify.bounded.goals import Case
+from verify.bounded.heuristics.attempts import LINEAR
+from verify.bounded.heuristics.refinement import Model
+from verify.bounded.search import Outcome
+from verify.solver.session import Point, suggest_maximum
 from verify.statements import price_parts
 
 Values = list[list[Fraction]]
@@ -48,6 +49,10 @@ class _Cell:
     def linear(self, term: Term) -> Term:
         if not isinstance(term, Op):
             return term
+        if term.name == "ite":
+            test, chosen, other = term.args
+            self.fix(test, truth := exact.holds(test, self.point))
+            return self.linear(chosen if truth else other)
         args = [self.linear(arg) for arg in term.args]
         if term.name not in ("min", "max"):
             return Op(term.name, tuple(args))
@@ -57,16 +62,19 @@ class _Cell:
         return chosen
 
 
-def highest_corner(price: Quantity, case: Case, outcome: Outcome) -> tuple[Values, Values, Ratio]:
+def highest_corner(case: Case, outcome: Outcome) -> tuple[Values, Values, Ratio]:
     """The best corner of the cell, the instance inside it, and the ratio that the corner promises."""
-    formulation, inside = Formulation(case, LINEAR), dict(outcome.point)
+    formulation = Formulation(case, LINEAR, written_out=True)
+    # The variables of unknowns have no meaning once every binder is written out.
+    inside = {name: x for name, x in outcome.point.items() if not name.startswith(("is!", "least!", "greatest!"))}
+    (price,) = terms.quantities(case.goal.asked)
     start = Model(formulation, inside)
     if isinstance(variable := formulation.measures[price.fair_side], str):
         inside[variable] = exact.rational(
             price.fair_side, {price.fair_side: start.measurer.value(price.fair_side) or 0}
         )
     cell = _Cell(inside)
-    lemmas = [lemma for lemma in outcome.lemmas if lemma.kind != "pivot"]
+    lemmas = [lemma for lemma in outcome.lemmas if lemma.kind not in ("pivot", "instance")]
     for formula in [*formulation.premises, *formulation.assumptions, *map(formulation.lemma, lemmas)]:
         cell.fix(formula)
     everything = terms.add(*(x for row in formulation.valuation.rows for x in row))

@@ -112,6 +112,9 @@ class Lowering:
             return constant, 1
         if name in ("^", "log2", "ln", "floor", "ceil"):
             return self._described(term), 1
+        if name == "ite":
+            test, ((top, bottom), (a, b)) = self.formula(args[0]), map(self._ratio, args[1:])
+            return Op(name, (test, top, a)), bottom if bottom == b else Op(name, (test, bottom, b))
         (top, bottom), *others = map(self._ratio, args)
         for a, b in others:
             if name == "+":

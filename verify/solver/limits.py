@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symbolic import calculus, exact, terms
-from symbolic.bridge import NoClosedForm
+from symbolic.as_sympy import NoClosedForm
 from symbolic.terms import INFINITY, Term
-from verify.smt.arithmetic import Decision
+from verify.solver.arithmetic import Decision
 
 MINUS_INFINITY = terms.neg(INFINITY)
 _WIDTHS = [Fraction(1, 10**digits) for digits in (4, 12, 40)]

@@ -1,16 +1,16 @@
-"""Each notion as a formula in the values, for a given allocation.
+"""The values as terms, and the encodings that are written by hand because they measurably beat the definitions.
 
-This is written apart from `fair.predicates` on purpose, and a property test holds the two equal.
+A property test holds each of them equal to its definition.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, permutations
 
 from fair.allocation import Owners, all_owners, bundles_of
-from fair.notions import Atom, Notion, Relief
+from fair.notions import NOTIONS
 from fair.setting import Setting
 from symbolic.terms import Term, add, all_of, any_of, eq, ge, greatest, gt, le, least, lt, mul, negate
 
@@ -75,100 +75,28 @@ class Valuation:
         return [run[0 if largest else -1] for run in runs if run]
 
 
-def satisfies(v: Valuation, notion: Notion, owners: Owners) -> Term:
-    bundles = bundles_of(owners, v.n)
-    return all_of(_atom_holds(v, atom, owners, bundles) for atom in notion)
+def by_hand(v: Valuation, name: str, owners: Owners, lazy: bool) -> Term | None:
+    """That a known allocation satisfies a built-in notion; None where its definition does as well.
 
-
-def _atom_holds(v: Valuation, atom: Atom, owners: Owners, bundles: Bundles) -> Term:
-    if atom.family in _AGENT_IS_CONTENT:
-        return all_of(_AGENT_IS_CONTENT[atom.family](v, atom, bundles, i) for i in range(v.n))
-    if atom.definition.compares_rivals:
-        held = v.utilities(owners)
+    Round-robin follows the picks, where its definition tries every order of the items. The others write out the rivals
+    with no counting, which MNW and LEX need always, and MEW and PO unless the rivals may be left to `lazy` lemmas.
+    """
+    if name in ("RR", "RR_ANY"):
+        return _picked_in_turn(v, bundles_of(owners, v.n), any_ties=name == "RR_ANY")
+    if name in ("MNW", "LEX") or (name in ("MEW", "PO") and not lazy):
+        held, family = v.utilities(owners), NOTIONS[name].family
         rivals = dict.fromkeys(tuple(v.utilities(rival)) for rival in all_owners(v.n, v.m))
-        return all_of(negate(beats(v, atom.family, rival, held)) for rival in rivals if list(rival) != held)
-    return _WHOLE_ALLOCATION[atom.family](v, bundles)
+        return all_of(negate(beats(v, family, rival, held)) for rival in rivals if list(rival) != held)
+    return None
 
 
-def is_content(v: Valuation, notion: Notion, owners: Owners, agent: int) -> Term:
-    """One agent's part of those notions that are a condition on each agent."""
-    bundles = bundles_of(owners, v.n)
-    return all_of(_AGENT_IS_CONTENT[a.family](v, a, bundles, agent) for a in notion if a.family in _AGENT_IS_CONTENT)
+def utilitarian_optimum(v: Valuation) -> Term:
+    """Each item goes to whoever gains most from it."""
+    return add(*(v.best_of([v.common(i, [j]) for i in range(v.n)]) for j in range(v.m)))
 
 
-def is_per_agent(atom: Atom) -> bool:
-    return atom.family in _AGENT_IS_CONTENT
-
-
-def _without(items: Items, item: int | None) -> list[int]:
+def _without(items: Items, item: int) -> list[int]:
     return [j for j in items if j != item]
-
-
-def _up_to(v: Valuation, atom: Atom, judge: int, items: Items, holds_without: Callable[[int | None], Term]) -> Term:
-    relief = atom.definition.relief
-    if relief is Relief.NONE:
-        return holds_without(None)
-    if not items:
-        return True
-    if relief is Relief.SOME:
-        return any_of(map(holds_without, v.candidates(judge, items, largest=True)))
-    if relief is Relief.ANY:
-        return all_of(map(holds_without, v.candidates(judge, items, largest=False)))
-    return all_of(any_of([le(v.rows[judge][g], 0), holds_without(g)]) for g in items)
-
-
-def _compared(v: Valuation, atom: Atom, bundles: Bundles, i: int, k: int) -> Term:
-    judge, worth = (i, v.own) if atom.family == "envy" else (k, v.common)
-
-    def enough(mine: Items, hers: Items) -> Term:
-        if not (mine if v.setting.chores else hers):
-            return True
-        return v.no_worse(worth(i, mine), mul(atom.factor, worth(judge, hers)))
-
-    if v.setting.chores:
-        return _up_to(v, atom, i, bundles[i], lambda g: enough(_without(bundles[i], g), bundles[k]))
-    return _up_to(v, atom, judge, bundles[k], lambda g: enough(bundles[i], _without(bundles[k], g)))
-
-
-def _pairwise(v: Valuation, atom: Atom, bundles: Bundles, i: int) -> Term:
-    return all_of(_compared(v, atom, bundles, i, k) for k in range(v.n) if k != i)
-
-
-def _proportional(v: Valuation, atom: Atom, bundles: Bundles, i: int) -> Term:
-    share = mul(atom.factor / v.n, v.own(i, range(v.m)))
-    mine = set(bundles[i])
-    items = bundles[i] if v.setting.chores else [j for j in range(v.m) if j not in mine]
-    return _up_to(v, atom, i, items, lambda g: v.no_worse(v.own(i, sorted(mine if g is None else mine ^ {g})), share))
-
-
-def _splits(items: Items, parts: int) -> Iterator[list[list[int]]]:
-    """Every partition into `parts` unlabelled bundles, some perhaps empty."""
-    if not items:
-        yield [[] for _ in range(parts)]
-        return
-    for split in _splits(items[:-1], parts):
-        for k, bundle in enumerate(split):
-            yield [*split[:k], [*bundle, items[-1]], *split[k + 1 :]]
-            if not bundle:
-                break
-
-
-def _has_share(v: Valuation, atom: Atom, i: int, mine: Items, pool: Items, parts: int) -> Term:
-    share = v.best_of([v.worst_of([v.own(i, bundle) for bundle in split]) for split in _splits(pool, parts)])
-    return v.no_worse(v.own(i, mine), mul(atom.factor, share))
-
-
-def _maximin(v: Valuation, atom: Atom, bundles: Bundles, i: int) -> Term:
-    return _has_share(v, atom, i, bundles[i], range(v.m), v.n)
-
-
-def _pairwise_maximin(v: Valuation, atom: Atom, bundles: Bundles, i: int) -> Term:
-    pools = (sorted([*bundles[i], *bundles[k]]) for k in range(v.n) if k != i)
-    return all_of(_has_share(v, atom, i, bundles[i], pool, 2) for pool in pools)
-
-
-def _balanced(_: Valuation, bundles: Bundles) -> Term:
-    return all(abs(len(one) - len(other)) <= 1 for one, other in combinations(bundles, 2))
 
 
 def _picked_in_turn(v: Valuation, bundles: Bundles, any_ties: bool) -> Term:
@@ -197,20 +125,6 @@ def _picked_in_turn(v: Valuation, bundles: Bundles, any_ties: bool) -> Term:
 
     orders = permutations(range(v.n), min(v.n, v.m))
     return any_of(from_here(order, range(v.m)) for order in orders if fits(order))
-
-
-_AGENT_IS_CONTENT: dict[str, Callable[[Valuation, Atom, Bundles, int], Term]] = {
-    "envy": _pairwise,
-    "equitable": _pairwise,
-    "proportional": _proportional,
-    "maximin": _maximin,
-    "pairwise maximin": _pairwise_maximin,
-}
-_WHOLE_ALLOCATION: dict[str, Callable[[Valuation, Bundles], Term]] = {
-    "balanced": _balanced,
-    "round-robin": lambda v, bundles: _picked_in_turn(v, bundles, any_ties=False),
-    "round-robin, any ties": lambda v, bundles: _picked_in_turn(v, bundles, any_ties=True),
-}
 
 
 def beats(v: Valuation, family: str, rival: Sequence[Term], held: Sequence[Term]) -> Term:

@@ -7,11 +7,12 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from symbolic.terms import Term
-from verify.smt.script import Script
+from verify.solver.script import Script
 
 # Configurations: z3's core, kept between checks for linear queries and afresh for others; its default
 # for the logic; and nlsat with the variables in the order in which the query first mentions them.
 METHODS = ("simplex", "core", "default", "ordered-nlsat")
+# A truth is 0 or 1.
 Point = dict[str, Fraction]
 
 
@@ -44,6 +45,8 @@ def _point(model: Any, script: Script) -> Point:
             value = value.approx(40)
         if z3.is_rational_value(value):
             found[declaration.name()] = Fraction(value.as_string())
+        elif z3.is_true(value):
+            found[declaration.name()] = Fraction(1)
     return {name: found.get(symbol, Fraction(0)) for name, symbol in script.symbols.items()}
 
 

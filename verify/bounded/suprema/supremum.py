@@ -10,12 +10,14 @@ from fair.numbers import INF, Ratio
 from fair.setting import Setting
 from symbolic import exact
 from symbolic.terms import Quantity, Term
+from verify.bounded.goals import Goal
+from verify.bounded.reductions.merging import merged_statement
+from verify.bounded.settling import GoalProof, Settlement, settle
+from verify.bounded.suprema.examples import Examiner, Example, as_term
 from verify.results import Finding
-from verify.run.engine import UNTIL_TIME_IS_UP, Engine, GoalProof, Patience, Settlement
+from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
 from verify.run.worker import Failure
-from verify.smt.cases import Goal, merged_statement
 from verify.statements import PriceBound, as_price_bound, involves
-from verify.suprema.examples import Examiner, Example, as_term
 
 # Of the time left, the exact search may use this much; the rest is for an upper bound if it fails.
 _EXACT_SHARE = 0.8
@@ -146,7 +148,7 @@ class _Search:
             if self.nonlinear and rounds > _NONLINEAR_ROUNDS:
                 return replace(state, reason="the value may be irrational, and was not identified")
             # No price is below 1, so the first goal asks for any instance that has a fair allocation.
-            outcome = engine.settle(state.goal(state.lower, strict=state.example is None), self.patience, first)
+            outcome = settle(engine, state.goal(state.lower, strict=state.example is None), self.patience, first)
             if outcome.proof is not None:
                 return replace(state, upper=state.lower, vacuous=state.example is None, proofs=(outcome.proof,))
             if outcome.broken is None:
@@ -176,7 +178,7 @@ class _Search:
             else:
                 bound = Fraction(math.ceil(2 * floor))
             engine = self.engine.within_portion(0.7)
-            outcome = engine.settle(state.goal(bound), _BRIEF)
+            outcome = settle(engine, state.goal(bound), _BRIEF)
             if outcome.proof is not None:
                 state = replace(state, upper=bound, proofs=(outcome.proof,))
             else:
@@ -199,7 +201,7 @@ class _Search:
         ):
             return state
         engine = self.engine.within_portion(_EXACT_SHARE)
-        outcome = (engine.within(_NONLINEAR_ATTAINED_SECONDS) if self.nonlinear else engine).settle(goal, self.patience)
+        outcome = settle(engine.within(_NONLINEAR_ATTAINED_SECONDS) if self.nonlinear else engine, goal, self.patience)
         if outcome.proof is not None:
             return replace(state, attained=False, proofs=(*state.proofs, outcome.proof))
         state = self._raised(self.engine, state, outcome, climb=False) if outcome.broken else state

@@ -8,10 +8,11 @@ from fractions import Fraction
 
 from fair.errors import Deadline, InputError
 from fair.instance import Instance
-from verify.smt.cases import Case
-from verify.smt.formulation import LINEAR, CaseProof, Formulation, Lemma
-from verify.smt.refinement import Model
-from verify.smt.solver import Point, Session
+from verify.bounded.formulation import CaseProof, Formulation, Lemma
+from verify.bounded.goals import Case
+from verify.bounded.heuristics.attempts import LINEAR
+from verify.bounded.heuristics.refinement import Model
+from verify.solver.session import Point, Session
 from verify.statements import is_counterexample
 
 Rows = Sequence[Sequence[int | Fraction]]
@@ -29,11 +30,6 @@ class Outcome:
     lemmas: tuple[Lemma, ...] = ()
 
 
-def attempt_seconds(attempt: int) -> float:
-    """nlsat answers at once or hardly ever, so many short tries beat one long one."""
-    return 0.3 * 1.06**attempt
-
-
 def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
     outcome = Outcome(reason="no attempt was made")
     for attempt in attempts:
@@ -45,8 +41,8 @@ def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
 
 def search(case: Case, attempt: int) -> Outcome:
     formulation = Formulation(case, attempt)
-    session, statement = Session(formulation.method), case.goal.statement
-    deadline = Deadline(None if attempt == LINEAR else attempt_seconds(attempt))
+    session, statement = Session(formulation.attempt.method), case.goal.statement
+    deadline = Deadline(None if attempt == LINEAR else formulation.attempt.seconds)
     session.add(formulation.premises)
     if session.check().status != "sat":
         return Outcome(reason="vacuous: no instance meets the premises")
@@ -88,7 +84,7 @@ def _in_setting(instance: Instance, case: Case) -> Instance | None:
 def _variants(model: Model) -> Iterator[Instance]:
     """A nonlinear model may be irrational, or have ties that hide the anchor. Nearby instances have neither fault."""
     yield model.instance
-    if model.anchor and model.formulation.attempt != LINEAR:
+    if model.anchor and not model.formulation.attempt.is_linear:
         for shift in (Fraction(1, 10**6), Fraction(1, 10**15)):
             yield Instance.of(favouring(model.instance.values, model.anchor, shift), model.instance.setting)
 

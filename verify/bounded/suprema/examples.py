@@ -16,12 +16,12 @@ from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.families import Rows
 from symbolic.terms import INFINITY, Op, Quantity, Term
-from verify.shrinking import SECONDS, Matrix, fewer_items, shrink
-from verify.smt.cases import Case
-from verify.smt.script import Query
-from verify.smt.search import Outcome, favouring, search
+from verify.bounded.goals import Case
+from verify.bounded.search import Outcome, favouring, search
+from verify.bounded.shrinking import SECONDS, Matrix, fewer_items, shrink
+from verify.bounded.suprema.cells import highest_corner
+from verify.solver.script import Query
 from verify.statements import Measurer, PriceBound
-from verify.suprema.cells import highest_corner
 
 EPS = "eps"
 _TINY = Fraction(1, 10**15)
@@ -86,8 +86,8 @@ class Examiner:
     def family(self, base: Matrix, slope: Matrix, with_asserts: bool = False) -> Example | None:
         """The family with its proved limit. `with_asserts` narrows its range until each welfare has one formula."""
         # Imported here so that a worker loads sympy only if it meets a family.
-        from verify.smt.limits import from_above
-        from verify.smt.parametric import Parametric
+        from verify.bounded.parametric import Parametric
+        from verify.solver.limits import from_above
 
         room = min([Fraction(1), *(x / -Fraction(d) for pairs in map(zip, base, slope) for x, d in pairs if d < 0)])
         widths = [Fraction(1, -(-parts // room)) for parts in (1, 2, 3, 4, 6, 10, 100, 10**4)] if room > 0 else []
@@ -124,7 +124,7 @@ class Examiner:
             return start
         if case.goal.nonlinear:
             return self._climb_nonlinear(case, start)
-        corner, inside, promised = highest_corner(self.price, case, outcome)
+        corner, inside, promised = highest_corner(case, outcome)
         options: list[Example | None] = [self.instance(corner), start]
         if self.ratio(corner) < promised:
             base, slope = corner, _moved(inside, corner, -1)

@@ -18,13 +18,16 @@ from fair.predicates import beats
 from fair.setting import Setting
 from symbolic import exact, terms
 from symbolic.bridge import tidy
+from symbolic.display import show
 from symbolic.families import Rows
+from symbolic.language.meanings import domain_atom
 from symbolic.terms import INFINITY, OPT, Op, Quantity, Term, all_of, any_of, negate
-from verify.smt import encodings
-from verify.smt.arithmetic import Decision, prove
-from verify.smt.limits import Approach, approaches, confirmed_limit
-from verify.smt.script import Query
-from verify.smt.solver import Point
+from verify.bounded import encodings
+from verify.bounded.grounding import Grounder
+from verify.solver.arithmetic import Decision, prove
+from verify.solver.limits import Approach, approaches, confirmed_limit
+from verify.solver.script import Query
+from verify.solver.session import Point
 from verify.statements import Measurer, price_parts, without_prices
 
 MAX_PIECES = 64
@@ -55,6 +58,7 @@ class Parametric:
         self.rows, self.where, self.setting, self.allocations = rows, where, setting, allocations
         self.sums = [tidy(terms.add(*row)) if setting.normalised else 1 for row in rows]
         self.v = encodings.Valuation(rows, setting, [terms.div(1, total) for total in self.sums])
+        self.grounder = Grounder(self.v)
         self.queries: list[Query] = []
         self._decided: dict[tuple[Term, Term], Decision] = {}
         self._pieces: dict[Quantity, list[Piece]] = {}
@@ -95,6 +99,7 @@ class Parametric:
         return self._pieces[quantity]
 
     def _cover(self, quantity: Quantity) -> list[Piece]:
+        self._require_defined(quantity)
         if quantity.is_truth or quantity.kind in ("utility", "value"):
             return [Piece(True, self._direct(quantity))]
         found: list[Piece] = []
@@ -109,15 +114,28 @@ class Parametric:
                 raise Undecided("the encoding and the exact predicate disagree")
         raise Undecided("z3 could not cover the range with pieces")
 
+    def _require_defined(self, quantity: Quantity) -> None:
+        named = [self.allocations[name] for name in quantity.allocations]
+        for domain in filter(None, (domain_atom(atom) for notion in quantity.notions for atom in notion)):
+            given = [named] if named or quantity.kind == "holds" else ([A] for A in all_owners(self.v.n, self.v.m))
+            everywhere = all_of(self.grounder.holds(domain, allocations) for allocations in given)
+            if not self.prove(everywhere, "the definition has a value").proved:
+                raise Undecided(f"{show(quantity)} is not shown to have a value on the whole range")
+
     def _direct(self, quantity: Quantity) -> Term:
         v, named = self.v, [self.allocations[name] for name in quantity.allocations]
+        if quantity.kind == "holds":
+            has_values = (self._direct(Quantity("exists", (notion,))) for notion in quantity.notions[1:])
+            if not self.prove(all_of(has_values), "the range has fair allocations").proved:
+                raise Undecided("part of the range may have no fair allocation")
+            return self.grounder.holds(quantity.notion[0], named)
         if quantity.kind == "satisfies":
-            return encodings.satisfies(v, quantity.notion, named[0])
+            return self.grounder.satisfies(quantity.notion, named[0])
         if quantity.kind == "beats":
             return all_of(encodings.beats(v, atom.family, *map(v.utilities, named)) for atom in quantity.notion)
         if not quantity.is_truth:
             return v.common(quantity.agents[0], bundles_of(named[0], v.n)[quantity.agents[-1]])
-        each = ([encodings.satisfies(v, P, owners) for P in quantity.notions] for owners in all_owners(v.n, v.m))
+        each = ([self.grounder.satisfies(P, owners) for P in quantity.notions] for owners in all_owners(v.n, v.m))
         return (
             any_of(fair for (fair,) in each) if quantity.kind == "exists" else all_of(terms.implies(*p) for p in each)
         )
@@ -135,7 +153,7 @@ class Parametric:
             parts += [v.no_worse(utility, value) for utility in v.utilities(chosen)]
         if quantity.kind == "welfare":
             return Piece(all_of(parts), value)
-        parts.append(encodings.satisfies(v, quantity.notion, chosen))
+        parts.append(self.grounder.satisfies(quantity.notion, chosen))
         for other in all_owners(v.n, v.m):
             sides = (value, v.welfare(other))
             harmless = v.no_worse(*(sides if quantity.kind == "best" else sides[::-1]))
@@ -149,7 +167,7 @@ class Parametric:
         v, gains, reasons = self.v, measurer.judge.gains, []
         for atom in notion:
             if not atom.definition.compares_rivals:
-                reasons.append(negate(encodings.satisfies(v, (atom,), owners)))
+                reasons.append(negate(self.grounder.satisfies((atom,), owners)))
             elif complaint := measurer.judge.complaint(owners, (atom,)):
                 rival = (
                     fair

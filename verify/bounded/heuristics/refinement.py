@@ -10,11 +10,14 @@ from itertools import combinations, islice, permutations, product
 
 from fair.allocation import Owners, totals
 from fair.instance import Instance
-from fair.predicates import beats
+from fair.predicates import Judge, beats
 from symbolic import exact, terms
+from symbolic.language.meanings import is_per_agent
 from symbolic.terms import OPT, Quantity
-from verify.smt.formulation import LINEAR, Formulation, Lemma
-from verify.smt.solver import Point
+from verify.bounded.formulation import Formulation, Lemma
+from verify.bounded.heuristics.instances import instance_lemmas
+from verify.bounded.reductions import leader, pivot
+from verify.solver.session import Point
 from verify.statements import Measurer, as_price_bound
 
 # How many allocations near the optimal one are tried before `fair` is asked for the best.
@@ -53,7 +56,16 @@ class Model:
 
     def urgent_lemmas(self, scan: bool = True) -> Iterator[Lemma]:
         """Violated lemmas that may be all that keeps the model from being a counterexample, the likeliest first."""
-        if scan and self.goal.pivots and (rival := self._pivot_rival()):
+        if self.formulation.grounder.unknowns:
+            in_order = self.order == sorted(self.order)
+            values = self.formulation.values_at(self.point)
+            judge = self.measurer.judge if in_order else Judge(Instance.of(values, self.instance.setting))
+            yield from instance_lemmas(self.formulation.grounder, judge, self.point)
+        if leader.of(self.goal) is leader.Leader.MINDS_THE_ANCHOR:
+            per_agent = tuple(filter(is_per_agent, self.goal.anchor_notion))
+            if not self.measurer.judge.holds(self.anchor, per_agent):
+                yield from (Lemma("content", agent) for agent in range(1, self.goal.n))
+        if scan and pivot.applies(self.goal) and (rival := self._pivot_rival()):
             yield self._lemma("pivot", 0, rival)
         if (
             scan
@@ -91,9 +103,9 @@ class Model:
 
     def _nearby_fair(self, quantity: Quantity) -> Owners | None:
         """A fair allocation that meets the bound and moves few items. Its lemma rules out far more than the best's."""
-        bound, judge = as_price_bound(self.goal.statement), self.measurer.judge
+        bound, judge = as_price_bound(self.goal.asked), self.measurer.judge
         if quantity.kind == "exists":
-            return self.anchor if self.goal.pivots and judge.holds(self.anchor, quantity.notion) else None
+            return self.anchor if pivot.applies(self.goal) and judge.holds(self.anchor, quantity.notion) else None
         if bound is None or not terms.is_number(bound.bound) or bound.bound < 1 or self.goal.anchored:
             return None
         optimal = Fraction(self.score(self.optimal))
@@ -121,7 +133,7 @@ class Model:
     def _rival(self, slot: int) -> Owners | None:
         atom = self.goal.anchor_notion[slot]
         held = totals(self.gains, self.anchor)
-        relaxed = atom.family == "nash" and self.formulation.attempt == LINEAR
+        relaxed = atom.family == "nash" and self.formulation.attempt.is_linear
 
         def merit(owners: Owners) -> int | None:
             offered = totals(self.gains, owners)

@@ -9,9 +9,9 @@ from fractions import Fraction
 from symbolic import exact, terms
 from symbolic.enclosures import OutOfReach
 from symbolic.terms import Op, Term
-from verify.smt.lowering import Lowering, is_described_exactly
-from verify.smt.script import Query, Script
-from verify.smt.solver import Point, decide_text
+from verify.solver.lowering import Lowering, is_described_exactly
+from verify.solver.script import Query, Script
+from verify.solver.session import Point, decide_text
 
 _SCHEDULE = (("default", 1.0), ("core", 1.0), ("ordered-nlsat", 1.0), ("default", 6.0))
 

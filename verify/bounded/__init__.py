@@ -1,0 +1,1 @@
+"""Decide a statement for all real values at one size: grounding, reductions, and the lazy search."""

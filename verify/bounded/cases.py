@@ -1,0 +1,34 @@
+"""Split the search for a counterexample into independent cases."""
+
+from __future__ import annotations
+
+from itertools import combinations, product
+
+from symbolic.terms import OPT
+from verify.bounded.goals import Case, Goal
+from verify.bounded.reductions import leader, merging, pivot, renaming
+
+
+def split(goal: Goal) -> list[Case]:
+    """Cases that cover every instance of the goal, up to what the reductions allow.
+
+    The kind of an item is who holds it in each allocation that a case fixes, and a layout is the kind of each item.
+    """
+    has_optimal = OPT in goal.quantities or goal.names_rival
+    has_anchor = goal.anchored is not None or pivot.applies(goal)
+    kinds = list(product(range(goal.n), repeat=has_optimal + has_anchor))
+    if goal.m is None:
+        layouts = [merging.layout(goal, kinds)]
+    else:
+        layouts = list(renaming.layouts(goal, kinds, goal.m, named=int(leader.of(goal) is not None)))
+    cases = []
+    for layout in layouts:
+        optimal = tuple(kind[0] for kind in layout) if has_optimal else None
+        anchor = tuple(kind[-1] for kind in layout) if has_anchor else None
+        if anchor is not None and any(atom.family == "nash" for atom in goal.anchor_notion):
+            holders = sorted(set(anchor))
+            supports = (s for size in range(len(holders), -1, -1) for s in combinations(holders, size))
+            cases += [Case(goal, len(layout), optimal, anchor, support) for support in supports]
+        else:
+            cases.append(Case(goal, len(layout), optimal, anchor))
+    return cases

@@ -1,0 +1,248 @@
+"""One case as assertions: the instances it covers, the violation sought, and lemmas to add on demand.
+
+Every lemma is true of the case whatever allocation it names, so leaving any out keeps `unsat` a proof.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from fair.allocation import Owners, all_owners, bundles_of
+from fair.notions import Atom, Notion
+from symbolic import terms
+from symbolic.exact import rational
+from symbolic.language.meanings import is_linear, is_per_agent
+from symbolic.terms import OPT, Quantity, Term, add, all_of, any_of, eq, ge, implies, le, lt, negate, sub
+from verify.bounded import encodings
+from verify.bounded.encodings import Valuation
+from verify.bounded.goals import TOTAL_ORDERS, Case
+from verify.bounded.grounding import Grounder
+from verify.bounded.heuristics.attempts import Attempt
+from verify.bounded.polarity import Polarity
+from verify.bounded.reductions import leader, ordering, pivot, rescaling, sorting, trimming
+from verify.bounded.relaxation import Relaxation
+from verify.solver.lowering import Lowering
+from verify.solver.script import Query, Script
+from verify.solver.session import logic_of
+from verify.statements import as_price_bound
+
+
+class Lemma(NamedTuple):
+    """| Kind | Says | `slot` numbers |
+    |---|---|---|
+    | bound | `owners` is unfair, or does not pass the quantity | a quantity of the goal |
+    | attained | some fair allocation attains the quantity | the same |
+    | rival | `owners` does not beat the anchor | an atom of the anchor's notion |
+    | pivot | `owners` does not beat the pivot | nothing |
+    | content | the anchor is fair to this agent | an agent |
+    | instance | the member that `owners` chooses does not pass the unknown | an unknown |
+    """
+
+    kind: str
+    slot: int = 0
+    owners: Owners = ()
+
+
+class CaseProof(NamedTuple):
+    """All that is needed to write out again the query that closed a case."""
+
+    case: Case
+    attempt: int
+    lemmas: tuple[Lemma, ...]
+
+    def query(self) -> Query:
+        formulation, script = Formulation(self.case, self.attempt), Script()
+        script.add([*formulation.premises, *formulation.assumptions, formulation.violation])
+        script.add(map(formulation.lemma, self.lemmas))
+        method = formulation.attempt.method
+        return Query(self.case.label, script.text(logic_of(method)), method)
+
+
+def proof_from_json(case: Case, entry: Mapping[str, Any]) -> CaseProof:
+    """Raises ValueError if a lemma names no allocation of the case, as it would then not be sound."""
+    lemmas = tuple(Lemma(kind, slot, tuple(owners)) for kind, slot, owners in entry["lemmas"])
+    for kind, slot, owners in lemmas:
+        is_allocation = len(owners) == case.m and all(0 <= i < case.goal.n for i in owners)
+        fits = {"attained": True, "instance": True, "content": slot < case.goal.n}
+        fits |= dict.fromkeys(("bound", "rival", "pivot"), is_allocation)
+        if not fits.get(kind) or slot < 0 or not all(type(number) is int for number in (slot, *owners)):
+            raise ValueError("a lemma does not fit its case")
+    return CaseProof(case, int(entry["attempt"]), lemmas)
+
+
+class Formulation:
+    """With `written_out` no binder becomes an unknown, so the values alone decide every formula."""
+
+    def __init__(self, case: Case, attempt: int, written_out: bool = False) -> None:
+        self.case, self.goal, self.attempt = case, case.goal, Attempt(attempt)
+        self.rescaled = self.attempt.wants_rescaling and rescaling.applies(case)
+        self.trimmed = self.rescaled and trimming.applies(case)
+        self.premises: list[Term] = []
+        self.valuation = self._values()
+        most = math.inf if written_out or self.rescaled else self.attempt.most_written_out
+        self.grounder = Grounder(self.valuation, most)
+        self._polarity = Polarity(self.grounder)
+        self._lowering, self._relaxation = Lowering(), Relaxation()
+        self._has_nonlinear_formulas = not all(map(is_linear, self.goal.formulas))
+        self.assumptions: list[Term] = self._reductions()
+        self.measures = {quantity: self._measure(k, quantity) for k, quantity in enumerate(self.goal.quantities)}
+        claimed = terms.replace(self._lowering.formula(self.goal.expanded), self.measures.get)  # type: ignore[arg-type]
+        self.assumptions += self._lowering.facts()
+        self.assumptions = [self._for_the_solver(self._polarity.completed(fact)) for fact in self.assumptions]
+        self.violation = self._for_the_solver(self._polarity.completed(negate(claimed)))
+
+    def _for_the_solver(self, formula: Term) -> Term:
+        """A user's formula may divide, take roots, or have irrational factors."""
+        if not self._has_nonlinear_formulas:
+            return formula
+        if self.attempt.is_linear:
+            return self._relaxation.formula(formula)
+        known = len(self._lowering.definitions)
+        lowered = self._lowering.formula(formula)
+        return all_of([lowered, *self._lowering.definitions[known:]])
+
+    def _values(self) -> Valuation:
+        case, n, setting, linear = self.case, self.goal.n, self.goal.setting, self.attempt.is_linear
+        chance = self.attempt.chance()
+        rows: list[list[Term]] = []
+        for i in range(1 if setting.valuations == "identical" else n):
+            row: list[Term] = [f"v!{i + 1}_{j + 1}" for j in range(case.m)]
+            row = trimming.first_row(case, row) if self.trimmed and i == 0 else row
+            unit = rescaling.unit(case, i) if self.rescaled else list(range(case.m))
+            if setting.normalised and not linear:
+                solved = chance.choice(unit)
+                row[solved] = sub(1, add(*(row[j] for j in unit if j != solved)))
+            elif setting.normalised:
+                self.premises.append(eq(add(*row), 1))
+            rows.append(row)
+        # nlsat assigns variables in the order of first mention, and does best with one agent's at a time.
+        for row in rows if linear else chance.sample(rows, len(rows)):
+            free = [x for x in row if isinstance(x, str)]
+            self.premises += [ge(x, 0) for x in (free if linear else chance.sample(free, len(free)))]
+        self.premises += [ge(x, 0) for row in rows for x in row if not isinstance(x, str)]
+        rows = rows * (n // len(rows))
+        self.premises += [self._class(rows), *sorting.premises(case)]
+        scales = rescaling.scales(rows) if self.rescaled else []
+        return Valuation(rows, setting, scales, sorting.ranks(case), sorting.chains(case))
+
+    def _class(self, rows: list[list[Term]]) -> Term:
+        setting = self.goal.setting
+        if setting.valuations == "ternary":
+            return all_of(any_of([eq(x, 0), eq(x, "level!1"), eq(x, "level!2")]) for row in rows for x in row)
+        return encodings.in_class(rows, setting, padded=self.goal.m is None)
+
+    def _reductions(self) -> list[Term]:
+        """What the reductions add, and what the case says of its optimal allocation and its support."""
+        case, goal, v = self.case, self.goal, self.valuation
+        facts = [*sorting.facts(v), *ordering.facts(goal, v)]
+        if case.optimal and not (goal.setting.egalitarian or goal.names_rival or self.rescaled):
+            for j, owner in enumerate(case.optimal):
+                facts += [v.no_worse(v.rows[owner][j], row[j]) for row in v.rows if row[j] != v.rows[owner][j]]
+        facts += leader.facts(case, self.grounder)
+        if self.trimmed:
+            facts += trimming.facts(case, v)
+        if not self.rescaled:
+            facts += leader.in_falling_order(case, self.grounder)
+        if case.anchor and case.support is not None and not self.rescaled:
+            facts.append(encodings.has_support(v.utilities(case.anchor), case.support))
+        return facts
+
+    def _measure(self, slot: int, quantity: Quantity) -> Term:
+        case, v = self.case, self.valuation
+        if quantity == OPT and case.optimal:
+            return v.welfare(case.optimal)
+        if quantity == self.goal.anchored and case.anchor:
+            return self._measure_of_anchor(quantity, case.anchor)
+        if quantity.kind == "exists":
+            return False
+        if quantity.kind == "holds":
+            return self.grounder.holds(quantity.notion[0], [])
+        variable = f"{quantity.kind}!{slot}"
+        self.assumptions += [ge(variable, 0), le(variable, add(*(x for row in v.rows for x in row)))]
+        return variable
+
+    def _measure_of_anchor(self, quantity: Quantity, anchor: Owners) -> Term:
+        v, grounder = self.valuation, self.grounder
+        local = tuple(atom for atom in quantity.notion if not atom.definition.compares_rivals)
+        if leader.of(self.goal) is leader.Leader.MINDS_THE_ANCHOR:
+            # The other agents' rows are left out until a model needs them.
+            self.assumptions.append(self._fair_to_the_leader(local, anchor))
+            return self._fair_to_the_leader(quantity.notions[1], anchor)
+        self.assumptions.append(grounder.satisfies(local, anchor))
+        if self.goal.names_rival and self.case.optimal:
+            pair = v.utilities(self.case.optimal), v.utilities(anchor)
+            return negate(any_of(encodings.beats(v, atom.family, *pair) for atom in quantity.notions[1]))
+        return grounder.satisfies(quantity.notions[1], anchor) if quantity.is_truth else v.welfare(anchor)
+
+    def _fair_to_the_leader(self, notion: Notion, owners: Owners) -> Term:
+        whole = tuple(atom for atom in notion if not is_per_agent(atom))
+        return all_of([self.grounder.is_content(notion, owners, 0), self.grounder.satisfies(whole, owners)])
+
+    def lemma(self, lemma: Lemma) -> Term:
+        """Lemmas must be asked for in the order in which they are asserted, as each may bring in new unknowns."""
+        if lemma.kind == "instance":
+            return self._for_the_solver(self._polarity.instance(lemma.slot, lemma.owners))
+        return self._for_the_solver(self._polarity.completed(self._about_an_allocation(*lemma)))
+
+    def _about_an_allocation(self, kind: str, slot: int, owners: Owners) -> Term:
+        v, anchor = self.valuation, self.case.anchor
+        if kind == "rival":
+            return negate(self._beats_anchor(self.goal.anchor_notion[slot], owners))
+        if kind == "pivot":
+            return pivot.is_no_worse_than(v, anchor, owners) if anchor and pivot.applies(self.goal) else True
+        if kind == "content":
+            return self.grounder.is_content(self.goal.anchor_notion, anchor, slot) if anchor else True
+        quantity = self.goal.quantities[slot]
+        measure, notion = self.measures[quantity], quantity.notion
+        if quantity.is_truth:
+            denies_it = (kind, quantity.kind) == ("bound", "exists")
+            return negate(self.grounder.satisfies(notion, owners)) if denies_it else True
+        is_relaxed = self.attempt.is_linear and any(atom.family == "nash" for atom in notion)
+        if is_relaxed or (self.trimmed and kind != "bound"):
+            return True
+        if kind == "attained":
+            return any_of(all_of([self._member(notion, A), eq(v.welfare(A), measure)]) for A in all_owners(v.n, v.m))
+        if quantity.kind == "best":
+            extreme = implies(self._member(notion, owners), v.no_worse(measure, v.welfare(owners)))
+        else:
+            extreme = implies(self._member(notion, owners), v.no_worse(v.welfare(owners), measure))
+        if self.trimmed and (bound := as_price_bound(self.goal.asked)):
+            return trimming.weakened(extreme, bound, self.measures[OPT], self.measures[bound.price.fair_side])
+        return extreme
+
+    def _member(self, notion: Notion, owners: Owners) -> Term:
+        """That an allocation satisfies a notion. In an order that the anchor tops, it only has to match the anchor."""
+        v, case = self.valuation, self.case
+        parts = []
+        for atom in notion:
+            if atom.family not in TOTAL_ORDERS or atom not in self.goal.anchor_notion or not case.anchor:
+                parts.append(self.grounder.satisfies((atom,), owners))
+            elif atom.family == "nash" and case.support is not None:
+                parts.append(encodings.ties_nash(self._nash_terms(owners), self._nash_terms(case.anchor), case.support))
+            else:
+                parts.append(negate(encodings.beats(v, atom.family, v.utilities(case.anchor), v.utilities(owners))))
+        return all_of(parts)
+
+    def _nash_terms(self, owners: Owners) -> list[Term]:
+        """Own units will do: they differ from common ones only when rescaled, and then everyone is served."""
+        return [self.valuation.own(i, bundle) for i, bundle in enumerate(bundles_of(owners, self.goal.n))]
+
+    def _beats_anchor(self, atom: Atom, rival: Owners) -> Term:
+        v, case = self.valuation, self.case
+        if not case.anchor or not atom.definition.compares_rivals:
+            return False
+        new, old = v.utilities(rival), v.utilities(case.anchor)
+        if atom.family != "nash" or case.support is None:
+            return encodings.beats(v, atom.family, new, old)
+        if not self.attempt.is_linear or len(case.support) < 2:
+            return encodings.beats_nash(self._nash_terms(rival), self._nash_terms(case.anchor), case.support)
+        # The linear part of MNW: no rival serves more agents, or is better place by place once both are sorted.
+        more = (all_of(lt(0, utility) for utility in group) for group in combinations(new, len(case.support) + 1))
+        return any_of([*more, encodings.dominates(v, encodings.worst_first(v, new), encodings.worst_first(v, old))])
+
+    def values_at(self, point: dict[str, Fraction]) -> list[list[Fraction]]:
+        return [[max(Fraction(0), rational(x, point)) for x in row] for row in self.valuation.rows]

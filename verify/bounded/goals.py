@@ -1,0 +1,133 @@
+"""What the solver is asked: a statement at one size, and one case of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from fair.allocation import Owners
+from fair.notions import Atom, Notion, notion_at, tells_apart
+from fair.setting import Setting
+from symbolic import exact, terms
+from symbolic.language.meanings import is_linear
+from symbolic.language.nodes import AGENT, ITEM
+from symbolic.terms import OPT, Quantity, Term
+from verify.bounded.restating import restated
+from verify.statements import notions_in, without_prices
+
+TOTAL_ORDERS = ("nash", "egalitarian", "leximin")
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Show that a statement holds on every instance of one size or, if m is None, with any number of items."""
+
+    statement: Term
+    setting: Setting
+    n: int
+    m: int | None
+
+    @cached_property
+    def asked(self) -> Term:
+        """The same statement in the form that the search knows best, with numbers for n and m in its notions."""
+
+        def sized(term: Term) -> Term | None:
+            if not isinstance(term, Quantity) or self.m is None:
+                return None
+            return replace(term, notions=tuple(notion_at(P, self.n, self.m, self.setting) for P in term.notions))
+
+        plain = terms.replace(restated(self.statement, self.setting), sized)
+        # Both sides of a restated comparison may name n and m, but one of them is a quantity, so it does not fold.
+        return exact.substitute(plain, {"n": self.n, "m": self.m or "m"}) if terms.variables(plain) else plain
+
+    @cached_property
+    def expanded(self) -> Term:
+        return without_prices(self.asked, self.setting)
+
+    @cached_property
+    def quantities(self) -> list[Quantity]:
+        """From the statement as asked: multiplying a price out may lose one, as in price < 1."""
+        written = terms.quantities(self.asked)
+        return list(dict.fromkeys(part for q in written for part in ((OPT, q.fair_side) if q.is_price else (q,))))
+
+    @cached_property
+    def atoms(self) -> Notion:
+        return tuple(dict.fromkeys(atom for notion in notions_in(self.asked) for atom in notion))
+
+    @cached_property
+    def agents_alike(self) -> bool:
+        """Whether renaming the agents keeps the statement true or false."""
+        return not tells_apart(self.atoms, AGENT)
+
+    @cached_property
+    def items_alike(self) -> bool:
+        """The same for items, if the order that breaks ties in round-robin is renamed with them."""
+        return not tells_apart(self.atoms, ITEM)
+
+    @cached_property
+    def anchored(self) -> Quantity | None:
+        """The quantity whose allocation each case fixes, beside the optimal one."""
+        for quantity in self.quantities:
+            ordered = any(atom.family in TOTAL_ORDERS for atom in quantity.notion)
+            if quantity.kind in ("worst", "implies") or (quantity.kind == "best" and ordered):
+                return quantity
+        return None
+
+    @property
+    def anchor_notion(self) -> Notion:
+        return self.anchored.notion if self.anchored else ()
+
+    @property
+    def names_rival(self) -> bool:
+        """Whether a counterexample is a pair: the anchor and a rival that beats it, fixed in the optimum's place."""
+        return concludes_unbeaten(self.asked)
+
+    @cached_property
+    def is_linear_but_for_notions(self) -> bool:
+        return all(map(_is_linear, terms.subterms(self.expanded)))
+
+    @cached_property
+    def nonlinear(self) -> bool:
+        return not (self.is_linear_but_for_notions and all(map(is_linear, self.atoms)))
+
+    def has(self, family: str) -> bool:
+        return any(atom.family == family for atom in self.atoms)
+
+    @cached_property
+    def formulas(self) -> tuple[Atom, ...]:
+        """The notions that are not `fair`'s own."""
+        return tuple(atom for atom in self.atoms if atom.custom is not None)
+
+
+def concludes_unbeaten(statement: Term) -> bool:
+    if not isinstance(statement, Quantity) or statement.kind != "implies":
+        return False
+    return all(atom.definition.compares_rivals for atom in statement.notions[1])
+
+
+def _is_linear(term: Term) -> bool:
+    if terms.is_op(term, "*"):
+        return sum(not terms.is_number(factor) for factor in term.args) <= 1
+    if terms.is_op(term, "/"):
+        return terms.is_number(term.args[1])
+    return not terms.is_op(term, "^", "sqrt", "log2", "ln", "floor", "ceil")
+
+
+@dataclass(frozen=True)
+class Case:
+    """The owners of each item in an optimal allocation and in the anchor (or pivot), where the goal has them."""
+
+    goal: Goal
+    m: int
+    optimal: Owners | None
+    anchor: Owners | None
+    # For an MNW anchor, the agents to whom it gives positive utility.
+    support: tuple[int, ...] | None = None
+
+    @property
+    def label(self) -> str:
+        parts = {"optimal": self.optimal, "anchor": self.anchor, "served": self.support}
+        named = [
+            f"{name} {''.join(str(i + 1) for i in owners)}" for name, owners in parts.items() if owners is not None
+        ]
+        return ", ".join(named) or "all"

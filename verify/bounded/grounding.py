@@ -1,0 +1,319 @@
+"""Formulas of the language as Terms in the values, at one size.
+
+This is written apart from `symbolic.language.evaluation` on purpose, and a property test holds the two equal. Where a
+formula has no value this gives some value; that it has one everywhere is a goal of its own.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from fair.allocation import Owners
+from fair.notions import Atom, Notion
+from symbolic import exact, terms
+from symbolic.language import nodes
+from symbolic.language.meanings import is_per_agent, meaning_of
+from symbolic.language.nodes import Defined, Node
+from symbolic.terms import OPT, Term, add, all_of, any_of, implies, negate
+from verify.bounded import encodings, numbers
+from verify.bounded.encodings import Valuation
+from verify.bounded.numbers import choose
+from verify.bounded.unknowns import Domain, Found, Members, Split, Unknown, present, split_of
+
+Variables = dict[str, Any]
+# These compare only one agent's values at a time, so each may use her own units. That keeps them linear.
+_OWN_UNITS = ("envy", "proportional", "maximin", "pairwise maximin")
+_MAX_WRITTEN_OUT = 2_000_000
+
+
+class TooLarge(ArithmeticError):
+    pass
+
+
+class Grounder:
+    """A binder over more than `most_written_out` subsets or allocations becomes one of the `unknowns`."""
+
+    def __init__(self, v: Valuation, most_written_out: float = math.inf) -> None:
+        self.v, self.most_written_out = v, most_written_out
+        self.unknowns: list[Unknown] = []
+        self._agents: Members = dict.fromkeys(range(1, v.n + 1), True)
+        self._items: Members = dict.fromkeys(range(1, v.m + 1), True)
+        self._known: dict[tuple[Any, ...], Found] = {}
+        self._in_own_units = False
+
+    def satisfies(self, notion: Notion, owners: Owners) -> Term:
+        return all_of(self.holds(atom, [owners]) for atom in notion)
+
+    def is_content(self, notion: Notion, owners: Owners, agent: int) -> Term:
+        """One agent's part of those notions that are a condition on each agent."""
+        return all_of(self.holds(atom, [owners], agent + 1) for atom in notion if is_per_agent(atom))
+
+    def holds(self, atom: Atom, allocations: Sequence[Owners], agent: int | None = None) -> Term:
+        defined, arguments = meaning_of(atom)
+        self._in_own_units = atom.family in _OWN_UNITS
+        sized = [exact.substitute(argument, {"n": self.v.n, "m": self.v.m}) for argument in arguments]
+        return self._defined(defined, [split_of(owners, self.v.n) for owners in allocations], sized, agent)
+
+    def _defined(self, defined: Defined, splits: Sequence[Split], arguments: Sequence[Term], agent: int | None) -> Term:
+        if defined.built_in and (owners := splits[0].owners) is not None:
+            lazy = self.v.n**self.v.m > self.most_written_out
+            if (encoded := encodings.by_hand(self.v, defined.name, owners, lazy)) is not None:
+                return encoded
+        given: Variables = dict(zip(defined.allocations, splits, strict=True))
+        given |= dict(defined.parameters) | dict(zip((name for name, _ in defined.parameters), arguments, strict=False))
+        if not defined.per_agent:
+            return self.truth(defined.body, given)
+        return all_of(self.truth(defined.body, {**given, "i": i}) for i in (self._agents if agent is None else [agent]))
+
+    def truth(self, node: Node, given: Variables) -> Term:
+        name, args = node.name, node.args
+        if name in nodes.COMPARISONS:
+            return self._comparison(name, args[0], args[1], given)
+        match name:
+            case "truth":
+                return bool(node.value)
+            case "chores":
+                return self.v.setting.chores
+            case "and":
+                return all_of(self.truth(arg, given) for arg in args)
+            case "or":
+                return any_of(self.truth(arg, given) for arg in args)
+            case "not":
+                return negate(self.truth(args[0], given))
+            case "if":
+                if isinstance(test := self.truth(args[0], given), bool):
+                    return self.truth(args[1 if test else 2], given)
+                return all_of([implies(test, self.truth(args[1], given)), any_of([test, self.truth(args[2], given)])])
+            case "any":
+                return self._found(name, args[0], given).exists
+            case "all":
+                return negate(self._found(name, args[0], given).exists)
+            case "in":
+                members = self.members(args[1], given)
+                return any_of(
+                    all_of([holds, members.get(k, False)]) for k, holds in self._single(args[0], given).items()
+                )
+            case "quantity":
+                return self.truth(args[0], given)
+            case "beats":
+                rival, held = (self._utilities(given[arg.value]) for arg in args)
+                return encodings.beats(self.v, Atom(node.value).family, rival, held)
+        assert name == "satisfies", name
+        split, arguments = given[args[0].value], [self.number(arg, given) for arg in args[2:]]
+        if args[1].name == "everyone":
+            return self._defined(node.value, [split], arguments, None)
+        agents = self._single(args[1], given).items()
+        return all_of(implies(holds, self._defined(node.value, [split], arguments, i)) for i, holds in agents)
+
+    def _comparison(self, name: str, left: Node, right: Node, given: Variables) -> Term:
+        if name == "!=":
+            return negate(self._comparison("==", left, right, given))
+        if name in (">", ">="):
+            return self._comparison(name.replace(">", "<"), right, left, given)
+        if left.kind.shape == "number":
+            return numbers.compare(name, self.number(left, given), self.number(right, given))
+        if left.kind.shape == "set":
+            one, other = self.members(left, given), self.members(right, given)
+            back = {"<": negate(_within(other, one)), "<=": True, "==": _within(other, one)}[name]
+            return all_of([_within(one, other), back])
+        first, second = given[left.value].bundles, given[right.value].bundles
+        pairs = [(first.get(k, {}), second.get(k, {})) for k in sorted({*first, *second})]
+        return all_of(all_of([_within(one, other), _within(other, one)]) for one, other in pairs)
+
+    def number(self, node: Node, given: Variables) -> Term:
+        name, args, v = node.name, node.args, self.v
+        match name:
+            case "number" | "variable":
+                found: Term = node.value if name == "number" else given[node.value]
+                return found
+            case "n" | "m":
+                return v.n if name == "n" else v.m
+            case "w":
+                return terms.div(1, v.n)
+            case "v":
+                items = self.members(args[1], given) if args[1].kind.shape == "set" else self._single(args[1], given)
+                return add(
+                    *(choose(holds, self._worth(i, items), 0) for i, holds in self._single(args[0], given).items())
+                )
+            case "len":
+                return add(*(choose(holds, 1, 0) for holds in self.members(args[0], given).values()))
+            case "if":
+                if isinstance(test := self.truth(args[0], given), bool):
+                    return self.number(args[1 if test else 2], given)
+                return choose(test, self.number(args[1], given), self.number(args[2], given))
+            case "sum" | "prod":
+                turns = self._turns(args[0], given)
+                parts = [choose(holds, self.number(body, inside), int(name == "prod")) for holds, body, inside in turns]
+                return numbers.apply("+" if name == "sum" else "*", parts)
+            case "least" | "greatest":
+                exists, value = self._found(name, args[0], given)
+                return choose(exists, value, self.number(args[1], given)) if len(args) > 1 else value
+            case "welfare":
+                each = self._utilities(given[args[0].value])
+                return v.worst_of(each) if v.setting.egalitarian else add(*each)
+            case "quantity" if node.value == OPT and not v.setting.egalitarian:
+                return encodings.utilitarian_optimum(v)
+            case "quantity":
+                return self.number(args[0], given)
+        return numbers.apply(name, [self.number(arg, given) for arg in args])
+
+    def _worth(self, agent: int, items: Members) -> Term:
+        v, i = self.v, agent - 1
+        if agent not in self._agents:
+            return 0
+        certain = [g - 1 for g, holds in items.items() if holds is True and g in self._items]
+        uncertain = [(holds, g - 1) for g, holds in items.items() if holds is not True and g in self._items]
+        own = v.own(i, certain)
+        if uncertain:
+            own = add(own, *(choose(holds, v.rows[i][j], 0) for holds, j in uncertain))
+        return own if self._in_own_units or not v.scales else terms.mul(v.scales[i], own)
+
+    def _utilities(self, split: Split) -> list[Term]:
+        return [self._worth(i, split.bundles.get(i, {})) for i in self._agents]
+
+    def _single(self, node: Node, given: Variables) -> Members:
+        """The set of one whole number."""
+        return numbers.whole_cases(self.number(node, given))
+
+    def members(self, node: Node, given: Variables) -> Members:
+        name, args = node.name, node.args
+        match name:
+            case "N" | "M":
+                return self._agents if name == "N" else self._items
+            case "variable":
+                found: Members = given[node.value]
+                return found
+            case "bundle":
+                bundles, holders = given[args[0].value].bundles, self._single(args[1], given).items()
+                return _union([_under(holds, bundles.get(k, {})) for k, holds in holders])
+            case "set":
+                return _union([self._single(arg, given) for arg in args])
+            case "setof":
+                turns = self._turns(args[0], given)
+                return _union([_under(holds, self._single(body, inside)) for holds, body, inside in turns])
+            case "if":
+                test = self.truth(args[0], given)
+                branches = ((test, args[1]), (negate(test), args[2]))
+                return _union(
+                    [_under(holds, self.members(arg, given)) for holds, arg in branches if holds is not False]
+                )
+        one, other = self.members(args[0], given), self.members(args[1], given)
+        if name == "union":
+            return _union([one, other])
+        if name == "intersection":
+            return present({g: all_of([holds, other.get(g, False)]) for g, holds in one.items()})
+        return present({g: all_of([holds, negate(other[g])]) if g in other else holds for g, holds in one.items()})
+
+    def _domain(self, loop: Node, given: Variables) -> Domain:
+        domain = loop.args[0]
+        if domain.name == "subsets":
+            return Domain(self.members(domain.args[0], given), largest=nodes.largest_subset(loop))
+        if not domain.args:
+            return Domain(self._items, self._agents, is_complete=True)
+        return Domain(self.members(domain.args[0], given), self.members(domain.args[1], given))
+
+    def _candidates(self, loop: Node, given: Variables, once: bool) -> Iterator[tuple[Term, Any]]:
+        """Each member that the domain of a `for` may have, after the condition under which it does."""
+        if not loop.is_vast:
+            return ((holds, member) for member, holds in self.members(loop.args[0], given).items())
+        domain = self._domain(loop, given)
+        if domain.size > _MAX_WRITTEN_OUT:
+            raise TooLarge(f"a binder over {domain.size:,} members cannot be written out")
+        return (domain.member(choice, once) for choice in domain.choices())
+
+    def _turns(self, loop: Node, given: Variables) -> Iterator[tuple[Term, Node, Variables]]:
+        """Each turn of a `for` and of those inside it, once: whether it is taken, the body, and the variables."""
+        _, keep, inner = loop.args
+        for holds, member in self._candidates(loop, given, once=True):
+            inside = {**given, loop.value: member}
+            if (taken := all_of([holds, self.truth(keep, inside)])) is False:
+                continue
+            if inner.name != "for":
+                yield taken, inner, inside
+            else:
+                yield from ((all_of([taken, also]), body, deeper) for also, body, deeper in self._turns(inner, inside))
+
+    def _found(self, binder: str, node: Node, given: Variables) -> Found:
+        """What all, any, least or greatest makes of a `for`, or of the body inside the last one."""
+        if node.name != "for":
+            if binder in ("least", "greatest"):
+                return Found(True, self.number(node, given))
+            return Found(self.truth(node, given) if binder == "any" else negate(self.truth(node, given)))
+        if not node.is_vast:
+            return self._written_out(binder, node, given)
+        # A share, say, is the same for every allocation, and so gets one unknown.
+        used = {name: given[name] for name in sorted(node.free)}
+        key = (binder, node, self._in_own_units, *map(_frozen, used.values()))
+        if key not in self._known:
+            domain = self._domain(node, given)
+            is_few = domain.size <= self.most_written_out
+            self._known[key] = (
+                self._written_out(binder, node, given) if is_few else self._new(binder, node, used, domain)
+            )
+        return self._known[key]
+
+    def _at(self, binder: str, loop: Node, given: Variables, holds: Term, member: Any) -> Found:
+        inside = {**given, loop.value: member}
+        if (taken := all_of([holds, self.truth(loop.args[1], inside)])) is False:
+            return Found(False)
+        exists, value = self._found(binder, loop.args[2], inside)
+        return Found(all_of([taken, exists]), value)
+
+    def _written_out(self, binder: str, loop: Node, given: Variables) -> Found:
+        each = (self._at(binder, loop, given, *candidate) for candidate in self._candidates(loop, given, once=False))
+        if binder in ("all", "any"):
+            return Found(any_of(found.exists for found in each))
+        options = [found for found in each if found.exists is not False]
+        return Found(any_of(found.exists for found in options), numbers.extreme(binder, options))
+
+    def _new(self, binder: str, loop: Node, used: Variables, domain: Domain) -> Found:
+        number, (_, keep, inner) = len(self.unknowns), loop.args
+        is_extreme = binder in ("least", "greatest")
+        surely = is_extreme and domain.is_never_empty and nodes.is_truth(keep, True) and inner.name != "for"
+        found = Found(surely or f"is!found{number}", f"{binder}!{number}" if is_extreme else 0)
+        self.unknowns.append(Unknown(binder, loop, used, domain, found, self._in_own_units))
+        return found
+
+    def witness(self, number: int) -> tuple[Term, Term]:
+        """The unknown's own variable that it finds a member, and what must then hold."""
+        unknown = self.unknowns[number]
+        at = self._at_member(unknown, unknown.domain.unknown_member(f"member{number}"))
+        return unknown.found.exists, all_of([at.exists, _no_better(unknown.binder, unknown.found.value, at.value)])
+
+    def instance(self, number: int, choice: Sequence[int]) -> tuple[Term, Term]:
+        """That one member counts, and what must then hold."""
+        unknown = self.unknowns[number]
+        at = self._at_member(unknown, unknown.domain.member(choice))
+        return at.exists, all_of([unknown.found.exists, _no_better(unknown.binder, at.value, unknown.found.value)])
+
+    def _at_member(self, unknown: Unknown, candidate: tuple[Term, Any]) -> Found:
+        self._in_own_units = unknown.in_own_units
+        return self._at(unknown.binder, unknown.loop, unknown.given, *candidate)
+
+
+def _no_better(binder: str, one: Term, other: Term) -> Term:
+    if binder in ("all", "any"):
+        return True
+    return numbers.at_most(one, other) if binder == "greatest" else numbers.at_most(other, one)
+
+
+def _under(condition: Term, members: Members) -> Members:
+    return members if condition is True else present({g: all_of([condition, holds]) for g, holds in members.items()})
+
+
+def _union(sets: Sequence[Members]) -> Members:
+    if len(sets) == 1:
+        return sets[0]
+    return present({g: any_of(members.get(g, False) for members in sets) for g in set().union(*sets)})
+
+
+def _within(one: Members, other: Members) -> Term:
+    return all_of(implies(holds, other.get(g, False)) for g, holds in one.items() if holds != other.get(g, False))
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, Split):
+        return tuple((holder, tuple(members.items())) for holder, members in value.bundles.items())
+    return tuple(value.items()) if isinstance(value, dict) else value

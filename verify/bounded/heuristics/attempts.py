@@ -1,0 +1,49 @@
+"""The ways in which a case is tried. The first is linear; the later ones are a portfolio for nonlinear goals."""
+
+from __future__ import annotations
+
+import random
+from dataclasses import dataclass
+
+from verify.bounded.goals import Goal
+
+LINEAR = 0
+# Up to this many subsets or allocations are written out, as that is quicker than variables for them.
+_WRITTEN_OUT = {True: 16, False: 1000}
+
+
+@dataclass(frozen=True)
+class Attempt:
+    number: int
+
+    @property
+    def is_linear(self) -> bool:
+        return self.number == LINEAR
+
+    @property
+    def method(self) -> str:
+        return "simplex" if self.is_linear else "core" if self.number % 6 == 3 else "ordered-nlsat"
+
+    @property
+    def wants_rescaling(self) -> bool:
+        return self.number % 6 != 0
+
+    @property
+    def seconds(self) -> float:
+        """nlsat answers at once or hardly ever, so many short tries beat one long one."""
+        return 0.3 * 1.06**self.number
+
+    @property
+    def most_written_out(self) -> int:
+        return _WRITTEN_OUT[self.is_linear]
+
+    def chance(self) -> random.Random:
+        """For the order of the variables."""
+        return random.Random(self.number)
+
+
+def first_attempt(goal: Goal) -> int:
+    """A nonlinear goal has a useful linear relaxation, unless MNW stands anywhere but on the anchor."""
+    others = [P for q in goal.quantities for P in (q.notions[1:] if q == goal.anchored else q.notions)]
+    only_anchor = not any(atom.family == "nash" for P in others for atom in P)
+    return LINEAR if only_anchor and goal.is_linear_but_for_notions else LINEAR + 1

@@ -1,0 +1,76 @@
+"""Try a file's notions at small sizes, so that a slip shows before any search."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+
+from fair.allocation import all_owners
+from fair.errors import InputError, assumed
+from fair.instance import Instance
+from fair.predicates import Judge
+from fair.setting import Setting
+from symbolic.language.analysis import cost
+from symbolic.language.applied import Applied
+from symbolic.language.library import Library
+from symbolic.language.nodes import Defined
+
+# A slip at both of the first two sizes is the definition's own. Any other waits until its size is checked.
+_SIZES = ((2, 4), (3, 4), (2, 1), (2, 2), (3, 2), (2, 3), (3, 3), (2, 6))
+_INSTANCES_A_SIZE = 6
+_STEPS_AN_INSTANCE = 300_000
+
+
+def _instances(n: int, m: int, setting: Setting) -> Iterator[Instance]:
+    chance = random.Random(100 * n + m)
+    levels = {"binary": [0, 1], "ternary": [0, 1, 2], "positive": [1, 2, 5]}.get(setting.valuations, [0, 1, 2, 5])
+    tables = [[[1] * m] * n, [[int(j % n == i) or levels[0] for j in range(m)] for i in range(n)]]
+    while len(tables) < _INSTANCES_A_SIZE:
+        first = chance.choices(levels, k=m)
+        others = {"identical": [first] * n, "ternary": [chance.sample(first, m) for _ in range(n)]}
+        tables.append(others.get(setting.valuations) or [chance.choices(levels, k=m) for _ in range(n)])
+    for rows in tables:
+        with suppress(InputError):
+            instance = Instance.of(rows, setting)
+            yield instance
+
+
+@lru_cache(maxsize=1024)
+def _truths(defined: Defined, setting: Setting) -> frozenset[bool]:
+    """The answers that it gives. Raises the slip of a definition that has no value."""
+    from symbolic.language.evaluation import Slip
+
+    notion = Applied(defined)
+    seen: set[bool] = set()
+    slips: list[Slip] = []
+    for position, (n, m) in enumerate(_SIZES):
+        if cost(defined, n, m) * n**m > _STEPS_AN_INSTANCE or (position > 1 and len(seen) == 2):
+            continue
+        try:
+            for judge in map(Judge, list(_instances(n, m, setting))):
+                seen |= {notion.holds(judge, owners) for owners in all_owners(n, m)}
+        except Slip as slip:
+            slips += [slip] if position < 2 and not slip.is_out_of_range else []
+            if len(slips) == 2:
+                raise slips[0] from None
+    return frozenset(seen)
+
+
+def remarks_on(defined: Defined, library: Library, setting: Setting) -> list[str]:
+    """What the reader of a verdict should know of one of the file's notions."""
+    remarks = []
+    if library.hides(defined.name):
+        remarks.append(f"{defined.name} is the file's own here, not the built-in notion of that name")
+    if len(truths := _truths(defined, setting)) == 1:
+        which = "every" if True in truths else "no"
+        remarks.append(f"{defined.name} holds of {which} allocation on the small instances tried; is that meant?")
+    return remarks
+
+
+def warn_of(library: Library, setting: Setting, names: list[str] | None = None) -> None:
+    """Of all its notions, unless some are named."""
+    for name in library if names is None else names:
+        for remark in remarks_on(library[name], library, setting):
+            assumed(remark)

@@ -1,0 +1,70 @@
+"""A claim as a pytest item. Nothing heavy is imported until a claim file is met."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from verify.claims.model import Claim
+    from verify.run.pool import Pool
+
+_POOL: pytest.StashKey[Pool] = pytest.StashKey()
+
+
+def claim_items(file: pytest.File) -> Iterator[pytest.Item]:
+    from fair.errors import InputError
+    from verify.claims.loader import load
+    from verify.text import plain
+
+    try:
+        claims = load(file.path).claims
+    except InputError as error:
+        raise file.CollectError(plain(error)) from None
+    for claim in claims:
+        yield ClaimItem.from_parent(file, name=plain(claim.id), claim=claim)
+
+
+class ClaimItem(pytest.Item):
+    def __init__(self, *, claim: Claim, **keywords: Any) -> None:
+        super().__init__(**keywords)
+        self.claim = claim
+
+    def runtest(self) -> None:
+        from fair.digits import any_digits
+
+        with any_digits():
+            self._check()
+
+    def _check(self) -> None:
+        from fair.errors import Deadline, InputError
+        from verify.checking.claims import check_claim
+        from verify.checking.context import Context
+        from verify.effort import effort_named
+        from verify.report.wording import failure_text, known_reason
+        from verify.results import Verdict
+        from verify.run.engine import Engine
+        from verify.run.pool import open_pool
+        from verify.text import plain
+
+        config = self.config
+        if _POOL not in config.stash:
+            config.stash[_POOL] = open_pool()
+            config.add_cleanup(config.stash[_POOL].close)
+        effort = effort_named(config.getoption("--fairbound-effort"))
+        timeout, require = config.getoption("--fairbound-timeout"), config.getoption("--fairbound-require")
+        try:
+            engine = Engine(config.stash[_POOL], Deadline(effort.timeout if timeout is None else timeout))
+            result = check_claim(Context(engine, self.claim, effort), require and Verdict(require))
+        except InputError as error:
+            raise pytest.fail.Exception(plain(error), pytrace=False) from None
+        if result.exit_code:
+            pytest.fail(failure_text(result), pytrace=False)
+        if reason := known_reason(result):
+            pytest.xfail(reason)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, f"claim {self.name}"
