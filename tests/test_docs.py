@@ -67,5 +67,6 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             assert anchor in [
-                line.lstrip("# ").lower().replace(" ", "-") for line in path.read_text("utf-8").splitlines()
+                line.lstrip("# ").lower().replace(" ", "-").replace("'", "")
+                for line in path.read_text("utf-8").splitlines()
             ]
