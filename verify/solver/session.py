@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -14,6 +15,10 @@ from verify.solver.script import Script
 METHODS = ("simplex", "core", "default", "ordered-nlsat")
 # A truth is 0 or 1.
 Point = dict[str, Fraction]
+# true, 2.0, (- 2.0), (/ 1.0 3.0) or (- (/ 1.0 3.0))
+_ASSIGNMENT = re.compile(
+    r"\(define-fun (\S+)\s+\(\)\s+\w+\s+(?:(true)|(?:\((-)\s+)?(?:\(/\s+)?(\d+)(?:\.0)?(?:\s+(\d+)\.0)?\))"
+)
 
 
 class Answer(NamedTuple):
@@ -32,21 +37,23 @@ def _solver(method: str, fresh: bool) -> Any:
     if method == "ordered-nlsat":
         ordered = z3.With(z3.Tactic("nlsat", context), reorder=False, ctx=context)
         return z3.Then("simplify", "elim-term-ite", "tseitin-cnf-core", "simplify", ordered, ctx=context).solver()
-    return z3.SimpleSolver(ctx=context)
+    solver = z3.SimpleSolver(ctx=context)
+    if method == "simplex":
+        # On these small, dense queries z3's older simplex is up to four times as fast.
+        solver.set("arith.solver", 2)
+    return solver
 
 
 def _point(model: Any, script: Script) -> Point:
+    """From the model's text, which is many times faster to read than its Python objects."""
     import z3
 
-    found = {}
-    for declaration in model.decls():
-        value = model[declaration]
-        if z3.is_algebraic_value(value):
-            value = value.approx(40)
-        if z3.is_rational_value(value):
-            found[declaration.name()] = Fraction(value.as_string())
-        elif z3.is_true(value):
-            found[declaration.name()] = Fraction(1)
+    text, found = model.sexpr(), {}
+    for name, truth, minus, top, bottom in _ASSIGNMENT.findall(text):
+        found[name] = Fraction(1) if truth else Fraction(int(minus + top), int(bottom or 1))
+    for declaration in model.decls() if "root-obj" in text else ():
+        if z3.is_algebraic_value(value := model[declaration]):
+            found[declaration.name()] = Fraction(value.approx(40).as_string())
     return {name: found.get(symbol, Fraction(0)) for name, symbol in script.symbols.items()}
 
 
