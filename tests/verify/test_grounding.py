@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from itertools import permutations, product
 
 import pytest
 
@@ -16,16 +17,18 @@ from symbolic.language.applied import Applied, atom_of
 from symbolic.language.evaluation import Evaluator, Slip
 from symbolic.language.library import built_in, read_library
 from symbolic.language.meanings import domain_atom
-from symbolic.terms import Op, Quantity
+from symbolic.terms import Op, Quantity, all_of, any_of, eq, le, lt, mul, negate
 from tests import plain
 from tests.formulas import Formulas
 from verify.bounded.cases import split
 from verify.bounded.encodings import Valuation
 from verify.bounded.goals import Goal
 from verify.bounded.grounding import Grounder
-from verify.bounded.heuristics import attempts
-from verify.bounded.reductions import leader, ordering
+from verify.bounded.heuristics import attempts, refinement
+from verify.bounded.pruning import any_of_pruned
+from verify.bounded.reductions import favourites, leader, ordering
 from verify.bounded.search import search
+from verify.solver.session import Session
 from verify.statements import is_counterexample
 
 SETTINGS = [Setting(), Setting(), Setting(chores=True), Setting(welfare="egalitarian", normalised=False)]
@@ -207,3 +210,41 @@ def test_every_row_is_sorted_only_for_a_share(each, applies):
     notion = defined(each=each)
     assert ordering.applies(Goal(Quantity("exists", (notion,)), Setting(), 2, 3)) == applies
     agrees_with_plain("exists", [notion], None, Setting(), 2, 3)
+
+
+def test_pruning_keeps_the_truth_on_sorted_rows():
+    rng, names = random.Random(0), [f"x!{j}" for j in range(4)]
+    v, pruned = Valuation([names], Setting(), chains=[[0, 1, 2], [3]]), 0
+    for _ in range(300):
+        factor, relation = rng.choice([1, -1, Fraction(1, 2)]), rng.choice([le, lt])
+        flip = rng.choice([negate, lambda same: same])
+        options = [flip(rng.choice([relation] * 5 + [le])(mul(factor, x), "y!")) for x in rng.sample(names, 3)]
+        values = [*sorted(rng.choices(range(3), k=3), reverse=True), rng.randrange(3)]
+        point = {"y!": factor * rng.randrange(3), **dict(zip(names, values, strict=True))}
+        pruned += any_of_pruned(options, v) != any_of(options)
+        assert exact.holds(any_of_pruned(options, v), point) == exact.holds(any_of(options), point)
+    assert pruned > 100
+
+
+@pytest.mark.parametrize("value", [0, 3, -3, Fraction(1, 3), Fraction(-(10**200), 7)])
+def test_a_model_is_read_exactly(value):
+    session = Session("simplex")
+    session.add([eq("x", value), "is!yes", negate("is!no")])
+    assert session.check().point == {"x": value, "is!yes": 1, "is!no": 0}
+
+
+@pytest.mark.parametrize("name", ["EFX", "EF", "PROPX", "EQX & PROP1", "EF1(1/2) & EQ"])
+@pytest.mark.parametrize("setting", [Setting(), Setting(valuations="identical")], ids=str)
+def test_favourites_and_lemmas_at_once_equal_the_plain_encoding(monkeypatch, name, setting):
+    monkeypatch.setattr(favourites, "FEWEST_ALLOCATIONS", 0)
+    monkeypatch.setattr(refinement, "_LEMMAS_BEFORE_ALL", 2)
+    agrees_with_plain("exists", [built_in().parse(name, setting)], None, setting, 3, 4)
+
+
+def test_some_case_of_favourites_holds_each_instance(monkeypatch):
+    monkeypatch.setattr(favourites, "FEWEST_ALLOCATIONS", 0)
+    cases = split(Goal(Quantity("exists", (built_in().parse("EFX", Setting()),)), Setting(), 3, 3))
+    assert len(cases) == 6
+    for rows in product(permutations(range(3)), repeat=2):
+        either_way = [Valuation([[2, 1, 0], *others], Setting()) for others in permutations(rows)]
+        assert any(all_of(favourites.facts(case, v)) for case in cases for v in either_way)

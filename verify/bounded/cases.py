@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 from symbolic.terms import OPT
 from verify.bounded.goals import Case, Goal
-from verify.bounded.reductions import leader, merging, pivot, renaming
+from verify.bounded.reductions import favourites, leader, merging, pivot, renaming
 
 
 def split(goal: Goal) -> list[Case]:
@@ -30,5 +30,5 @@ def split(goal: Goal) -> list[Case]:
             supports = (s for size in range(len(holders), -1, -1) for s in combinations(holders, size))
             cases += [Case(goal, len(layout), optimal, anchor, support) for support in supports]
         else:
-            cases.append(Case(goal, len(layout), optimal, anchor))
+            cases += [Case(goal, len(layout), optimal, anchor, None, chosen) for chosen in favourites.choices(goal)]
     return cases

@@ -21,9 +21,9 @@ from verify.bounded import encodings
 from verify.bounded.encodings import Valuation
 from verify.bounded.goals import TOTAL_ORDERS, Case
 from verify.bounded.grounding import Grounder
-from verify.bounded.heuristics.attempts import Attempt
+from verify.bounded.heuristics.attempts import Attempt, ignores_scale
 from verify.bounded.polarity import Polarity
-from verify.bounded.reductions import leader, ordering, pivot, rescaling, sorting, trimming
+from verify.bounded.reductions import favourites, leader, ordering, pivot, rescaling, sorting, trimming
 from verify.bounded.relaxation import Relaxation
 from verify.solver.lowering import Lowering
 from verify.solver.script import Query, Script
@@ -117,7 +117,8 @@ class Formulation:
                 solved = chance.choice(unit)
                 row[solved] = sub(1, add(*(row[j] for j in unit if j != solved)))
             elif setting.normalised:
-                self.premises.append(eq(add(*row), 1))
+                # A weaker premise loses no counterexample.
+                self.premises.append(lt(0, add(*row)) if ignores_scale(self.goal) else eq(add(*row), 1))
             rows.append(row)
         # nlsat assigns variables in the order of first mention, and does best with one agent's at a time.
         for row in rows if linear else chance.sample(rows, len(rows)):
@@ -138,7 +139,7 @@ class Formulation:
     def _reductions(self) -> list[Term]:
         """What the reductions add, and what the case says of its optimal allocation and its support."""
         case, goal, v = self.case, self.goal, self.valuation
-        facts = [*sorting.facts(v), *ordering.facts(goal, v)]
+        facts = [*sorting.facts(v), *ordering.facts(goal, v), *favourites.facts(case, v)]
         if case.optimal and not (goal.setting.egalitarian or goal.names_rival or self.rescaled):
             for j, owner in enumerate(case.optimal):
                 facts += [v.no_worse(v.rows[owner][j], row[j]) for row in v.rows if row[j] != v.rows[owner][j]]

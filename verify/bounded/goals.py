@@ -123,11 +123,15 @@ class Case:
     anchor: Owners | None
     # For an MNW anchor, the agents to whom it gives positive utility.
     support: tuple[int, ...] | None = None
+    # The largest items of the second and the third agent.
+    favourites: tuple[int, ...] | None = None
 
     @property
     def label(self) -> str:
-        parts = {"optimal": self.optimal, "anchor": self.anchor, "served": self.support}
+        parts = {"optimal": self.optimal, "anchor": self.anchor, "served": self.support, "favourites": self.favourites}
         named = [
-            f"{name} {''.join(str(i + 1) for i in owners)}" for name, owners in parts.items() if owners is not None
+            f"{name} {(' ' if name == 'favourites' else '').join(str(k + 1) for k in numbers)}"
+            for name, numbers in parts.items()
+            if numbers is not None
         ]
         return ", ".join(named) or "all"

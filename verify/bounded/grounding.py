@@ -20,6 +20,7 @@ from symbolic.terms import OPT, Term, add, all_of, any_of, implies, negate
 from verify.bounded import encodings, numbers
 from verify.bounded.encodings import Valuation
 from verify.bounded.numbers import choose
+from verify.bounded.pruning import any_of_pruned
 from verify.bounded.unknowns import Domain, Found, Members, Split, Unknown, present, split_of
 
 Variables = dict[str, Any]
@@ -264,7 +265,7 @@ class Grounder:
     def _written_out(self, binder: str, loop: Node, given: Variables) -> Found:
         each = (self._at(binder, loop, given, *candidate) for candidate in self._candidates(loop, given, once=False))
         if binder in ("all", "any"):
-            return Found(any_of(found.exists for found in each))
+            return Found(any_of_pruned((found.exists for found in each), self.v))
         options = [found for found in each if found.exists is not False]
         return Found(any_of(found.exists for found in options), numbers.extreme(binder, options))
 

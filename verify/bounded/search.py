@@ -11,7 +11,7 @@ from fair.instance import Instance
 from verify.bounded.formulation import CaseProof, Formulation, Lemma
 from verify.bounded.goals import Case
 from verify.bounded.heuristics.attempts import LINEAR
-from verify.bounded.heuristics.refinement import Model
+from verify.bounded.heuristics.refinement import Model, all_at_once
 from verify.solver.session import Point, Session
 from verify.statements import is_counterexample
 
@@ -69,7 +69,9 @@ def search(case: Case, attempt: int) -> Outcome:
         if lemma is None or (formula := formulation.lemma(lemma)) is True or deadline.passed():
             return Outcome(reason="z3's model could be neither confirmed nor ruled out")
         lemmas.append(lemma)
-        session.add([formula])
+        more = all_at_once(formulation, lemmas)
+        session.add([formula, *map(formulation.lemma, more)])
+        lemmas += more
 
 
 def _in_setting(instance: Instance, case: Case) -> Instance | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from dataclasses import dataclass
 
+from symbolic.terms import Quantity
 from verify.bounded.goals import Goal
 
 LINEAR = 0
@@ -47,3 +48,10 @@ def first_attempt(goal: Goal) -> int:
     others = [P for q in goal.quantities for P in (q.notions[1:] if q == goal.anchored else q.notions)]
     only_anchor = not any(atom.family == "nash" for P in others for atom in P)
     return LINEAR if only_anchor and goal.is_linear_but_for_notions else LINEAR + 1
+
+
+def ignores_scale(goal: Goal) -> bool:
+    """Whether a model will do with any positive sum for a row. z3 is several times faster without the equation."""
+    in_own_units = all(atom.family in ("envy", "proportional") for atom in goal.atoms)
+    is_existence = isinstance(goal.asked, Quantity) and goal.asked.kind == "exists"
+    return is_existence and in_own_units and goal.n >= 3 and goal.setting.valuations in ("additive", "positive")
