@@ -28,7 +28,7 @@ from verify.bounded.heuristics import attempts, refinement
 from verify.bounded.pruning import any_of_pruned
 from verify.bounded.reductions import favourites, leader, ordering
 from verify.bounded.search import search
-from verify.solver.session import Session
+from verify.solver.session import METHODS, Session
 from verify.statements import is_counterexample
 
 SETTINGS = [Setting(), Setting(), Setting(chores=True), Setting(welfare="egalitarian", normalised=False)]
@@ -226,9 +226,10 @@ def test_pruning_keeps_the_truth_on_sorted_rows():
     assert pruned > 100
 
 
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("value", [0, 3, -3, Fraction(1, 3), Fraction(-(10**200), 7)])
-def test_a_model_is_read_exactly(value):
-    session = Session("simplex")
+def test_a_model_is_read_exactly(value, method):
+    session = Session(method)
     session.add([eq("x", value), "is!yes", negate("is!no")])
     assert session.check().point == {"x": value, "is!yes": 1, "is!no": 0}
 

@@ -58,7 +58,7 @@ class CaseProof(NamedTuple):
         formulation, script = Formulation(self.case, self.attempt), Script()
         script.add([*formulation.premises, *formulation.assumptions, formulation.violation])
         script.add(map(formulation.lemma, self.lemmas))
-        method = formulation.attempt.method
+        method = formulation.attempt.method(self.case.goal)
         return Query(self.case.label, script.text(logic_of(method)), method)
 
 

@@ -90,7 +90,8 @@ class Grounder:
             case "any":
                 return self._found(name, args[0], given).exists
             case "all":
-                return negate(self._found(name, args[0], given).exists)
+                fails = self._found(name, args[0], given).exists
+                return all_of(map(negate, fails.args)) if terms.is_op(fails, "or") else negate(fails)
             case "in":
                 members = self.members(args[1], given)
                 return any_of(

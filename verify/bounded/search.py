@@ -41,7 +41,7 @@ def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
 
 def search(case: Case, attempt: int) -> Outcome:
     formulation = Formulation(case, attempt)
-    session, statement = Session(formulation.attempt.method), case.goal.statement
+    session, statement = Session(formulation.attempt.method(case.goal)), case.goal.statement
     deadline = Deadline(None if attempt == LINEAR else formulation.attempt.seconds)
     session.add(formulation.premises)
     if session.check().status != "sat":

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -10,15 +9,12 @@ from typing import Any, NamedTuple
 from symbolic.terms import Term
 from verify.solver.script import Script
 
-# Configurations: z3's core, kept between checks for linear queries and afresh for others; its default
-# for the logic; and nlsat with the variables in the order in which the query first mentions them.
-METHODS = ("simplex", "core", "default", "ordered-nlsat")
+# Configurations: z3's core, kept between checks for linear queries, with either of its simplex solvers, and afresh for
+# others; its default for the logic; and nlsat with the variables in the order of their first mention.
+LINEAR_METHODS = ("simplex", "older-simplex")
+METHODS = (*LINEAR_METHODS, "core", "default", "ordered-nlsat")
 # A truth is 0 or 1.
 Point = dict[str, Fraction]
-# true, 2.0, (- 2.0), (/ 1.0 3.0) or (- (/ 1.0 3.0))
-_ASSIGNMENT = re.compile(
-    r"\(define-fun (\S+)\s+\(\)\s+\w+\s+(?:(true)|(?:\((-)\s+)?(?:\(/\s+)?(\d+)(?:\.0)?(?:\s+(\d+)\.0)?\))"
-)
 
 
 class Answer(NamedTuple):
@@ -38,22 +34,26 @@ def _solver(method: str, fresh: bool) -> Any:
         ordered = z3.With(z3.Tactic("nlsat", context), reorder=False, ctx=context)
         return z3.Then("simplify", "elim-term-ite", "tseitin-cnf-core", "simplify", ordered, ctx=context).solver()
     solver = z3.SimpleSolver(ctx=context)
-    if method == "simplex":
-        # On these small, dense queries z3's older simplex is up to four times as fast.
+    if method == "older-simplex":
         solver.set("arith.solver", 2)
     return solver
 
 
 def _point(model: Any, script: Script) -> Point:
-    """From the model's text, which is many times faster to read than its Python objects."""
+    """Through z3's C interface, as its Python objects would take longer than many a search."""
     import z3
 
-    text, found = model.sexpr(), {}
-    for name, truth, minus, top, bottom in _ASSIGNMENT.findall(text):
-        found[name] = Fraction(1) if truth else Fraction(int(minus + top), int(bottom or 1))
-    for declaration in model.decls() if "root-obj" in text else ():
-        if z3.is_algebraic_value(value := model[declaration]):
-            found[declaration.name()] = Fraction(value.approx(40).as_string())
+    context, declared, found = model.ctx.ref(), set(script.symbols.values()), {}
+    for k in range(z3.Z3_model_get_num_consts(context, model.model)):
+        declaration = z3.Z3_model_get_const_decl(context, model.model, k)
+        name = z3.Z3_get_symbol_string(context, z3.Z3_get_decl_name(context, declaration))
+        value = z3.Z3_model_get_const_interp(context, model.model, declaration)
+        if name.startswith("is!"):
+            found[name] = Fraction(z3.Z3_get_bool_value(context, value) == z3.Z3_L_TRUE)
+        elif z3.Z3_is_algebraic_number(context, value):
+            found[name] = Fraction(z3.AlgebraicNumRef(value, model.ctx).approx(40).as_string())
+        elif z3.Z3_is_numeral_ast(context, value) and name in declared:
+            found[name] = Fraction(z3.Z3_get_numeral_string(context, value))
     return {name: found.get(symbol, Fraction(0)) for name, symbol in script.symbols.items()}
 
 
@@ -82,7 +82,7 @@ class Session:
     def __init__(self, method: str) -> None:
         self.method = method
         self.script = Script()
-        self._solver = _solver(method, fresh=False) if method == "simplex" else None
+        self._solver = _solver(method, fresh=False) if method in LINEAR_METHODS else None
 
     def add(self, assertions: Iterable[Term]) -> None:
         text = self.script.add(assertions)
@@ -96,7 +96,7 @@ class Session:
 
 
 def logic_of(method: str) -> str:
-    return "QF_LRA" if method == "simplex" else "QF_NRA"
+    return "QF_LRA" if method in LINEAR_METHODS else "QF_NRA"
 
 
 def suggest_maximum(constraints: Iterable[Term], objective: Term) -> Point | None:

@@ -21,9 +21,11 @@ class Attempt:
     def is_linear(self) -> bool:
         return self.number == LINEAR
 
-    @property
-    def method(self) -> str:
-        return "simplex" if self.is_linear else "core" if self.number % 6 == 3 else "ordered-nlsat"
+    def method(self, goal: Goal) -> str:
+        if self.is_linear:
+            # The older one is faster on many short rows, and slower on two long ones.
+            return "older-simplex" if goal.n > 2 or (goal.m or 0) < 10 else "simplex"
+        return "core" if self.number % 6 == 3 else "ordered-nlsat"
 
     @property
     def wants_rescaling(self) -> bool:

@@ -123,17 +123,16 @@ class Model:
             return None
         optimal = Fraction(self.score(self.optimal))
         needed = optimal * bound.bound if self.goal.setting.chores else optimal / bound.bound
-        claimed = self._claimed_score(quantity)
+        # Scores are whole numbers.
+        least = max(math.ceil(needed), math.floor(self._claimed_score(quantity)) + 1)
+        score = min if self.goal.setting.egalitarian else sum
+        # The most even allocation stays fair on the widest set of instances.
+        evenness = min if self.goal.setting.chores else math.prod
 
-        def merit(owners: Owners) -> int | None:
-            score = self.score(owners)
-            if score < needed or score <= claimed or not judge.holds(owners, quantity.notion):
-                return None
-            # The most even allocation stays fair on the widest set of instances.
-            each = totals(self.gains, owners)
-            return min(each) if self.goal.setting.chores else math.prod(each)
+        def merit(_: Owners, each: Sequence[int]) -> int | None:
+            return evenness(each) if score(each) >= least else None
 
-        return _nearest([self.anchor or self.optimal], self.goal.n, merit)
+        return _nearest([self.anchor or self.optimal], self.gains, merit, lambda A: judge.holds(A, quantity.notion))
 
     def _better_rotation(self) -> Owners | None:
         """The anchor's bundles in other hands, with more welfare and no less for the worst-off agent."""
@@ -148,8 +147,7 @@ class Model:
         held = totals(self.gains, self.anchor)
         relaxed = atom.family == "nash" and self.formulation.attempt.is_linear
 
-        def merit(owners: Owners) -> int | None:
-            offered = totals(self.gains, owners)
+        def merit(_: Owners, offered: Sequence[int]) -> int | None:
             if relaxed:
                 wins = sum(map(bool, offered)) > sum(map(bool, held)) or beats("pareto", sorted(offered), sorted(held))
             else:
@@ -157,9 +155,9 @@ class Model:
             return sum(offered) if wins else None
 
         if atom.family != "nash" or relaxed:
-            if self.optimal and merit(self.optimal) is not None:
+            if self.optimal and merit(self.optimal, totals(self.gains, self.optimal)) is not None:
                 return self.optimal
-            if nearby := _nearest([self.anchor, *_rotations(self.anchor, self.goal.n)], self.goal.n, merit):
+            if nearby := _nearest([self.anchor, *_rotations(self.anchor, self.goal.n)], self.gains, merit):
                 return nearby
         complaint = self.measurer.judge.complaint(self.anchor, (atom,))
         return None if complaint is None else complaint.better
@@ -167,12 +165,14 @@ class Model:
     def _pivot_rival(self) -> Owners | None:
         sign = self.goal.setting.sign
 
-        def standing(owners: Owners) -> tuple[int, int]:
-            return min((gain, sign * owners.count(i)) for i, gain in enumerate(totals(self.gains, owners)))
+        def standing(owners: Owners, each: Sequence[int]) -> tuple[int, int]:
+            return min((gain, sign * owners.count(i)) for i, gain in enumerate(each))
 
-        held = standing(self.anchor)
-        centres = [self.anchor, *_rotations(self.anchor, self.goal.n)]
-        return _nearest(centres, self.goal.n, lambda A: offered[0] if (offered := standing(A)) > held else None, 1)
+        def merit(owners: Owners, each: Sequence[int]) -> int | None:
+            return min(each) if standing(owners, each) > held else None
+
+        held = standing(self.anchor, totals(self.gains, self.anchor))
+        return _nearest([self.anchor, *_rotations(self.anchor, self.goal.n)], self.gains, merit, radius=1)
 
 
 def _rotations(owners: Owners, n: int) -> list[Owners]:
@@ -181,22 +181,33 @@ def _rotations(owners: Owners, n: int) -> list[Owners]:
 
 
 def _nearest(
-    centres: Sequence[Owners], n: int, merit: Callable[[Owners], int | None], radius: int | None = None
+    centres: Sequence[Owners],
+    gains: tuple[tuple[int, ...], ...],
+    merit: Callable[[Owners, Sequence[int]], int | None],
+    accepts: Callable[[Owners], bool] = lambda _: True,
+    radius: int | None = None,
 ) -> Owners | None:
-    """The allocation of highest merit among those that differ from a centre in the fewest items."""
-    m, tried = len(centres[0]), 0
+    """The accepted allocation of highest merit among those that differ from a centre in the fewest items.
+
+    `merit` also gets each agent's total. `accepts` is for a test that is too slow to put every allocation through.
+    """
+    n, m, tried = len(gains), len(centres[0]), 0
+    starts = [(centre, totals(gains, centre)) for centre in centres]
     for distance in range((m if radius is None else radius) + 1):
         found = []
-        for centre, moved in product(centres, combinations(range(m), distance)):
+        for (centre, held), moved in product(starts, combinations(range(m), distance)):
             for takers in product(*([i for i in range(n) if i != centre[j]] for j in moved)):
-                owners = list(centre)
+                owners, each = list(centre), list(held)
                 for j, i in zip(moved, takers, strict=True):
+                    each[centre[j]] -= gains[centre[j]][j]
+                    each[i] += gains[i][j]
                     owners[j] = i
-                if (value := merit(candidate := tuple(owners))) is not None:
+                if (value := merit(candidate := tuple(owners), each)) is not None:
                     found.append((value, candidate))
                 tried += 1
             if tried > SCAN_BUDGET:
                 break
-        if found or tried > SCAN_BUDGET:
-            return max(found)[1] if found else None
+        best = next((candidate for _, candidate in sorted(found, reverse=True) if accepts(candidate)), None)
+        if best is not None or tried > SCAN_BUDGET:
+            return best
     return None
