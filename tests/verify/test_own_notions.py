@@ -84,7 +84,9 @@ def test_a_lemma_about_a_notion_that_survives_merging_holds_for_every_m(with_not
 
 def test_a_refutation_names_the_agents_and_the_numbers(with_notions):
     result = with_notions({"statement": "implies(EF, EF2) and implies(PO, EF2)", "agents": 2, "items": 3})
-    assert re.search(r"i = .*k = .*\d < \d", " ".join(map(str, result.counterexample.facts)))
+    assert re.search(
+        r"i = agent \d, for k = agent \d.*S = .* = 0 < .* = \d", " ".join(map(str, result.counterexample.facts))
+    )
 
 
 @pytest.mark.parametrize(("asserted", "is_right"), [("satisfies(O, EF2)", True), ("satisfies(O, MINE)", False)])
@@ -126,7 +128,8 @@ def test_the_commands_take_notions(fairbound, tmp_path):
 
     (claim,) = output("check", "-c", "implies(EF1, EF2)", "--agents", 2, "--items", 3)["claims"]
     assert (claim["verdict"], [notion["name"] for notion in claim["notions"]]) == ("proved", ["EF2"])
-    assert output("worst", "MINE", "--items", 3)["value"] == "8/7"
+    found = output("worst", "MINE", "--items", 3)
+    assert (found["value"], found["notions"][0]["name"]) == ("8/7", "MINE")
     assert output("price", "values.csv")["notions"]["MINE"]["price"] == "44/39"
     assert output("allocate", "values.csv", "--rule", "MINE")["welfare"] == "39/34"
     assert "subsets" in output("notions", "EF2")["notions"]["EF2"]["each"]

@@ -15,6 +15,7 @@ from fair.notions import NOTIONS, notion_text
 from fair.pricing import Price, Prices
 from symbolic.display import show
 from symbolic.language.applied import Applied
+from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
 from verify.results import ClaimResult, Counterexample, Finding, Part, Recheck, Report
@@ -127,7 +128,8 @@ def worst(results: Sequence[Supremum]) -> Json:
         found.upper == upper and found.attained is None and not found.vacuous for found in results
     ):
         whole["attained"] = None
-    return {**whole, "sizes": list(map(_supremum, results))}
+    own = [definition(defined) for defined in named_in([top.price.notion]) if not defined.built_in]
+    return {**whole, "sizes": list(map(_supremum, results)), "notions": own}
 
 
 def _about(instance: Instance) -> Json:

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from symbolic.display import show
 from symbolic.language.nodes import Node
 from symbolic.language.writing import write
-from symbolic.terms import Term, is_op
+from symbolic.terms import Term, is_op, quantities
 from verify.report import charts, wording
 from verify.report.notation import FlowingMathML, MathML
 from verify.results import Report
@@ -22,6 +22,8 @@ def _math(term: Term, prefix: str = "") -> Markup:
     if is_op(term, "and") and (len(term.args) > 2 or len(show(term)) > _ONE_LINE):
         # MathML does not wrap, and a line wider than the page shrinks all of it in print.
         return Markup(" and ").join(_math(part) for part in term.args)
+    if any(quantity.kind == "holds" for quantity in quantities(term)):
+        return Markup(f'<math class="flowing">{FlowingMathML().write(term)}</math>')
     return Markup(f'<math displaystyle="true">{writer.infix(prefix) if prefix else ""}{writer.write(term)}</math>')
 
 

@@ -77,6 +77,11 @@ class FlowingMathML(MathML):
         opening, closing = (f'<mo stretchy="false" lspace="0" rspace="0">{fence}</mo>' for fence in fences)
         return opening + inner + closing
 
+    def infix(self, symbol: str) -> str:
+        """In a row that wraps, browsers ignore the spacing of an operator, so the style sheet gives it."""
+        kind = "word" if symbol in _WORDS else "mark" if symbol in ",:" else "sign"
+        return super().infix(symbol).replace("<mo", f'<mo class="{kind}"', 1)
+
 
 _LATEX_MATH = {
     "≤": r"\le", "≥": r"\ge", "×": r"\times", "⋅": r"\cdot", "→": r"\to", "∞": r"\infty", "√": r"\surd", "−": "-",

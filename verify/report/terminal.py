@@ -20,6 +20,7 @@ from fair.notions import NOTIONS
 from fair.numbers import Ratio, decimal_text
 from fair.pricing import Price, Prices
 from symbolic.display import show
+from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
 from verify.report import wording
@@ -146,6 +147,8 @@ def worst_screen(results: Sequence[Supremum]) -> Screen:
     if highest.witness is not None:
         keys = [f"{key} = {json.dumps(value)}" for key, value in highest.witness.items() if value]
         screen += [Text(), _text(f"# reaches {highest.lower}", "dim"), _lines(["[claim.witness]", *keys])]
+    if own := [defined for defined in named_in([first.price.notion]) if not defined.built_in]:
+        screen.insert(1, _lines(map(wording.definition_line, own)))
     return screen + [_text(f"{finding.severity}: {finding.message}") for found in results for finding in found.findings]
 
 
