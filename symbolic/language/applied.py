@@ -92,7 +92,10 @@ class Applied:
     def require_meaning(self, setting: Setting) -> None:
         nodes = (node for used in self.defined.uses for node in analysis.in_setting(used.body, setting.chores).walk())
         for node in nodes:
-            if node.name == "satisfies" and node.value.built_in:
+            if node.name == "beats":
+                with located(self.defined.place):
+                    require_meaning((Atom(node.value),), setting)
+            elif node.name == "satisfies" and node.value.built_in:
                 factors = [argument.value for argument in node.args[2:] if argument.name == "number"]
                 with located(self.defined.place):
                     require_meaning((Atom(node.value.name, *factors),), setting)
