@@ -24,6 +24,7 @@ from symbolic import exact
 from symbolic.display import show
 from symbolic.language import reals
 from symbolic.language.analysis import is_fairs_own
+from symbolic.language.definedness import domain_of
 from symbolic.language.nodes import BINDERS, Defined, Node, clauses_of, largest_subset
 from symbolic.language.reals import Real
 from symbolic.language.writing import text_of
@@ -45,11 +46,11 @@ class Slip(InputError):
 
 
 class Evaluator:
-    """With `strict`, `all` and `any` go through every member, and so meet each one that has no value."""
-
-    def __init__(self, judge: Judge, strict: bool = False) -> None:
+    def __init__(self, judge: Judge) -> None:
         instance = judge.instance
-        self.judge, self.strict, self.n, self.m, self.setting = judge, strict, instance.n, instance.m, instance.setting
+        self.judge, self.n, self.m, self.setting = judge, instance.n, instance.m, instance.setting
+        # Where a part may have no value, `all` and `any` go through every member, so that their order cannot hide it.
+        self.strict = False
         self.agents, self.items = frozenset(range(1, self.n + 1)), frozenset(range(1, self.m + 1))
         self._worth: dict[tuple[int, frozenset[int]], Real] = {}
         self._known: dict[tuple[Any, ...], Any] = {}
@@ -86,7 +87,8 @@ class Evaluator:
     def holds(
         self, definition: Defined, allocations: Sequence[Bundles], arguments: Sequence[Real], agent: int | None = None
     ) -> bool:
-        body = _compiled(definition.body)
+        body, outside = _compiled(definition.body), self.strict
+        self.strict = domain_of(definition) is not None
         try:
             answers = (body(self, scope) for scope in self.scopes(definition, allocations, arguments, agent))
             return all(list(answers) if self.strict else answers)
@@ -94,6 +96,8 @@ class Evaluator:
             if not slip.is_placed:
                 slip.args, slip.is_placed = (f"{definition.place}: {slip}, on a {self.n}×{self.m} instance",), True
             raise
+        finally:
+            self.strict = outside
 
     def members(self, loop: Node, variables: Variables) -> Iterable[Any]:
         """Those of the domain of a `for`, in a fixed order, before its filter."""

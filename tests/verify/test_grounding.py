@@ -14,7 +14,7 @@ from fair.setting import Setting
 from symbolic import exact
 from symbolic.language import analysis
 from symbolic.language.applied import Applied, atom_of
-from symbolic.language.evaluation import Evaluator, Slip
+from symbolic.language.evaluation import Slip
 from symbolic.language.library import built_in, read_library
 from symbolic.language.meanings import domain_atom
 from symbolic.terms import Op, Quantity, all_of, any_of, eq, le, lt, mul, negate
@@ -47,10 +47,8 @@ def grounded(atom, instance, owners):
 
 
 def evaluated(atom, instance, owners):
-    judge = Judge(instance)
-    judge.evaluator = Evaluator(judge, strict=True)
     try:
-        return atom.custom.holds(judge, owners)
+        return atom.custom.holds(Judge(instance), owners)
     except Slip:
         return None
 

@@ -76,11 +76,8 @@ def _doubt_of_definedness(engine: Engine, goal: Goal, patience: Patience) -> str
 
 
 def _raise_the_slip(atom: Atom, instance: Instance) -> None:
-    from symbolic.language.evaluation import Evaluator
-
     assert isinstance(atom.custom, Applied)
     judge = Judge(instance)
-    judge.evaluator = Evaluator(judge, strict=True)
     for allocations in ([A] for A in all_owners(instance.n, instance.m)) if atom.custom.defined.allocations else [[]]:
         atom.custom.holds(judge, *allocations)
 
