@@ -10,7 +10,7 @@ from typing import Any
 from fair import algorithms
 from fair.algorithms.turns import bucket_plan
 from fair.allocation import Allocation, as_allocation
-from fair.errors import InputError, unknown_name
+from fair.errors import InputError, assumed, unknown_name
 from fair.instance import Instance, as_instance
 from fair.notions import NOTIONS, Vocabulary
 from fair.pricing import best, optimum
@@ -86,6 +86,8 @@ def allocate(
     """
     instance = as_instance(instance)
     is_defined = isinstance(notions, Vocabulary) and rule_key(rule) in map(rule_key, notions)
+    if is_defined and rule_key(rule) in RULES:
+        assumed(f"{rule} is the file's own notion here, not the built-in rule of that name")
     chosen = None if is_defined else RULES.get(rule_key(rule))
     if (start is not None) != (chosen is not None and chosen.takes_start):
         if start is None:

@@ -79,12 +79,24 @@ class TermBuilder:
             return terms.negate(self._truth(self.statement(node.operand, depth + 1)))
         if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
             return terms.all_of([self._truth(self.statement(value, depth + 1)) for value in node.values])
+        self._require_no_own_names(node)
         body = self.tree(dict.fromkeys(self.language.allocations, nodes.ALLOCATION)).build(node, "condition")
         named = tuple(name for name in self.language.allocations if name in body.free)
         condition = atom_of(define(body, allocations=named))
         measured = (part.value for part in body.walk() if part.name == "quantity" and not part.value.is_truth)
         needed = dict.fromkeys(quantity.notion for quantity in measured if not always_exists(quantity.notion))
         return Quantity("holds", ((condition,), *needed), named)
+
+    def _require_no_own_names(self, node: ast.expr) -> None:
+        parts = list(ast.walk(node))
+        bound = [part.target for part in parts if isinstance(part, ast.comprehension)]
+        exempt = {"n", "m", *(self.meaning[name.id] for name in bound if isinstance(name, ast.Name))}
+        for name in (self.meaning[part.id] for part in parts if isinstance(part, ast.Name)):
+            if name in {*(self.names or ()), *self.definitions} - exempt:
+                raise InputError(
+                    f"{name} cannot stand in a condition with sets, `for` or v(…); "
+                    "compare it with welfare, utility or value"
+                )
 
     def _needs_the_language(self, node: ast.expr) -> bool:
         own = {*(self.names or ()), *self.definitions, *self.language.allocations}

@@ -138,6 +138,8 @@ class Formulas:
         def part():
             return self.condition(scope, depth - 1)
 
+        order = self.rng.choice(["PO", "MEW", "LEX"])
+
         def relation():
             return self.rng.choice(["<", "<=", "<=", ">", ">=", ">=", "==", "!="])
 
@@ -148,7 +150,7 @@ class Formulas:
             i and (lambda: f"{i} {relation() if self.names else '!='} {self.one('agent', scope)}"),
             lambda: f"satisfies({held}, {self.rng.choice(['EF1', 'EFX', 'PO', 'MMS', 'BAL', 'Q', 'Q(1/n)', 'MEW'])})",
             i and (lambda: f"satisfies({held}, {self.rng.choice(['EF', 'PROP1', 'Q(2)'])}, {i})"),
-            held != "A" and (lambda: self.rng.choice([f"beats({held}, A, PO)", f"{held} != A"])),
+            held != "A" and (lambda: self.rng.choice([f"beats({held}, A, {order})", f"{held} != A"])),
         ]
         compound = [
             lambda: f"({part()} {self.rng.choice(['and', 'or'])} {part()})",

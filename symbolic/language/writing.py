@@ -41,6 +41,10 @@ def written(node: Node, writer: Writer) -> tuple[str, int]:
     if name in (*COMPARISONS, "in"):
         on_sets = args[0].kind.shape == "set" and name in ("<", "<=", ">", ">=")
         return part(0, SUM) + writer.infix(f"set{name}" if on_sets else name) + part(1, SUM), COMPARE
+    if name == "not" and args[0].name == "in":
+        # A leading `not` would deny a statement over its whole scope.
+        member, members = (write(arg, writer, SUM) for arg in args[0].args)
+        return member + writer.infix("not in") + members, COMPARE
     if name == "not":
         return writer.infix("not") + part(0, NOT), NOT
     if name == "minus":

@@ -210,3 +210,52 @@ def test_a_work_folder_does_not_confuse_two_meanings_of_a_name(tmp_path):
         return verify.check(statement="implies(P, EF1)", **options)["1"].verdict
 
     assert (verdict(TABLES[1]), verdict(TABLES[0])) == ("proved", "refuted")
+
+
+@pytest.mark.parametrize("scope", [{"agents": 2, "items": 2}, {"instance": [[1, 2], [0, 1]]}])
+@pytest.mark.parametrize("test", ["beats(A, A, MNW)", "satisfies(A, MNW)", "satisfies(A, P)", "exists(MNW)"])
+def test_nash_welfare_is_refused_for_chores_wherever_it_stands(with_notions, scope, test):
+    unbeaten = [{"name": "P", "holds": "not any(beats(B, A, MNW) for B in allocations())"}]
+    with pytest.raises(fair.InputError, match="MNW"):
+        with_notions({"statement": f"any({test} for A in allocations())", "chores": True, **scope}, unbeaten)
+
+
+@pytest.mark.parametrize("row", [[1, 0], [0, 1]])
+@pytest.mark.parametrize("statement", ["any(1/v(1, g) > 0 for g in M)", "not all(1/v(1, g) > 5 for g in M)"])
+def test_the_order_of_the_items_does_not_hide_a_slip(with_notions, row, statement):
+    with pytest.raises(fair.InputError, match="no value"):
+        with_notions({"statement": statement, "instance": [row, row]})
+
+
+@pytest.mark.parametrize(("relation", "verdict"), [("<=", "proved"), ("<", "refuted")])
+def test_a_filtered_max_over_many_subsets(with_notions, relation, verdict):
+    statement = f"max(v(1, S) for S in subsets(M) if v(1, S) <= 1/2) {relation} 1/2"
+    assert with_notions({"statement": statement, "agents": 2, "items": 5}).verdict == verdict
+
+
+def test_not_in_is_not_printed_as_a_denial_over_the_scope(with_notions):
+    statement = "1 not in {g for g in M if v(1, g) > 0}"
+    (part,) = with_notions({"statement": statement, "agents": 2, "items": 2}).parts
+    assert part.verdict == "refuted"
+    assert statement in part.statement
+
+
+def test_a_parameter_of_a_witness_is_not_taken_for_a_word_of_the_language(with_notions):
+    witness = {"values": [["N", "1 - N"], [1, 1]], "where": "0 < N < 1", "asserts": ["all(v(i, 1) > 0 for i in N)"]}
+    with pytest.raises(fair.InputError, match="N cannot stand in"):
+        with_notions({"statement": "price(EF1) >= 1", "agents": 2, "witness": witness})
+
+
+def test_two_files_may_mean_two_things_by_one_name(tmp_path):
+    for name, holds in (("one", "len(A[1]) >= 1"), ("two", "satisfies(A, EF1)")):
+        claim = '[[claim]]\nstatement = "price(P) >= 1"\nagents = 2\nitems = 2\n'
+        (tmp_path / f"{name}.toml").write_text(f'[[notion]]\nname = "P"\nholds = "{holds}"\n{claim}')
+    report = verify.check(tmp_path / "one.toml", tmp_path / "two.toml")
+    assert len(report.summary.rows) == 2
+    assert re.search(r"P, in .*one\.toml", verify.render(report, "markdown"))
+
+
+def test_a_notion_that_hides_a_rule_gets_a_note():
+    library = verify.read_notions([{"name": "balanced", "holds": "len(A[1]) == 0"}])
+    with pytest.warns(fair.InputWarning, match="not the built-in rule"):
+        assert fair.allocate([[1, 1], [1, 1]], "balanced", notions=library).owners == (1, 1)

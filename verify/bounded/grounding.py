@@ -151,7 +151,7 @@ class Grounder:
                 return numbers.apply("+" if name == "sum" else "*", parts)
             case "least" | "greatest":
                 exists, value = self._found(name, args[0], given)
-                return choose(exists, value, self.number(args[1], given)) if len(args) > 1 else value
+                return choose(exists, value, self.number(args[1], given) if len(args) > 1 else 0)
             case "welfare":
                 each = self._utilities(given[args[0].value])
                 return v.worst_of(each) if v.setting.egalitarian else add(*each)

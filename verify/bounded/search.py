@@ -10,8 +10,10 @@ from fair.errors import Deadline, InputError
 from fair.instance import Instance
 from verify.bounded.formulation import CaseProof, Formulation, Lemma
 from verify.bounded.goals import Case
+from verify.bounded.grounding import TooLarge
 from verify.bounded.heuristics.attempts import LINEAR
 from verify.bounded.heuristics.refinement import Model, all_at_once
+from verify.bounded.numbers import NotACount
 from verify.solver.session import Point, Session
 from verify.statements import is_counterexample
 
@@ -33,7 +35,10 @@ class Outcome:
 def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
     outcome = Outcome(reason="no attempt was made")
     for attempt in attempts:
-        outcome = search(case, attempt)
+        try:
+            outcome = search(case, attempt)
+        except (NotACount, TooLarge) as error:
+            return Outcome(reason=str(error))
         if not outcome.reason:
             break
     return outcome

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from fair.notions import notion_text
+from fair.notions import Notion, notion_text
 from symbolic.terms import INFINITY, variables
 from verify.checking.context import at_size
 from verify.claims.model import Claim
@@ -19,6 +19,8 @@ Cell = tuple[str, str, str]
 def summarise(checked: Iterable[tuple[Claim, ClaimResult]]) -> Summary:
     cells: dict[Cell, list[SummaryEntry]] = {}
     inherited: dict[Cell, list[SummaryEntry]] = {}
+    # Two files may mean two things by one name.
+    meanings: dict[str, Notion] = {}
     for claim, result in checked:
         for part in result.parts if claim.summary else ():
             if (claimed := part.price_claim) is None:
@@ -27,7 +29,9 @@ def summarise(checked: Iterable[tuple[Claim, ClaimResult]]) -> Summary:
             column = _GENERAL if agents.high is None else agents.describe("n")
             limits = [items.describe("m")] if items != EVERY_M else []
             limits += [agents.describe("n")] if agents.high is None and agents != EVERY_N else []
-            row = ", ".join([notion_text(claimed.price.notion), *claim.setting.departures()])
+            name = notion_text(notion := claimed.price.notion)
+            name += "" if meanings.setdefault(name, notion) == notion else f" of {claim.file}"
+            row = ", ".join([name, *claim.setting.departures()])
             kind = claimed.price.kind.replace("_", " ")
             relation = "≤" if claimed.upper else "=" if claimed.bound == INFINITY else "≥"
             entry = SummaryEntry(result.id, relation, claimed.bound, part.verdict, part.coverage, ", ".join(limits))

@@ -10,7 +10,7 @@ from html import escape
 from symbolic.display import Writer
 
 _SYMBOLS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "*": "⋅", "-": "−", "minus": "−"}
-_SYMBOLS |= {"in": "∈", "|": "∪", "&": "∩", "without": "∖", "all": "∀", "any": "∃"}
+_SYMBOLS |= {"in": "∈", "not in": "∉", "|": "∪", "&": "∩", "without": "∖", "all": "∀", "any": "∃"}
 _SYMBOLS |= {"set<": "⊊", "set<=": "⊆", "set>": "⊋", "set>=": "⊇"}
 _WORDS = ("and", "or", "not", "if", "else", "for", "with")
 _GREEK = {"eps": "ε", "alpha": "α", "beta": "β", "delta": "δ", "lambda": "λ"}
@@ -88,7 +88,7 @@ _LATEX_MATH = {
     "≈": r"\approx", "≠": r"\ne",
     "ε": r"\varepsilon", "Δ": r"\Delta", "Θ": r"\Theta", "Ω": r"\Omega", "α": r"\alpha",
     "β": r"\beta", "δ": r"\delta", "λ": r"\lambda", "²": "^2", "<": "<", ">": ">", "|": "|",
-    "∈": r"\in", "∪": r"\cup", "∩": r"\cap", "∖": r"\setminus", "∀": r"\forall", "∃": r"\exists",
+    "∈": r"\in", "∉": r"\notin", "∪": r"\cup", "∩": r"\cap", "∖": r"\setminus", "∀": r"\forall", "∃": r"\exists",
     "⊊": r"\subset", "⊆": r"\subseteq", "⊋": r"\supset", "⊇": r"\supseteq",
 }  # fmt: skip
 _LATEX_TEXT = {

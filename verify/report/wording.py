@@ -83,11 +83,12 @@ def definition_line(defined: Defined) -> str:
 
 def definitions_used(report: Report) -> list[tuple[str, Node]]:
     """A heading for each, and its formula for goods or for chores, as it was used. The files' own come first."""
-    used = dict.fromkeys((defined, claim.setting.chores) for claim in report for defined in claim.definitions)
+    used = {(defined, claim.setting.chores): claim.file for claim in report for defined in claim.definitions}
     shown = {}
-    for defined, chores in sorted(used, key=lambda pair: pair[0].built_in):
+    for (defined, chores), file in sorted(used.items(), key=lambda entry: entry[0][0].built_in):
         body = in_setting(defined.body, chores)
         which = ", for chores" if chores and text_of(body) != text_of(in_setting(defined.body, False)) else ""
+        which += f", in {file}" if any(other.name == defined.name and other != defined for other, _ in used) else ""
         heading = f"{definition_heading(defined)}{which}, {definition_subject(defined)}"
         shown[heading, text_of(body)] = body
     return [(heading, body) for (heading, _), body in shown.items()]
