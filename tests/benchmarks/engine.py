@@ -42,7 +42,8 @@ def timed(work, *arguments):
 def seconds_for(source, arguments, expect=0):
     """Of the command, run from the packages in the folder `source`."""
     program = [sys.executable, "-P", "-c", "from verify.cli.app import main; main()", *arguments]
-    environment = {**os.environ, "PYTHONPATH": str(source)}
+    # An installed package has its bytecode, so both may keep theirs.
+    environment = {**os.environ, "PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
     done, seconds = timed(lambda: subprocess.run(program, env=environment, capture_output=True, check=False))
     assert done.returncode == expect, (arguments, done.stdout, done.stderr)
     return seconds
@@ -77,6 +78,7 @@ def against_plain():
 
 
 def language(folder):
+    seconds_for(ROOT, claim("exists(MMS)", 2, 5))
     print("| Statement | Size | Time |\n|---|---|---|")
     for statement, n, m, expect in [
         ("implies(EF1, MMS(1/3))", 3, 9, 0),
@@ -97,20 +99,21 @@ def commands(folder):
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
 
-    def command(*arguments, expect=0, runs=1):
+    def command(*arguments, expect=0, runs=3):
         compare(f"`{' '.join(arguments)}`", (ROOT, arguments, expect), (folder, arguments, expect), runs)
 
     print(f"| Command | Now | At {RELEASE} | Ratio |\n|---|---|---|---|")
-    # The first run compiles the modules.
-    seconds_for(folder, ["worst", "MNW", "--items", "2"])
+    for source in (ROOT, folder):
+        # This compiles the modules.
+        seconds_for(source, ["check", "--only", "3.2,3.3"])
     command("--help", runs=5)
-    command("check")
-    command("check", "classics")
-    command(*claim("price(EF1) <= 8/7", 2, 11), runs=3)
+    command("check", runs=1)
+    command("check", "classics", runs=1)
+    command(*claim("price(EF1) <= 8/7", 2, 11))
     for statement, n, m in [("price(EFX) <= 3/2", 2, 8), ("price(EF1) <= 2", 3, 7), ("price(EF1) <= 8/7", 2, 16)]:
-        command(*claim(statement, n, m))
+        command(*claim(statement, n, m), runs=1)
     for bound, expect in [("27/23", 0), ("6/5", 0), ("1.1739", 1)]:
-        command(*claim(f"strong_price(MNW) <= {bound}", 2), expect=expect, runs=3)
+        command(*claim(f"strong_price(MNW) <= {bound}", 2), expect=expect)
     for notion in PAPER_NOTIONS:
         command("worst", notion, "--items", "4")
         command("worst", notion, "--items", "4", "--strong")
