@@ -15,7 +15,9 @@ pytestmark = pytest.mark.slow
 
 
 def run(*command, cwd):
-    return subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True).stdout
+    done = subprocess.run(command, cwd=cwd, check=False, stdout=subprocess.PIPE, text=True)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
 
 
 def test_a_wheel_runs_the_manual_and_both_it_and_a_git_install_check_the_paper(tmp_path):
