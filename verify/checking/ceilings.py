@@ -11,7 +11,8 @@ from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.terms import Quantity, Term
 from verify.bounded.settling import GoalProof
-from verify.checking.context import Context, Size, at_size, sizes_text
+from verify.checking.context import Context
+from verify.sizes import Size, at_size, sizes_text
 from verify.statements import as_price_bound
 
 # The sizes that one supremum ranges over: None stands for all in the scope.

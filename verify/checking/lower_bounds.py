@@ -16,11 +16,12 @@ from verify.bounded.settling import GoalProof
 from verify.bounded.suprema.examples import Examiner, as_term
 from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.checking.ceilings import Ceiling, Group, ceiling_below, named_sizes
-from verify.checking.context import Context, Size, at_size, sizes_text
+from verify.checking.context import Context
 from verify.claims.obligations import Obligation
 from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
 from verify.run.worker import TIME_UP, Failure
 from verify.scope import Scope, runs
+from verify.sizes import Size, at_size, sizes_text
 from verify.solver.script import Query
 from verify.statements import involves
 

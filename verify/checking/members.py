@@ -17,9 +17,9 @@ from symbolic.families import Member
 from symbolic.ranges import solution_set
 from symbolic.terms import OPT, Quantity, Term
 from verify.bounded.parametric import OneSidedLimit, Parametric
-from verify.checking.context import at_size
 from verify.claims.model import Limit, Witness
 from verify.results import Counterexample, Plot, Series
+from verify.sizes import at_size
 from verify.solver.script import Query
 from verify.solver.session import Point
 from verify.statements import Measurer

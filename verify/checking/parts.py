@@ -12,7 +12,7 @@ from fair.instance import Instance
 from symbolic.display import show
 from symbolic.terms import Term
 from verify.checking.acknowledgement import acknowledge
-from verify.checking.context import Context, Owed, at_size
+from verify.checking.context import Context, Owed
 from verify.checking.lower_bounds import Witnessed, check_lower_bound
 from verify.checking.negations import negated
 from verify.checking.universal import check_universal, refuted_by
@@ -20,6 +20,7 @@ from verify.claims.obligations import Obligation, obligations
 from verify.results import Finding, Part, Verdict
 from verify.run.engine import Engine
 from verify.run.worker import Failure
+from verify.sizes import at_size
 from verify.statements import Measurer
 
 

@@ -8,8 +8,9 @@ from dataclasses import replace
 from symbolic import exact, terms
 from symbolic.display import show
 from verify.bounded.suprema.supremum import Supremum, find_supremum
-from verify.checking.context import Context, at_size
+from verify.checking.context import Context
 from verify.results import Part, Plot, Series
+from verify.sizes import at_size
 from verify.statements import involves
 
 _SECONDS_A_PLOT = 20

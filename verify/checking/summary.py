@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from fair.notions import Notion, notion_text
 from symbolic.terms import INFINITY, variables
-from verify.checking.context import at_size
 from verify.claims.model import Claim
 from verify.results import ClaimResult, Summary, SummaryEntry, Verdict, weakest
 from verify.scope import EVERY_M, EVERY_N, Counts
+from verify.sizes import at_size
 
 _GENERAL, _PAIR = "general n", Counts(2, 2).describe("n")
 Cell = tuple[str, str, str]

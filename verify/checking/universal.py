@@ -15,12 +15,13 @@ from verify.bounded.reductions.merging import merged_statement
 from verify.bounded.restating import restated
 from verify.bounded.settling import GoalProof, settle
 from verify.bounded.shrinking import paddings, shrink
-from verify.checking.context import Context, Size, at_size, sizes_text
+from verify.checking.context import Context
 from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
 from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
 from verify.run.engine import Engine, Patience
 from verify.run.worker import Failure
+from verify.sizes import Size, at_size, sizes_text
 from verify.solver.arithmetic import prove
 from verify.solver.script import Query
 from verify.statements import Measurer, PriceBound, as_price_bound, explain, involves, is_counterexample

@@ -7,7 +7,8 @@ from symbolic import terms
 from symbolic.terms import Quantity, Term
 from verify.bounded.goals import Goal
 from verify.bounded.settling import settle
-from verify.checking.context import Context, Size, needed_notions, sizes_text
+from verify.checking.context import Context
+from verify.sizes import Size, needed_notions, sizes_text
 
 
 class Vacuity:

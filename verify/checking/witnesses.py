@@ -12,7 +12,7 @@ from symbolic.families import Member
 from symbolic.terms import Op, Quantity, Term
 from verify.checking.acknowledgement import acknowledge
 from verify.checking.all_sizes import Extrapolation, extrapolate
-from verify.checking.context import Context, Owed, at_size
+from verify.checking.context import Context, Owed
 from verify.checking.lower_bounds import Reach, Witnessed, bound_and_price
 from verify.checking.members import Checked, Examined, dimensions, examine, point_text
 from verify.claims.model import Formula, Witness
@@ -22,6 +22,7 @@ from verify.results import Finding, Part, Plot, Series, Verdict
 from verify.run.engine import Engine
 from verify.run.worker import Failure
 from verify.scope import runs
+from verify.sizes import at_size
 
 KIND = "witness"
 # The report shows the largest member that has no more values than this.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from verify.checking.context import Size, sizes_text
+from verify.sizes import Size, sizes_text
 
 _RUNS = r"\d{1,5}(?:\.\.\d{1,5})?(?:, \d{1,5}(?:\.\.\d{1,5})?){0,99}"
 _MAX_SIZES = 2000

@@ -16,7 +16,7 @@ from verify.bounded.reductions.merging import merged_statement
 from verify.bounded.restating import restated
 from verify.bounded.settling import settle
 from verify.checking.ceilings import contradiction
-from verify.checking.context import Context, Size, at_size
+from verify.checking.context import Context
 from verify.checking.lower_bounds import Witnessed, bound_and_price, check_lower_bound
 from verify.checking.negations import OPPOSITE
 from verify.checking.parts import discharge, witness_parts
@@ -30,6 +30,7 @@ from verify.evidence.stated import Overstated, Stated, Unconfirmed, require_as_s
 from verify.results import Counterexample, Verdict
 from verify.run.worker import Failure
 from verify.scope import Counts, Scope, is_searchable
+from verify.sizes import Size, at_size
 from verify.statements import PriceBound, as_price_bound, is_counterexample
 
 # A search stands in for a witness that is not at hand only where that is quick.
