@@ -29,7 +29,12 @@ class Unfinished(Exception):
 
 
 class Deadline:
-    """A moment after which searches stop. With no `seconds` it never comes."""
+    """A moment after which searches stop. With no `seconds` it never comes.
+
+    Searches report their steps, each about a microsecond's worth, for a subclass that `counts_work` in place of time.
+    """
+
+    counts_work = False
 
     def __init__(self, seconds: float | None = None) -> None:
         if seconds is not None and not seconds >= 0:
@@ -51,7 +56,10 @@ class Deadline:
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 
-    def check(self) -> None:
+    def spend(self, steps: float) -> None:
+        pass
+
+    def check(self, steps: float = 2) -> None:
         if self.passed():
             raise Unfinished("the time limit passed")
 

@@ -67,6 +67,7 @@ class Judge:
     def complaint(self, owners: Owners, notion: Notion) -> Complaint | None:
         bundles = bundles_of(owners, self.instance.n)
         for atom in notion:
+            self.deadline.spend(4 + self.instance.n + len(owners) / 3)
             if found := _PREDICATES[atom.family](self, atom, owners, bundles):
                 return found
         return None

@@ -22,6 +22,7 @@ def cheapest_assignment(costs: Sequence[Sequence[Any]], zero: Any, deadline: Dea
         came_from: dict[int, int] = {}
         unvisited, visited = dict.fromkeys(range(width)), []
         while row_in[column] >= 0:
+            deadline.spend(1 + width * (0.25 if isinstance(zero, int) else 2))
             visited.append(column)
             row = row_in[column]
             for k in unvisited:

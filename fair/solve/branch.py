@@ -49,11 +49,13 @@ def _branch(problem: Problem) -> None:
     unmodelled = any(atom.family in ("nash", "pairwise maximin", "defined") for atom in problem.hints)
     patient = unmodelled or len(gains) ** len(order) <= SMALL
     nodes, budget = 0, NODE_BUDGET * (1000 if patient else 1)
+    node_steps = 1.2 + len(gains) * (0.25 * (problem.rank is not None) + 0.4 * limited)
+    problem.deadline.spend(25 + 1.5 * len(gains) * len(order))
 
     def visit(depth: int, total: int, first_choice: int) -> None:
         nonlocal nodes
         nodes += 1
-        problem.deadline.check()
+        problem.deadline.check(node_steps)
         if nodes > budget:
             raise _OverBudget
         if problem.score is not None:

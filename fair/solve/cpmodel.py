@@ -37,7 +37,7 @@ class AllocationModel:
         self.gains = [[row[items[0]] for items in self.types] for row in problem.gains]
         self.count: list[list[IntVar]] = []
         for _ in self.agents:
-            problem.deadline.check()
+            problem.deadline.check(15 * len(self.types))
             self.count.append([self.cp.new_int_var(0, len(items), "") for items in self.types])
         for t, items in enumerate(self.types):
             self.cp.add(sum(row[t] for row in self.count) == len(items))
@@ -57,6 +57,7 @@ class AllocationModel:
 
     def at_least(self, terms: Sum, level: int, when: IntVar | None = None) -> None:
         """Require Σ terms ≥ level. Coefficients too large for the solver are split into limbs with carries."""
+        self.problem.deadline.spend(60 + 4 * len(terms))
         divisor = math.gcd(*(coefficient for coefficient, _ in terms)) or 1
         terms, level = [(c // divisor, x) for c, x in terms], -(-level // divisor)
         base = 1 << LIMB_BITS
@@ -100,7 +101,7 @@ class AllocationModel:
                 self._relieved(atom, scaled(bottom, self.gain(i, i)), share, bottom, i, i, inside=chores)
         elif atom.family in ("envy", "equitable"):
             for i, k in permutations(self.agents, 2):
-                self.problem.deadline.check()
+                self.problem.deadline.check(20 * len(self.types))
                 judge = i if atom.family == "envy" else k
                 margin = scaled(bottom, self.gain(i, i)) + scaled(-top, self.gain(judge, k))
                 self._relieved(atom, margin, 0, *((bottom, i, i) if chores else (top, judge, k)), inside=True)

@@ -15,6 +15,8 @@ from fair.solve.problem import Problem
 
 # Sums of coefficients this long stay exact in the doubles that CP-SAT reports its bound in.
 OBJECTIVE_BITS = 28
+# About what CP-SAT's own measure of work comes to.
+_SECONDS_A_UNIT, _STEPS_A_SOLVE = 3, 3000
 
 
 def solve(problem: Problem) -> None:
@@ -26,6 +28,7 @@ def solve(problem: Problem) -> None:
             _require_score(model, parts, problem.score + 1)
         solver = _solver(problem)
         status = _solve_interruptibly(solver, model)
+        problem.deadline.spend(_STEPS_A_SOLVE + 1e6 * _SECONDS_A_UNIT * solver.deterministic_time)
         if status == cp_model.INFEASIBLE:
             return
         if status == cp_model.MODEL_INVALID:
@@ -69,7 +72,10 @@ def _order_twins(model: AllocationModel) -> None:
 def _solver(problem: Problem) -> cp_model.CpSolver:
     problem.deadline.check()
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = min(problem.deadline.left(), 1e9)
+    if problem.deadline.counts_work:
+        solver.parameters.max_deterministic_time = min(problem.deadline.left(), 1e9) / _SECONDS_A_UNIT
+    else:
+        solver.parameters.max_time_in_seconds = min(problem.deadline.left(), 1e9)
     solver.parameters.absolute_gap_limit = 0
     # Several threads can deadlock on macOS (or-tools issues 5119 and 5301).
     solver.parameters.num_workers = 1

@@ -20,7 +20,7 @@ def pareto_frontier(gains: Matrix, deadline: Deadline) -> dict[Point, Owners] | 
     n = len(gains)
     frontier: dict[Point, Owners] = {(0,) * n: ()}
     for j, column in enumerate(zip(*gains, strict=True)):
-        deadline.check()
+        deadline.check(len(frontier) * n * (1.2 + j / 100 if n == 2 else 1.5 + n / 2 + len(frontier) * n / 2000))
         if (n > 2 and n * len(frontier) > MAX_CANDIDATES) or len(frontier) * (j + 50) > MAX_STORED_OWNERS:
             return None
         grown = {

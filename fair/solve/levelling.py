@@ -83,7 +83,7 @@ class _Search:
     def _visit(self, depth: int, held: tuple[int, ...], owners: list[int], seen: set[tuple[int, ...]]) -> None:
         self.nodes += 1
         if self.nodes % 1024 == 1:
-            self.deadline.check()
+            self.deadline.check(2500 if self.nodes > 1 else 400 * (3 + len(owners) * 1.2))
             if self.nodes > NODE_BUDGET:
                 raise _OverBudget
         needed, lifted, floor = 0, 0, self.floor

@@ -52,7 +52,7 @@ def _market_weights(gains: Matrix, deadline: Deadline) -> list[int]:
     shares = [[gain / total for gain in row] for row, total in zip(gains, sums, strict=True)]
     bids, utilities = shares, [1.0] * len(gains)
     for _ in range(min(200, 2 * len(gains) * len(gains[0]))):
-        deadline.check()
+        deadline.check(4 + len(gains) * (2 + len(gains[0]) / 4))
         prices = [sum(column) or 1.0 for column in zip(*bids, strict=True)]
         won = [
             [value * bid / price for value, bid, price in zip(row, offers, prices, strict=True)]
@@ -92,7 +92,7 @@ class _ProductSearch:
         while improved:
             improved = False
             for j in range(len(owners)):
-                self.deadline.check()
+                self.deadline.check(2 + (len(gains) + j) / 2)
                 # Good j goes to agent k, as a gift or in exchange for good h.
                 for k, h in [*((k, None) for k in range(len(gains))), *((None, h) for h in range(j))]:
                     a, b = owners[j], owners[h] if h is not None else k
@@ -119,7 +119,7 @@ class _ProductSearch:
         seen: set[tuple[int, tuple[int, ...]]] = set()
         stack = [(0, 0, (0,) * len(agents), 0)]
         while stack:
-            self.deadline.check()
+            self.deadline.check(2 + 2 * len(agents))
             depth, owner, held, welfare = stack.pop()
             if depth:
                 owners[order[depth - 1]] = owner

@@ -35,7 +35,7 @@ def outcomes(instance: Instance, deadline: Deadline) -> Iterator[Owners]:
     """The outcome of every order, with ties to the lowest-numbered item."""
     ranked = rankings(instance)
     for order in permutations(range(instance.n), min(instance.n, instance.m)):
-        deadline.check()
+        deadline.check(2 + instance.m * (1 + instance.n / 10) / 5)
         yield take_turns(ranked, order)
 
 
@@ -45,7 +45,7 @@ def outcomes_with_any_ties(gains: Matrix, deadline: Deadline, target: Owners | N
     start: tuple[tuple[int, ...], Owners] = ((), (_FREE,) * m)
     stack, seen = [start], {start}
     while stack:
-        deadline.check()
+        deadline.check(5 + m)
         order, owners = stack.pop()
         free = [j for j in range(m) if owners[j] == _FREE]
         if not free:

@@ -58,6 +58,7 @@ class Problem:
 
     def offer(self, owners: Owners) -> bool:
         """Keep an allocation if it is admitted and the best so far."""
+        self.deadline.spend(3 + len(owners) / 10)
         gains = totals(self.gains, owners)
         parts = [self.direction * gain for gain in gains]
         score = sum(parts) if self.rank is None else sorted(parts)[self.rank]

@@ -107,17 +107,19 @@ class Evaluator:
         if domain.name == "allocations":
             shared, holders = [self.value(arg, variables) for arg in domain.args] or (self.items, self.agents)
             return self._allocations(sorted(shared), sorted(holders))
-        return sorted(self.value(domain, variables))
+        members = sorted(self.value(domain, variables))
+        self.judge.deadline.spend(2 + 3 * len(members))
+        return members
 
     def _subsets(self, members: list[int], largest: int | None) -> Iterator[frozenset[int]]:
         for size in range(len(members) + 1 if largest is None else largest + 1):
             for chosen in combinations(members, size):
-                self.judge.deadline.check()
+                self.judge.deadline.check(5)
                 yield frozenset(chosen)
 
     def _allocations(self, shared: list[int], holders: list[int]) -> Iterator[Bundles]:
         for chosen in product(holders, repeat=len(shared)):
-            self.judge.deadline.check()
+            self.judge.deadline.check(8)
             bundles: dict[int, list[int]] = {k: [] for k in holders}
             for g, k in zip(shared, chosen, strict=True):
                 bundles[k].append(g)
