@@ -9,7 +9,7 @@ from fractions import Fraction
 from fair.allocation import Allocation, Owners, totals
 from fair.digits import any_digits
 from fair.errors import Unfinished
-from fair.notions import Notion
+from fair.notions import Atom, Notion, Relief
 from fair.predicates import Judge
 from fair.solve import branch, nash, picking
 from fair.solve.assignment import best_balanced
@@ -17,6 +17,8 @@ from fair.solve.problem import Problem
 
 # The Hungarian method is cubic; past this many items CP-SAT's linear relaxation is faster.
 _MATCHING_LIMIT = 300
+# With fewer agents, the floors that envy implies cost more than they prune.
+_MANY_AGENTS = 4
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ def _search(judge: Judge, notion: Notion, problem: Problem) -> None:
         strict = "round-robin" in families
         rest = tuple(atom for atom in notion if not atom.family.startswith("round-robin"))
         problem.admits = lambda owners: judge.holds(owners, rest)
-        any_ties = picking.outcomes_with_any_ties(judge.gains, judge.deadline)
+        any_ties = picking.outcomes_with_any_ties(judge.gains, judge.deadline, types=() if strict else problem.types)
         for owners in picking.outcomes(instance, judge.deadline) if strict else any_ties:
             problem.offer(owners)
             if problem.score == problem.ceiling:
@@ -108,7 +110,7 @@ def _direct(judge: Judge, notion: Notion, problem: Problem) -> Owners | None:
         return nash.max_nash(judge.gains, judge.deadline, problem.direction, not utilitarian)
     if family == "leximin" or (family == "pareto" and best and not utilitarian):
         return judge.champion("leximin")
-    if family == "balanced" and utilitarian and judge.instance.m <= _MATCHING_LIMIT:
+    if family == "balanced" and utilitarian and _suits_matching(problem):
         return best_balanced(problem.scores, judge.deadline)
     if family == "pareto" and judge.frontier:
         return judge.frontier[min(judge.frontier, key=sum if utilitarian else min)]
@@ -118,13 +120,21 @@ def _direct(judge: Judge, notion: Notion, problem: Problem) -> Owners | None:
     return None
 
 
+def _suits_matching(problem: Problem) -> bool:
+    """Many copies of a few items are quicker to search by their counts."""
+    n, m = len(problem.gains), len(problem.gains[0])
+    has_few_counts = m > 40 and n * len(problem.types) <= m / 2 and problem.deadline.counts_work
+    return m <= _MATCHING_LIMIT and not has_few_counts
+
+
 def _add_floors(judge: Judge, notion: Notion, problem: Problem) -> None:
     """State as limits on gains the notions that amount to that, so that the search can prune with them."""
     n, items = judge.instance.n, range(judge.instance.m)
     for atom in notion:
-        if atom.family == "maximin":
+        if atom.family == "maximin" or atom.family == "proportional" or (atom.family == "envy" and n >= _MANY_AGENTS):
             for i in range(n):
-                floor = math.ceil(atom.factor * judge.share(i, items, n))
+                share = judge.share(i, items, n) if atom.family == "maximin" else None
+                floor = math.ceil(_least_gain(judge, atom, i) if share is None else atom.factor * share)
                 problem.floors[i] = max(floor, problem.floors.get(i, floor))
         elif atom.family in ("egalitarian", "leximin", "nash"):
             champion = judge.champion(atom.family)
@@ -134,3 +144,16 @@ def _add_floors(judge: Judge, notion: Notion, problem: Problem) -> None:
             else:
                 problem.quotas += [(levels[k], n - k) for k in range(n if atom.family == "leximin" else 1)]
             problem.offer(champion)
+
+
+def _least_gain(judge: Judge, atom: Atom, agent: int) -> Fraction:
+    """What proportionality gives her, or the absence of envy when it is summed over the other agents.
+
+    An item that is set aside is taken to be as large as it can be.
+    """
+    row, others, factor = judge.gains[agent], judge.instance.n - 1, atom.factor
+    largest = sorted(map(abs, row), reverse=True) if atom.definition.relief is not Relief.NONE else [0]
+    if atom.family == "proportional":
+        return factor * sum(row) / (others + 1) - largest[0]
+    aside = others * largest[0] if judge.chores else factor * sum(largest[:others])
+    return (factor * sum(row) - aside) / (others + factor)

@@ -16,6 +16,7 @@ from fair.notions import Atom, Notion, Relief, notion_at
 from fair.solve import leximin, nash, picking
 from fair.solve.frontier import Point, pareto_frontier
 from fair.solve.problem import Problem
+from fair.solve.shares import maximin_share
 
 # Up to this many allocations the whole frontier is cheaper than a search for each question.
 _FRONTIER_LIMIT = 100_000
@@ -79,8 +80,7 @@ class Judge:
         """The agent's maximin gain when she splits `items` into `parts` bundles and gets the worst."""
         row = tuple(sorted(self.gains[agent][j] for j in items))
         if (row, parts) not in self._shares:
-            alike = (row,) * parts
-            self._shares[row, parts] = min(totals(alike, leximin.maximin(alike, self.deadline))) if row else 0
+            self._shares[row, parts] = maximin_share(row, parts, self.deadline)
         return self._shares[row, parts]
 
     def champion(self, family: str) -> Owners:

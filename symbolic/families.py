@@ -9,7 +9,7 @@ from fair.allocation import Owners
 from fair.errors import Deadline, InputError
 from symbolic import exact
 from symbolic.display import show
-from symbolic.terms import Term, is_number
+from symbolic.terms import Term, is_number, variables
 
 MAX_AGENTS = 64
 MAX_CELLS = 20_000
@@ -85,11 +85,17 @@ class Family:
         if not (1 <= n <= MAX_AGENTS and 1 <= n * m <= MAX_CELLS):
             raise InputError(f"a family may have 1 to {MAX_AGENTS} agents and 1 to {MAX_CELLS:,} values")
         values: dict[tuple[int, int], Term] = {}
+        value: Term = 0
+        # Most blocks give an agent one value for all their items.
+        varies, last = {id(block): "j" in variables(block.value) for block in self.blocks}, None
         for i, j, block in _cells(self.blocks, size, n, m):
-            deadline.check()
+            deadline.check(1)
             if (i, j) in values:
                 raise InputError(f"two blocks give a value to agent {i}, item {j}")
-            values[i, j] = exact.substitute(block.value, {**size, "i": i, "j": j})
+            if varies[id(block)] or last != (i, id(block)):
+                deadline.spend(15)
+                value, last = exact.substitute(block.value, {**size, "i": i, "j": j}), (i, id(block))
+            values[i, j] = value
         rows = tuple(tuple(values.get((i, j), 0) for j in range(1, m + 1)) for i in range(1, n + 1))
         return Member(size, rows, {name: self._owners(name, size, n, m) for name in self.allocations})
 

@@ -48,7 +48,8 @@ def _branch(problem: Problem) -> None:
     # CP-SAT has no model of these, and would reject allocations one solve at a time.
     unmodelled = any(atom.family in ("nash", "pairwise maximin", "defined") for atom in problem.hints)
     patient = unmodelled or len(gains) ** len(order) <= SMALL
-    nodes, budget = 0, NODE_BUDGET * (1000 if patient else 1)
+    # A metered search is one of many, and they load CP-SAT only once.
+    nodes, budget = 0, NODE_BUDGET * (1000 if patient else 0.1 if problem.deadline.counts_work else 1)
     node_steps = 1.2 + len(gains) * (0.25 * (problem.rank is not None) + 0.4 * limited)
     problem.deadline.spend(25 + 1.5 * len(gains) * len(order))
 

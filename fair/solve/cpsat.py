@@ -20,7 +20,15 @@ _SECONDS_A_UNIT, _STEPS_A_SOLVE = 3, 3000
 
 
 def solve(problem: Problem) -> None:
-    model = _model_of(problem)
+    if problem.floors and any(atom.family == "envy" for atom in problem.hints):
+        # Envy needs a constraint for each pair of agents, and the floors alone often show the best so far to be best.
+        _solve(_model_of(problem, with_notions=False), once=True)
+    if problem.score is None or problem.score < problem.ceiling:
+        _solve(_model_of(problem, with_notions=True), once=False)
+
+
+def _solve(model: AllocationModel, once: bool) -> None:
+    problem = model.problem
     parts = [scaled(problem.direction, model.gain(i, i)) for i in model.agents]
     unit, exact = _set_objective(model, parts)
     while problem.score is None or problem.score < problem.ceiling:
@@ -30,6 +38,7 @@ def solve(problem: Problem) -> None:
         status = _solve_interruptibly(solver, model)
         problem.deadline.spend(_STEPS_A_SOLVE + 1e6 * _SECONDS_A_UNIT * solver.deterministic_time)
         if status == cp_model.INFEASIBLE:
+            problem.ceiling = problem.ceiling if problem.score is None else problem.score
             return
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT refused the model: {model.cp.validate()}")
@@ -39,15 +48,15 @@ def solve(problem: Problem) -> None:
         kept = problem.offer(owners)
         bound = math.ceil(solver.best_objective_bound) * unit
         problem.ceiling = min(problem.ceiling, bound if problem.score is None else max(bound, problem.score))
-        if kept and exact and status == cp_model.OPTIMAL:
+        if once or (kept and exact and status == cp_model.OPTIMAL):
             return
         if not kept:
             _exclude(model, owners)
 
 
-def _model_of(problem: Problem) -> AllocationModel:
+def _model_of(problem: Problem, with_notions: bool) -> AllocationModel:
     model = AllocationModel(problem)
-    for atom in problem.hints:
+    for atom in problem.hints if with_notions else ():
         model.require(atom)
     for i, floor in problem.floors.items():
         model.at_least(model.gain(i, i), floor)

@@ -18,7 +18,7 @@ def _improve(problem: Problem, start: Owners) -> Owners:
     return problem.found
 
 
-def _greedy(gains: Matrix) -> Owners:
+def greedy(gains: Matrix) -> Owners:
     """A fair start: large items first, each to whoever leaves the sorted gains best."""
     n, m = len(gains), len(gains[0])
     owners, held = [0] * m, [0] * n
@@ -33,7 +33,7 @@ def _greedy(gains: Matrix) -> Owners:
 
 
 def maximin(gains: Matrix, deadline: Deadline) -> Owners:
-    return _improve(Problem(gains, deadline, rank=0), _greedy(gains))
+    return _improve(Problem(gains, deadline, rank=0), greedy(gains))
 
 
 def leximin(gains: Matrix, deadline: Deadline) -> Owners:
@@ -48,7 +48,7 @@ def leximin(gains: Matrix, deadline: Deadline) -> Owners:
 
 def _level_by_level(gains: Matrix, deadline: Deadline) -> Owners:
     """Raise the least gain, hold it, raise the second least, and so on."""
-    owners = _greedy(gains)
+    owners = greedy(gains)
     if (levelled := level_search(gains, owners, deadline)) is not None:
         return levelled
     quotas: list[tuple[int, int]] = []

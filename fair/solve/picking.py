@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import graphlib
 from collections.abc import Iterator, Sequence
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from fair.allocation import Owners, bundles_of
 from fair.errors import Deadline
@@ -39,13 +39,20 @@ def outcomes(instance: Instance, deadline: Deadline) -> Iterator[Owners]:
         yield take_turns(ranked, order)
 
 
-def outcomes_with_any_ties(gains: Matrix, deadline: Deadline, target: Owners | None = None) -> Iterator[Owners]:
-    """The outcome of every order and every way to break ties; with a `target`, only that one."""
+def outcomes_with_any_ties(
+    gains: Matrix, deadline: Deadline, target: Owners | None = None, types: Sequence[Sequence[int]] = ()
+) -> Iterator[Owners]:
+    """The outcome of every order and every way to break ties; with a `target`, only that one.
+
+    Outcomes that differ only in which copies of one of the `types` an agent has count as one.
+    """
     n, m = len(gains), len(gains[0])
+    copies = {j: items for items in types for j in items}
+    before = {j: earlier for items in types for earlier, j in pairwise(items)}
     start: tuple[tuple[int, ...], Owners] = ((), (_FREE,) * m)
     stack, seen = [start], {start}
     while stack:
-        deadline.check(5 + m)
+        deadline.check(8 + m / 2)
         order, owners = stack.pop()
         free = [j for j in range(m) if owners[j] == _FREE]
         if not free:
@@ -55,14 +62,24 @@ def outcomes_with_any_ties(gains: Matrix, deadline: Deadline, target: Owners | N
         for i in pickers:
             most = max(gains[i][j] for j in free)
             for j in free:
-                if gains[i][j] == most and (target is None or target[j] == i):
+                is_first_copy = j not in before or owners[before[j]] != _FREE
+                if gains[i][j] == most and is_first_copy and (target is None or target[j] == i):
                     later = order if len(order) == n else (*order, i)
                     # With one round only, the order so far has no bearing on what follows.
-                    state = (tuple(sorted(later)) if m <= n else later, (*owners[:j], i, *owners[j + 1 :]))
+                    state = (tuple(sorted(later)) if m <= n else later, _given(owners, j, i, copies.get(j, [j])))
                     if state not in seen:
                         if len(seen) * m < 20_000_000:
                             seen.add(state)
                         stack.append(state)
+
+
+def _given(owners: Owners, item: int, agent: int, copies: Sequence[int]) -> Owners:
+    """With the item given out, and the copies that are taken in the order of their owners."""
+    result = [*owners[:item], agent, *owners[item + 1 :]]
+    taken = [j for j in copies if result[j] != _FREE]
+    for j, owner in zip(taken, sorted(result[j] for j in taken), strict=True):
+        result[j] = owner
+    return tuple(result)
 
 
 def is_outcome(instance: Instance, owners: Owners) -> bool:

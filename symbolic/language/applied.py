@@ -105,7 +105,8 @@ class Applied:
                 limit = "at least 1 for chores" if setting.chores else "above 0 and at most 1 for goods"
                 raise InputError(f"{self}: the factor of {NOTIONS[self.defined.name].name} is {limit}")
 
-    def _given(self, on: Evaluator, allocations: Sequence[Owners]) -> tuple[list[Any], list[Any]]:
+    def given(self, on: Evaluator, allocations: Sequence[Owners]) -> tuple[list[Any], list[Any]]:
+        """The allocations and the arguments, as the evaluator takes them."""
         from symbolic.language.reals import from_term
 
         values = self.values_at(on.n, on.m) if self.arguments else ()
@@ -113,7 +114,7 @@ class Applied:
 
     def holds(self, judge: Judge, *allocations: Owners, agent: int | None = None) -> bool:
         on = evaluator_of(judge)
-        return on.holds(self.defined, *self._given(on, allocations), None if agent is None else agent + 1)
+        return on.holds(self.defined, *self.given(on, allocations), None if agent is None else agent + 1)
 
     def explain(self, judge: Judge, *allocations: Owners) -> tuple[str, list[int]]:
         """Why it fails, and the agents that this names, from 0."""
@@ -121,5 +122,5 @@ class Applied:
 
         on = evaluator_of(judge)
         explanation = Explanation(on)
-        reason = explanation.first_failure(self.defined.body, on.scopes(self.defined, *self._given(on, allocations)))
+        reason = explanation.first_failure(self.defined.body, on.scopes(self.defined, *self.given(on, allocations)))
         return reason, [agent - 1 for agent in dict.fromkeys(explanation.agents)]

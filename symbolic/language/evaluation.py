@@ -108,13 +108,13 @@ class Evaluator:
             shared, holders = [self.value(arg, variables) for arg in domain.args] or (self.items, self.agents)
             return self._allocations(sorted(shared), sorted(holders))
         members = sorted(self.value(domain, variables))
-        self.judge.deadline.spend(2 + 3 * len(members))
+        self.judge.deadline.spend(5 + 7 * len(members))
         return members
 
     def _subsets(self, members: list[int], largest: int | None) -> Iterator[frozenset[int]]:
         for size in range(len(members) + 1 if largest is None else largest + 1):
             for chosen in combinations(members, size):
-                self.judge.deadline.check(5)
+                self.judge.deadline.check(8)
                 yield frozenset(chosen)
 
     def _allocations(self, shared: list[int], holders: list[int]) -> Iterator[Bundles]:
