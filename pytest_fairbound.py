@@ -18,6 +18,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--fairbound-effort", choices=["quick", "full"], default="quick", help="how far to go in open scopes"
     )
     group.addoption("--fairbound-require", choices=["proved", "bounded"], help="fail a claim with a weaker verdict")
+    group.addoption("--fairbound-hunt", type=float, help="seconds of work for the hunt on each statement")
     group.addoption("--fairbound-timeout", type=float, help="seconds for each claim")
 
 

@@ -19,7 +19,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-SMALL = Effort("small", (4, 3), (3, 2), Patience(60, 60), examples=60, timeout=600)
+SMALL = Effort("small", 27, Patience(60, 60), examples=60, timeout=600)
 COMMAND = Path(sys.executable).with_name("fairbound")
 
 

@@ -24,12 +24,14 @@ from symbolic.terms import Op, Quantity, Term
 from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.checking.claims import check_claims
 from verify.checking.context import Context
+from verify.checking.hunting import with_first_bound
 from verify.checking.second_opinion import require_cvc5, second_opinion
 from verify.checking.summary import summarise
 from verify.claims.loader import DEFAULT_PAPER, load, load_notions, read_document
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import warn_of
-from verify.effort import EFFORTS, effort_named
+from verify.effort import EFFORTS, effort_named, seconds_to_hunt
+from verify.hunt.known import sources_of
 from verify.results import Part, Report, Verdict
 from verify.run.engine import open_engine
 from verify.scope import EVERY_M, EVERY_N, Counts, parse_counts, require_searchable
@@ -97,13 +99,15 @@ def check(
     plots: bool = False,
     progress: Progress | None = None,
     notions: NotionsLike | None = None,
+    hunt: float | None = None,
 ) -> Report:
     """Check claim files or bundled papers, and any `statement` given here. With neither, check the default paper.
 
     `agents`, `items`, `notions` and the setting are for the statements; a file has its own. `timeout` is in seconds for
-    the whole run, by default that of the effort. `plots` also computes what the HTML report draws.
+    the whole run, by default that of the effort. `hunt` is the seconds of work for the hunt on each statement.
+    `plots` also computes what the HTML report draws.
     """
-    started, level = time.monotonic(), effort_named(effort)
+    started, level = time.monotonic(), effort_named(effort, hunt)
     deadline = Deadline(level.timeout if timeout is None else timeout)
     if require not in (None, "proved", "bounded"):
         raise unknown_name("requirement", require, ("proved", "bounded"))
@@ -127,7 +131,8 @@ def check(
     demand = None if require is None else Verdict(require)
 
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
-        contexts = [Context(engine, claim, level, plots) for claim in claims]
+        known = {file.claims[0].file: sources_of(file) for file in files}
+        contexts = [Context(engine, claim, level, plots, known[claim.file]) for claim in claims]
         results = tuple(check_claims(contexts, demand, cross_check, counter.finished))
     summary = summarise(zip(claims, results, strict=True))
     title = "; ".join(file.title for file in files)
@@ -176,6 +181,7 @@ def worst_by_items(
     cross_check: bool = False,
     progress: Progress | None = None,
     notions: NotionsLike | None = None,
+    hunt: float | None = None,
 ) -> list[Supremum]:
     """The supremum of a price at each number of items in a range. See `worst`."""
     deadline = Deadline(EFFORTS["quick"].timeout if timeout is None else timeout)
@@ -194,6 +200,7 @@ def worst_by_items(
                 else "give a number, a range such as 2..6, or nothing for any number"
             )
     require_searchable(agents, counts.high or 1)
+    hunt = None if hunt is None else seconds_to_hunt(hunt)
     notion_at(price.notion, agents, counts.high or 1, setting)
     if cross_check:
         require_cvc5()
@@ -201,7 +208,7 @@ def worst_by_items(
     counter, results = _Counter(len(sizes), progress), []
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
         for m in sizes:
-            found = find_supremum(engine, Supremum(price, setting, agents, m))
+            found = find_supremum(engine, with_first_bound(engine, Supremum(price, setting, agents, m), hunt))
             if cross_check:
                 _, findings = second_opinion(
                     engine, [*found.proofs, *(found.example.queries if found.example else ())], show(price)
@@ -217,7 +224,8 @@ def worst(notion: str, agents: int = 2, items: int | None = None, **options: Any
     """The exact supremum of a notion's price over all instances of one size, with the instance or family behind it.
 
     Without `items` it is over any number, for notions that survive merging goods. The options are those of
-    `worst_by_items`: `strong`, the setting, `timeout`, `jobs`, `work`, `scheduler`, `cross_check` and `notions`.
+    `worst_by_items`: `strong`, the setting, `timeout`, `jobs`, `work`, `scheduler`, `cross_check`, `notions`
+    and `hunt`.
     """
     if items is not None and not isinstance(items, int):
         raise InputError("items: give one whole number; worst_by_items takes a range")

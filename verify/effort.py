@@ -2,38 +2,47 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from fair.errors import unknown_name
+from fair.errors import InputError, quoted, unknown_name
 from verify.run.engine import Patience
 
 
 @dataclass(frozen=True)
 class Effort:
     name: str
-    # The most items to try for 2, 3, ... agents.
-    linear_items: tuple[int, ...]
-    nonlinear_items: tuple[int, ...]
+    # Sizes with up to this many allocations are always tried; with MNW, a third as many.
+    allocations: int
     patience: Patience
     examples: int
     timeout: float
+    # Seconds of metered work for each statement: for further sizes, and for the hunt.
+    further: float = 0
+    hunt: float = 0
+    # Off only to measure what the hunt finds by itself.
+    known_instances: bool = True
 
     @property
     def most_agents(self) -> int:
-        return len(self.linear_items) + 1
+        return max(n for n in range(2, 9) if n**n <= self.allocations)
 
     def most_items(self, n: int, nonlinear: bool) -> int:
-        table = self.nonlinear_items if nonlinear else self.linear_items
-        return table[n - 2] if n - 2 < len(table) else 2
+        return max(m for m in range(25) if n**m * (3 if nonlinear else 1) <= self.allocations)
 
 
 EFFORTS = {
-    "quick": Effort("quick", (6, 4), (4, 3), Patience(20, 40), examples=100, timeout=600),
-    "full": Effort("full", (8, 5, 4), (5, 4, 3), Patience(120, 60), examples=1000, timeout=3600),
+    "quick": Effort("quick", 81, Patience(20, 40), examples=100, timeout=600, further=1.2, hunt=5),
+    "full": Effort("full", 256, Patience(120, 60), examples=1000, timeout=3600, further=40, hunt=75),
 }
 
 
-def effort_named(name: str) -> Effort:
+def effort_named(name: str, hunt: float | None = None) -> Effort:
     if name not in EFFORTS:
         raise unknown_name("effort", name, EFFORTS)
-    return EFFORTS[name]
+    return EFFORTS[name] if hunt is None else replace(EFFORTS[name], hunt=seconds_to_hunt(hunt))
+
+
+def seconds_to_hunt(given: float) -> float:
+    if not isinstance(given, int | float) or not given >= 0:
+        raise InputError(f"the hunt must get 0 seconds or more, not {quoted(given)}")
+    return given

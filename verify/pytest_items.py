@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from verify.claims.model import Claim
+    from verify.claims.model import Claim, ClaimFile
     from verify.run.pool import Pool
 
 _POOL: pytest.StashKey[Pool] = pytest.StashKey()
@@ -21,17 +21,17 @@ def claim_items(file: pytest.File) -> Iterator[pytest.Item]:
     from verify.text import plain
 
     try:
-        claims = load(file.path).claims
+        read = load(file.path)
     except InputError as error:
         raise file.CollectError(plain(error)) from None
-    for claim in claims:
-        yield ClaimItem.from_parent(file, name=plain(claim.id), claim=claim)
+    for claim in read.claims:
+        yield ClaimItem.from_parent(file, name=plain(claim.id), claim=claim, read=read)
 
 
 class ClaimItem(pytest.Item):
-    def __init__(self, *, claim: Claim, **keywords: Any) -> None:
+    def __init__(self, *, claim: Claim, read: ClaimFile, **keywords: Any) -> None:
         super().__init__(**keywords)
-        self.claim = claim
+        self.claim, self.read = claim, read
 
     def runtest(self) -> None:
         from fair.digits import any_digits
@@ -44,6 +44,7 @@ class ClaimItem(pytest.Item):
         from verify.checking.claims import check_claim
         from verify.checking.context import Context
         from verify.effort import effort_named
+        from verify.hunt.known import sources_of
         from verify.report.wording import failure_text, known_reason
         from verify.results import Verdict
         from verify.run.engine import Engine
@@ -54,11 +55,12 @@ class ClaimItem(pytest.Item):
         if _POOL not in config.stash:
             config.stash[_POOL] = open_pool()
             config.add_cleanup(config.stash[_POOL].close)
-        effort = effort_named(config.getoption("--fairbound-effort"))
         timeout, require = config.getoption("--fairbound-timeout"), config.getoption("--fairbound-require")
         try:
+            effort = effort_named(config.getoption("--fairbound-effort"), config.getoption("--fairbound-hunt"))
             engine = Engine(config.stash[_POOL], Deadline(effort.timeout if timeout is None else timeout))
-            result = check_claim(Context(engine, self.claim, effort), require and Verdict(require))
+            context = Context(engine, self.claim, effort, sources=sources_of(self.read))
+            result = check_claim(context, require and Verdict(require))
         except InputError as error:
             raise pytest.fail.Exception(plain(error), pytrace=False) from None
         if result.exit_code:

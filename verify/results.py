@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from fair.digits import any_digits
 from fair.setting import Setting
-from verify.text import aligned, matrix_cells, plain
+from verify.scope import runs
+from verify.text import aligned, is_large, panels, plain
 
 if TYPE_CHECKING:
     from fair.allocation import Allocation
@@ -44,6 +46,19 @@ def overall_exit_code(codes: Iterable[int]) -> int:
     return min(filter(None, codes), default=0)
 
 
+def _shares(allocation: Allocation, instance: Instance) -> list[str]:
+    """In a large instance, runs of items go by their ends, and neighbours who fare alike share a sentence."""
+    if not is_large(instance.n, instance.m) or instance.items[-1] != str(instance.m):
+        return allocation.describe(instance)
+    bundles, word, said = allocation.bundles, "costing" if instance.setting.chores else "worth", []
+    for (size, worth), run in groupby(range(instance.n), lambda i: (len(bundles[i]), instance.value(i, bundles[i]))):
+        agents = list(run)
+        who = f"agent {agents[0] + 1} gets" if len(agents) == 1 else f"agents {runs(i + 1 for i in agents)} get"
+        held = ", ".join(f"{{{runs(j + 1 for j in bundles[i])}}}" for i in agents)
+        said.append(f"{who} {held}, {'each ' * (len(agents) > 1)}{word} {worth}" if size else f"{who} nothing")
+    return said
+
+
 @dataclass(frozen=True)
 class Fact:
     """One measurement of a counterexample, such as its optimum, with the allocation behind it."""
@@ -54,7 +69,7 @@ class Fact:
     reason: str = ""
 
     def sentence(self, instance: Instance | None) -> str:
-        shares = "; ".join(self.allocation.describe(instance)) if self.allocation and instance else ""
+        shares = "; ".join(_shares(self.allocation, instance)) if self.allocation and instance else ""
         reason = self.reason[:1].upper() + self.reason[1:] if shares else self.reason
         detail = ". ".join(filter(None, [shares, reason]))
         return f"{self.name} = {self.value}{f': {detail}' if detail else ''}"
@@ -70,15 +85,25 @@ class Counterexample:
     # What is false here, as a formula in the parameters and the named allocations. Empty for a crash.
     statement: str = ""
     allocations: Mapping[str, Allocation] = field(default_factory=dict)
+    # Where the hunt took it from, with credit.
+    origin: str = ""
+
+    @property
+    def suspects(self) -> list[tuple[int, ...]]:
+        """The allocations behind its facts, which spare a re-check the search for them."""
+        return [fact.allocation.owners for fact in self.facts if fact.allocation is not None]
 
     @any_digits()
     def sentences(self) -> list[str]:
         point = ", ".join(f"{name} = {value}" for name, value in self.point.items())
-        return [*([f"at {point}"] if point else []), *(fact.sentence(self.instance) for fact in self.facts)]
+        facts = [fact.sentence(self.instance) for fact in self.facts]
+        return list(filter(None, [point and f"at {point}", *facts, self.origin and f"derived from {self.origin}"]))
 
     @any_digits()
     def __str__(self) -> str:
-        table = aligned(matrix_cells(self.instance.values)) if self.instance else []
+        table = [
+            line for panel in (panels(self.instance.values) if self.instance else []) for line in aligned(panel.cells())
+        ]
         return "\n".join(map(plain, [*table, *self.sentences()]))
 
 
@@ -126,6 +151,31 @@ class PriceClaim:
 
 
 @dataclass(frozen=True)
+class Approach:
+    """The price on an n×m instance, and the bound there."""
+
+    price: Term
+    bound: Term
+    n: int
+    m: int
+
+
+@dataclass(frozen=True)
+class Hunted:
+    """How far a hunt went that found nothing. It proves nothing."""
+
+    instances: int
+    # The largest instances by agents and by items, as (n, m).
+    most_agents: tuple[int, int] | None = None
+    most_items: tuple[int, int] | None = None
+    closest: Approach | None = None
+    # By "n" or "m": the worst cases at three growing sizes, if each is nearer to the bound than the last.
+    climbing: Mapping[str, tuple[Approach, ...]] = field(default_factory=dict)
+    # Why some of its work was not done.
+    cut_short: str = ""
+
+
+@dataclass(frozen=True)
 class Part:
     """One statement of a claim, or one thing that supports it: a witness, a step, an algorithm or an argument."""
 
@@ -150,6 +200,7 @@ class Part:
     found: tuple[Mapping[str, Any], ...] = field(default=(), repr=False)
     # Whether a search for it was stopped before it had an answer.
     cut_short: bool = False
+    hunt: Hunted | None = None
 
     def __bool__(self) -> bool:
         """So that `assert check_algorithm(...)` fails when it should."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import combinations_with_replacement, product
+from itertools import chain, combinations_with_replacement, product
 from typing import NamedTuple
 
 from fair.allocation import Allocation, Owners, bundles_of, totals, welfare
@@ -83,12 +84,20 @@ def involves(statement: Term, family: str) -> bool:
 
 
 class Measurer:
-    """The exact value of each quantity on one instance. It uses `fair` alone."""
+    """The exact value of each quantity on one instance. It uses `fair` alone.
+
+    An implication is tried on the `suspects` first, as a large instance has too many allocations to go through.
+    """
 
     def __init__(
-        self, instance: Instance, allocations: Mapping[str, Owners] | None = None, deadline: Deadline | None = None
+        self,
+        instance: Instance,
+        allocations: Mapping[str, Owners] | None = None,
+        deadline: Deadline | None = None,
+        suspects: Iterable[Owners] = (),
     ) -> None:
         self.instance, self.allocations = instance, allocations or {}
+        self.suspects = [A for A in suspects if len(A) == instance.m and all(0 <= i < instance.n for i in A)]
         self.judge = Judge(instance, deadline)
         self._known: dict[Quantity, tuple[Term | None, Owners | None]] = {}
 
@@ -163,10 +172,8 @@ class Measurer:
             return owners is not None, owners
         if kind == "implies":
             premise, conclusion = quantity.notions
-            distinct = self._distinct_allocations(
-                ordered=involves(quantity, "round-robin") or tells_apart(premise + conclusion, "item")
-            )
-            owners = next((A for A in distinct if not judge.holds(A, conclusion) and judge.holds(A, premise)), None)
+            offered = chain(self.suspects, distinct_allocations(judge, premise + conclusion))
+            owners = next((A for A in offered if not judge.holds(A, conclusion) and judge.holds(A, premise)), None)
             return owners is None, owners
         owners, *others = (self.allocations[name] for name in quantity.allocations)
         if kind == "welfare":
@@ -178,21 +185,34 @@ class Measurer:
             return all(beats(atom.family, *gains) for atom in quantity.notion), owners
         return instance.value(quantity.agents[0], bundles_of(owners, instance.n)[quantity.agents[-1]]), None
 
-    def _distinct_allocations(self, ordered: bool) -> Iterator[Owners]:
-        """Copies of an item are told apart only if their order matters."""
-        types = [[j] for j in range(self.instance.m)] if ordered else item_types(self.judge.gains)
-        items = [j for copies in types for j in copies]
-        for deal in product(*(combinations_with_replacement(range(self.instance.n), len(c)) for c in types)):
-            self.judge.deadline.check()
-            owner = dict(zip(items, (i for part in deal for i in part), strict=True))
-            yield tuple(owner[j] for j in range(self.instance.m))
+
+def _alike(judge: Judge, notion: Notion) -> list[list[int]]:
+    """Copies of an item are told apart only if their order matters."""
+    in_order = any(atom.family == "round-robin" for atom in notion) or tells_apart(notion, "item")
+    return item_types(judge.gains, apart=in_order)
 
 
-def is_counterexample(statement: Term, instance: Instance) -> bool:
-    return Measurer(instance).holds(statement) is False
+def count_distinct(judge: Judge, notion: Notion) -> int:
+    return math.prod(math.comb(len(copies) + judge.instance.n - 1, len(copies)) for copies in _alike(judge, notion))
 
 
-def explain(statement: Term, instance: Instance) -> Counterexample | None:
+def distinct_allocations(judge: Judge, notion: Notion) -> Iterator[Owners]:
+    """One of each class of allocations that the notion cannot tell apart."""
+    types, agents = _alike(judge, notion), range(judge.instance.n)
+    items = [j for copies in types for j in copies]
+    # `product` first writes out the ways to deal each type.
+    judge.deadline.check(min(10**18, sum(math.comb(len(copies) + len(agents) - 1, len(copies)) for copies in types)))
+    for deal in product(*(combinations_with_replacement(agents, len(copies)) for copies in types)):
+        judge.deadline.check(3 + len(items) / 4)
+        owner = dict(zip(items, (i for part in deal for i in part), strict=True))
+        yield tuple(owner[j] for j in range(len(items)))
+
+
+def is_counterexample(statement: Term, instance: Instance, suspects: Iterable[Owners] = ()) -> bool:
+    return Measurer(instance, suspects=suspects).holds(statement) is False
+
+
+def explain(statement: Term, instance: Instance, suspects: Iterable[Owners] = ()) -> Counterexample | None:
     """The instance as a counterexample, if it is one."""
-    measurer = Measurer(instance)
+    measurer = Measurer(instance, suspects=suspects)
     return measurer.explain(statement) if measurer.holds(statement) is False else None

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from typing import Generic, NamedTuple, TypeVar
 
 _BIDI = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
+# In characters, beside the names of the agents.
+_PAGE_WIDTH = 90
+Cell = TypeVar("Cell")
 
 
 def plain(text: object) -> str:
@@ -24,10 +29,52 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
-def matrix_cells(rows: Sequence[Sequence[object]]) -> list[list[str]]:
-    """Rows of values under a header of item numbers."""
-    header = ["", *(f"item {j + 1}" for j in range(len(rows[0])))]
-    return [header, *([f"agent {i + 1}", *map(str, row)] for i, row in enumerate(rows))]
+def is_large(n: int, m: int) -> bool:
+    """Whether an instance is printed with its copies counted."""
+    return max(n, m) > 8
+
+
+class Panel(NamedTuple, Generic[Cell]):
+    """Some columns of a matrix, under the names of their items."""
+
+    items: list[str]
+    agents: list[str]
+    rows: list[Sequence[Cell]]
+
+    def cells(self, write: Callable[[Cell], str] = str) -> list[list[str]]:
+        return [
+            ["", *self.items],
+            *([name, *map(write, row)] for name, row in zip(self.agents, self.rows, strict=True)),
+        ]
+
+
+def _named_runs(noun: str, lines: Iterable[Sequence[Cell]], joined: bool) -> list[tuple[str, Sequence[Cell]]]:
+    named, first = [], 1
+    for _, run in groupby(enumerate(lines), lambda entry: tuple(entry[1]) if joined else entry[0]):
+        (_, line), *copies = run
+        name = f"{noun}s {first}..{first + len(copies)} ×{1 + len(copies)}" if copies else f"{noun} {first}"
+        named.append((name, line))
+        first += 1 + len(copies)
+    return named
+
+
+def panels(rows: Sequence[Sequence[Cell]], write: Callable[[Cell], str] = str) -> list[Panel[Cell]]:
+    """A matrix in pieces that fit a page. In a large one, equal neighbours are written once, with their count."""
+    joined = is_large(len(rows), len(rows[0]))
+    pages: list[list[tuple[str, Sequence[Cell]]]] = []
+    room = 0
+    for name, column in _named_runs("item", zip(*rows, strict=True), joined):
+        width = 2 + max(len(name), *(len(write(cell)) for cell in column))
+        if not pages or (joined and width > room):
+            pages.append([])
+            room = _PAGE_WIDTH
+        pages[-1].append((name, column))
+        room -= width
+    found = []
+    for page in pages:
+        agents = _named_runs("agent", zip(*(column for _, column in page), strict=True), joined)
+        found.append(Panel([name for name, _ in page], [name for name, _ in agents], [row for _, row in agents]))
+    return found
 
 
 def aligned(cells: Iterable[Sequence[str]]) -> list[str]:

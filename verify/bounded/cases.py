@@ -9,13 +9,22 @@ from verify.bounded.goals import Case, Goal
 from verify.bounded.reductions import favourites, leader, merging, pivot, renaming
 
 
+def fixed_allocations(goal: Goal) -> tuple[bool, bool]:
+    """Whether its cases fix an optimal allocation, and whether they fix an anchor."""
+    return OPT in goal.quantities or goal.names_rival, goal.anchored is not None or pivot.applies(goal)
+
+
+def count_layouts(goal: Goal) -> int:
+    """Before agents are renamed."""
+    return 1 if goal.m is None else renaming.count(goal, goal.n ** sum(fixed_allocations(goal)), goal.m)
+
+
 def split(goal: Goal) -> list[Case]:
     """Cases that cover every instance of the goal, up to what the reductions allow.
 
     The kind of an item is who holds it in each allocation that a case fixes, and a layout is the kind of each item.
     """
-    has_optimal = OPT in goal.quantities or goal.names_rival
-    has_anchor = goal.anchored is not None or pivot.applies(goal)
+    has_optimal, has_anchor = fixed_allocations(goal)
     kinds = list(product(range(goal.n), repeat=has_optimal + has_anchor))
     if goal.m is None:
         layouts = [merging.layout(goal, kinds)]

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import combinations, permutations
 
 from fair.allocation import Owners, all_owners, bundles_of
+from fair.errors import Deadline
 from fair.notions import NOTIONS
 from fair.setting import Setting
 from symbolic.terms import Term, add, all_of, any_of, eq, ge, greatest, gt, le, least, lt, mul, negate
@@ -29,6 +30,8 @@ class Valuation:
     ranks: Sequence[Term] = ()
     # Runs of items along which the first agent's values do not rise. With ranks, her ties go the way of the run too.
     chains: Sequence[Items] = ()
+    # Grounding reports its work to this.
+    limit: Deadline = field(default_factory=Deadline, compare=False)
     _sums: dict[tuple[int, tuple[int, ...]], Term] = field(default_factory=dict, compare=False)
 
     @property
@@ -112,6 +115,7 @@ def _picked_in_turn(v: Valuation, bundles: Bundles, any_ties: bool) -> Term:
     def from_here(order: Sequence[int], left: Items) -> Term:
         if not left:
             return True
+        v.limit.check(10 + 6 * len(left))
         i = order[(v.m - len(left)) % v.n]
         options = left if any_ties or not v.ranks else v.candidates(i, left, largest=not v.setting.chores)
         return any_of(

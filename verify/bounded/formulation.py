@@ -12,6 +12,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from fair.allocation import Owners, all_owners, bundles_of
+from fair.errors import Deadline
 from fair.notions import Atom, Notion
 from symbolic import terms
 from symbolic.exact import rational
@@ -77,12 +78,12 @@ def proof_from_json(case: Case, entry: Mapping[str, Any]) -> CaseProof:
 class Formulation:
     """With `written_out` no binder becomes an unknown, so the values alone decide every formula."""
 
-    def __init__(self, case: Case, attempt: int, written_out: bool = False) -> None:
+    def __init__(self, case: Case, attempt: int, written_out: bool = False, limit: Deadline | None = None) -> None:
         self.case, self.goal, self.attempt = case, case.goal, Attempt(attempt)
         self.rescaled = self.attempt.wants_rescaling and rescaling.applies(case)
         self.trimmed = self.rescaled and trimming.applies(case)
         self.premises: list[Term] = []
-        self.valuation = self._values()
+        self.valuation = self._values(limit or Deadline())
         most = math.inf if written_out or self.rescaled else self.attempt.most_written_out
         self.grounder = Grounder(self.valuation, most)
         self._polarity = Polarity(self.grounder)
@@ -105,7 +106,7 @@ class Formulation:
         lowered = self._lowering.formula(formula)
         return all_of([lowered, *self._lowering.definitions[known:]])
 
-    def _values(self) -> Valuation:
+    def _values(self, limit: Deadline) -> Valuation:
         case, n, setting, linear = self.case, self.goal.n, self.goal.setting, self.attempt.is_linear
         chance = self.attempt.chance()
         rows: list[list[Term]] = []
@@ -128,7 +129,7 @@ class Formulation:
         rows = rows * (n // len(rows))
         self.premises += [self._class(rows), *sorting.premises(case)]
         scales = rescaling.scales(rows) if self.rescaled else []
-        return Valuation(rows, setting, scales, sorting.ranks(case), sorting.chains(case))
+        return Valuation(rows, setting, scales, sorting.ranks(case), sorting.chains(case), limit)
 
     def _class(self, rows: list[list[Term]]) -> Term:
         setting = self.goal.setting
@@ -206,6 +207,7 @@ class Formulation:
         if is_relaxed or (self.trimmed and kind != "bound"):
             return True
         if kind == "attained":
+            v.limit.check(20 * v.n**v.m)
             return any_of(all_of([self._member(notion, A), eq(v.welfare(A), measure)]) for A in all_owners(v.n, v.m))
         if quantity.kind == "best":
             extreme = implies(self._member(notion, owners), v.no_worse(measure, v.welfare(owners)))

@@ -229,6 +229,7 @@ class Grounder:
         """Each turn of a `for` and of those inside it, once: whether it is taken, the body, and the variables."""
         _, keep, inner = loop.args
         for holds, member in self._candidates(loop, given, once=True):
+            self.v.limit.check(15)
             inside = {**given, loop.value: member}
             if (taken := all_of([holds, self.truth(keep, inside)])) is False:
                 continue

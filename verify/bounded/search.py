@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from fair.allocation import Owners
 from fair.errors import Deadline, InputError
 from fair.instance import Instance
 from verify.bounded.formulation import CaseProof, Formulation, Lemma
@@ -14,8 +15,8 @@ from verify.bounded.grounding import TooLarge
 from verify.bounded.heuristics.attempts import LINEAR
 from verify.bounded.heuristics.refinement import Model, all_at_once
 from verify.bounded.numbers import NotACount
-from verify.solver.session import Point, Session
-from verify.statements import is_counterexample
+from verify.solver.session import Point, Ration, Session
+from verify.statements import Measurer
 
 Rows = Sequence[Sequence[int | Fraction]]
 
@@ -27,6 +28,8 @@ class Outcome:
     proof: CaseProof | None = None
     instance: Instance | None = None
     reason: str = ""
+    # The allocation of the instance that the case took to be fair, if any.
+    suspect: Owners = ()
     # From a linear search: the model of the instance, and the lemmas so far.
     point: Point = field(default_factory=dict)
     lemmas: tuple[Lemma, ...] = ()
@@ -44,10 +47,15 @@ def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
     return outcome
 
 
-def search(case: Case, attempt: int) -> Outcome:
-    formulation = Formulation(case, attempt)
-    session, statement = Session(formulation.attempt.method(case.goal)), case.goal.statement
-    deadline = Deadline(None if attempt == LINEAR else formulation.attempt.seconds)
+def search(case: Case, attempt: int, ration: Ration | None = None) -> Outcome:
+    """Raises Unfinished if a ration runs out."""
+    return refine(Formulation(case, attempt, limit=ration.meter if ration else None), ration)
+
+
+def refine(formulation: Formulation, ration: Ration | None) -> Outcome:
+    case, attempt = formulation.case, formulation.attempt.number
+    session, statement = Session(formulation.attempt.method(case.goal), ration), case.goal.statement
+    deadline = ration.meter if ration else Deadline(None if attempt == LINEAR else formulation.attempt.seconds)
     session.add(formulation.premises)
     if session.check().status != "sat":
         return Outcome(reason="vacuous: no instance meets the premises")
@@ -62,14 +70,15 @@ def search(case: Case, attempt: int) -> Outcome:
             return Outcome(proof=CaseProof(case, attempt, tuple(lemmas)))
         if status != "sat":
             return Outcome(reason="z3 gave no answer")
-        model = Model(formulation, point)
+        model = Model(formulation, point, ration.meter if ration else None)
         lemma = next((lemma for lemma in model.urgent_lemmas() if lemma not in lemmas), None)
         if case.goal.nonlinear:
             candidates = filter(None, (_in_setting(near, case) for near in _variants(model)))
-            if found := next((near for near in candidates if is_counterexample(statement, near)), None):
-                return Outcome(instance=found)
+            measurers = (Measurer(near, None, model.measurer.judge.deadline, [model.anchor]) for near in candidates)
+            if found := next((near.instance for near in measurers if near.holds(statement) is False), None):
+                return Outcome(instance=found, suspect=model.anchor)
         elif not lemma and model.measurer.holds(statement) is False and (found := _in_setting(model.instance, case)):
-            return Outcome(instance=found, point=point, lemmas=tuple(lemmas))
+            return Outcome(instance=found, suspect=model.anchor, point=point, lemmas=tuple(lemmas))
         lemma = lemma or next((lemma for lemma in model.other_lemmas() if lemma not in lemmas), None)
         if lemma is None or (formula := formulation.lemma(lemma)) is True or deadline.passed():
             return Outcome(reason="z3's model could be neither confirmed nor ruled out")

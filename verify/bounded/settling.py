@@ -22,8 +22,10 @@ from verify.bounded.cases import split
 from verify.bounded.formulation import CaseProof, proof_from_json
 from verify.bounded.goals import Case, Goal
 from verify.bounded.heuristics.attempts import LINEAR, Attempt, first_attempt
+from verify.bounded.rationing import in_turn
 from verify.bounded.search import Outcome, search_portfolio
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
+from verify.run.meter import longest_wait
 from verify.run.worker import TIME_UP, Failure
 
 _ATTEMPTS_A_TASK = 4
@@ -43,6 +45,8 @@ class Settlement:
     proof: GoalProof | None = None
     broken: tuple[Case, Outcome] | None = None
     reason: str = ""
+    # Counted only under a limit on work.
+    work: float = 0.0
 
 
 def settle(engine: Engine, goal: Goal, patience: Patience = UNTIL_TIME_IS_UP, first: str = "") -> Settlement:
@@ -82,7 +86,18 @@ def _raise_the_slip(atom: Atom, instance: Instance) -> None:
         atom.custom.holds(judge, *allocations)
 
 
+def _close_in_turn(engine: Engine, goal: Goal, work: float) -> Settlement:
+    turns = engine.call(in_turn, goal, work, seconds=longest_wait(work))
+    if isinstance(turns, Failure):
+        return Settlement(reason=turns.reason, work=work)
+    for _ in turns.proofs:
+        engine.on_case()
+    return Settlement(GoalProof(goal, turns.proofs) if turns.proofs else None, turns.broken, turns.reason, turns.work)
+
+
 def _close_cases(engine: Engine, goal: Goal, patience: Patience, first: str) -> Settlement:
+    if patience.work is not None:
+        return _close_in_turn(engine, goal, patience.work)
     cases = engine.call(split, goal, seconds=patience.seconds)
     if isinstance(cases, Failure):
         return Settlement(reason=cases.reason)

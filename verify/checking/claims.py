@@ -11,9 +11,10 @@ from verify.bounded.settling import GoalProof
 from verify.checking.acknowledgement import acknowledge
 from verify.checking.ceilings import contradiction
 from verify.checking.context import Context
-from verify.checking.lower_bounds import bound_and_price, ruled_out
+from verify.checking.lower_bounds import ruled_out
 from verify.checking.parts import all_parts, owed
 from verify.checking.price_curves import with_price_curve
+from verify.checking.reaches import bound_and_price
 from verify.checking.second_opinion import cross_checked
 from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation

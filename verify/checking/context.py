@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from verify.claims.model import Claim
 from verify.claims.obligations import Obligation
 from verify.effort import Effort
+from verify.hunt.known import Source
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
 from verify.scope import Scope, is_searchable
 from verify.sizes import Size
@@ -20,6 +21,8 @@ class Context:
     effort: Effort
     # Whether to compute the data for a report's plots.
     plots: bool = False
+    # The instances and families of the claim's file, for the hunt.
+    sources: tuple[Source, ...] = ()
 
     @property
     def scope(self) -> Scope:
@@ -29,21 +32,21 @@ class Context:
     def agents(self) -> range:
         return self.scope.agents.up_to(self.effort.most_agents)
 
-    def _is_asked_for(self, n: int) -> bool:
+    def is_asked_for(self, n: int) -> bool:
         ends = self.scope.items.high is not None or self.effort.name in self.claim.reach
         return self.scope.finite or (ends and n == self.scope.agents.low)
 
     def items(self, n: int, nonlinear: bool) -> list[int]:
         """The sizes that were asked for; where the scope has no end, those that the effort allows."""
         most = self.effort.most_items(n, nonlinear)
-        if self._is_asked_for(n):
+        if self.is_asked_for(n):
             return list(self.scope.items.up_to(self.claim.reach.get(self.effort.name, most)))
         first = self.scope.items.low
         allowed = range(first, max(most, first if n == self.scope.agents.low else 0) + 1)
         return [m for m in allowed if self.scope.has(n, m) and is_searchable(n, m)]
 
     def patience(self, n: int) -> Patience:
-        return UNTIL_TIME_IS_UP if self._is_asked_for(n) else self.effort.patience
+        return UNTIL_TIME_IS_UP if self.is_asked_for(n) else self.effort.patience
 
     def covers_scope(self, sizes: Iterable[Size]) -> bool:
         done, items = set(sizes), self.scope.items

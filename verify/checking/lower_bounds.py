@@ -2,57 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any
 
 from fair.numbers import decimal_text
-from symbolic import exact, terms
+from symbolic import exact
 from symbolic.display import show
-from symbolic.families import Rows
 from symbolic.terms import Quantity, Term
-from verify.bounded.settling import GoalProof
 from verify.bounded.suprema.examples import Examiner, as_term
 from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.checking.ceilings import Ceiling, Group, ceiling_below, named_sizes
 from verify.checking.context import Context
+from verify.checking.hunted_witnesses import WitnessHunt
+from verify.checking.reaches import Reach, bound_and_price
 from verify.claims.obligations import Obligation
-from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
+from verify.results import Finding, Hunted, Part, PriceClaim, Verdict
 from verify.run.worker import TIME_UP, Failure
-from verify.scope import Scope, runs
+from verify.scope import runs
 from verify.sizes import Size, at_size, sizes_text
-from verify.solver.script import Query
 from verify.statements import involves
-
-
-@dataclass(frozen=True)
-class Reach:
-    """A ratio that is attained or approached with n agents and m items, or as m grows."""
-
-    price: Quantity
-    n: int
-    m: int | None
-    value: Term
-    how: str = ""
-    # False if it rests on formulas that were checked only at some sizes.
-    firm: bool = True
-    values: Rows | None = None
-    evidence: tuple[GoalProof | Query, ...] = ()
-    # What the search found, with the keys of a witness.
-    found: Mapping[str, Any] | None = None
-
-
-@dataclass
-class Witnessed:
-    """What a claim's witnesses show: the ratios that they reach, and instances on which a denied statement fails."""
-
-    reaches: list[Reach] = field(default_factory=list)
-    examples: list[tuple[Term, Counterexample]] = field(default_factory=list)
-
-    def example(self, denied: Term, scope: Scope) -> Counterexample | None:
-        offered = (found for statement, found in self.examples if statement == denied)
-        return next((f for f in offered if f.instance and scope.has(f.instance.n, f.instance.m)), None)
 
 
 @dataclass
@@ -61,16 +29,10 @@ class _Supremum:
 
     reach: Reach | None = None
     ceiling: Ceiling | None = None
+    hunted: Hunted | None = None
     searched: list[Supremum] = field(default_factory=list)
     # The sizes at which the search did not get to an answer, each with the reason.
     unfinished: dict[Size, str] = field(default_factory=dict)
-
-
-def bound_and_price(obligation: Obligation) -> tuple[Term, Quantity]:
-    assert terms.is_op(obligation.term, "<=")
-    bound, price = obligation.term.args
-    assert isinstance(price, Quantity)
-    return bound, price
 
 
 def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[Reach]) -> Part:
@@ -92,8 +54,14 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
         result = _Supremum(max(enough, key=lambda reach: reach.firm, default=None))
         # A sampled family may mislead. Where merging goods bounds the price for every m, that has the last word.
         doubtful = result.reach and not result.reach.firm and survives_merging(price, context.claim.setting)
+        hunt = WitnessHunt(context, price, group, target)
+        result.reach = result.reach or hunt.briefly()
         if result.reach is None or doubtful:
             _search(context, price, group, target, result)
+        if result.reach is None and result.ceiling is None:
+            # After one miss the verdict is unknown whatever the other groups give.
+            result.reach = None if missed else hunt.in_full()
+            result.hunted = hunt.summary()
         if result.ceiling is not None:
             attained = (r.witness for r in result.searched if r.witness and r.value == result.ceiling.bound)
             found = tuple(islice(attained, 1))
@@ -120,6 +88,7 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
         evidence=tuple(proof for reach in shown for proof in reach.evidence),
         found=tuple(reach.found for reach in shown if reach.found),
         cut_short=any(result.unfinished for result in missed),
+        hunt=missed[0].hunted if missed else None,
     )
 
 

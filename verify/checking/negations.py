@@ -37,4 +37,5 @@ def negated(obligation: Obligation, inner: Sequence[Part]) -> Part:
     known = decisive.verdict is Verdict.BOUNDED and decisive.kind != "lower bound"
     coverage = f"no example at {decisive.coverage}" if known else decisive.coverage
     stops = [finding.message for settled in inner if settled.cut_short for finding in settled.findings]
-    return replace(part, coverage="; ".join([coverage, *stops]), cut_short=any(settled.cut_short for settled in inner))
+    cut_short = any(settled.cut_short for settled in inner)
+    return replace(part, coverage="; ".join([coverage, *stops]), cut_short=cut_short, hunt=decisive.hunt)

@@ -13,8 +13,9 @@ from symbolic.display import show
 from symbolic.terms import Term
 from verify.checking.acknowledgement import acknowledge
 from verify.checking.context import Context, Owed
-from verify.checking.lower_bounds import Witnessed, check_lower_bound
+from verify.checking.lower_bounds import check_lower_bound
 from verify.checking.negations import negated
+from verify.checking.reaches import Witnessed
 from verify.checking.universal import check_universal, refuted_by
 from verify.claims.obligations import Obligation, obligations
 from verify.results import Finding, Part, Verdict

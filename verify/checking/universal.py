@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
+from fair.allocation import Owners
 from fair.instance import Instance
 from symbolic import exact, terms
 from symbolic.display import show
@@ -14,21 +17,27 @@ from verify.bounded.goals import Goal
 from verify.bounded.reductions.merging import merged_statement
 from verify.bounded.restating import restated
 from verify.bounded.settling import GoalProof, settle
-from verify.bounded.shrinking import paddings, shrink
 from verify.checking.context import Context
+from verify.checking.further_sizes import go_further, resting_sizes
+from verify.checking.hunting import beside, quarry_of
+from verify.checking.presenting import presented
 from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
+from verify.hunt.outcome import summary
+from verify.hunt.tracking import Record
 from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
 from verify.run.engine import Engine, Patience
 from verify.run.worker import Failure
 from verify.sizes import Size, at_size, sizes_text
 from verify.solver.arithmetic import prove
 from verify.solver.script import Query
-from verify.statements import Measurer, PriceBound, as_price_bound, explain, involves, is_counterexample
+from verify.statements import Measurer, PriceBound, as_price_bound, involves
 
 MERGING_LEMMA = "every m by the merging lemma, from at most n² merged goods"
 _MAX_TIGHTENINGS = 40
 _FEW_AGENTS = 3
+# An instance on which a statement fails, with the allocations that may show it.
+Broken = tuple[Instance, Sequence[Owners]]
 
 
 def check_universal(context: Context, obligation: Obligation, sizes: Sequence[Size] | None = None) -> Part:
@@ -38,8 +47,12 @@ def check_universal(context: Context, obligation: Obligation, sizes: Sequence[Si
         text = show(obligation.term)
         return Part(obligation.kind, text, Verdict.PROVED, "nothing exceeds inf", formula=obligation.term)
     check = _Check(context, obligation)
-    check.run(check.plan() if sizes is None else sizes)
-    return check.part()
+    if sizes is not None:
+        check.run(context.engine, sizes)
+        return check.part()
+    record = beside(context, obligation.term, partial(check.run, plan=check.plan()), check.go_further)
+    check.keep_resting_sizes()
+    return check.part() if record is None else check.after_hunt(record)
 
 
 def refuted_by(context: Context, obligation: Obligation, counterexample: Counterexample) -> Part:
@@ -62,6 +75,8 @@ class _Check:
         self.fails = False
         self.counterexample: Counterexample | None = None
         self.vacuity = Vacuity(self.plain)
+        # What the last of the further sizes took.
+        self.work = 0.0
 
     def plan(self) -> list[Size]:
         """The sizes with the fewest allocations first. Merging goods goes before the sizes that it would spare."""
@@ -73,20 +88,70 @@ class _Check:
                 costs[n, m] = max(n**m, costs.get((n, None), 0))
         return sorted(costs, key=costs.__getitem__)
 
-    def run(self, plan: Sequence[Size]) -> None:
+    def run(self, engine: Engine, plan: Sequence[Size]) -> bool:
+        """Whether that settles the statement."""
         waiting = deque(plan)
         while waiting and not self.fails:
             n, m = waiting.popleft()
             if (n, None) in self.proved or (m is not None and any(k == n and j for k, j in self.gaps)):
                 continue
             if m is not None:
-                self._one_size(n, m)
+                self._one_size(engine, n, m, self.context.patience(n))
                 continue
             # The attempt may well fail, and what comes after it must still get its turn.
-            engine = self.context.engine.within_portion(1 / 2) if waiting else self.context.engine
-            self._any_number_of_items(engine, n)
-            if waiting and engine.stopped and not self.context.engine.stopped:
+            hurried = engine.within_portion(1 / 2) if waiting else engine
+            self._any_number_of_items(hurried, n)
+            if waiting and hurried.stopped and not engine.stopped:
                 waiting.append((n, None))
+        return self._is_settled
+
+    @property
+    def _is_settled(self) -> bool:
+        return self.counterexample is not None or self.context.covers_scope(self.proved)
+
+    def go_further(self, engine: Engine) -> bool:
+        def attempt(n: int, m: int, work: float) -> float | None:
+            if self.fails or engine.stopped or any(k == n and j for k, j in self.gaps):
+                return None
+            self.work = 0
+            self._one_size(engine, n, m, Patience(work=work))
+            # Nobody asked for this size, so there is nothing to warn of.
+            self.gaps.pop((n, m), None)
+            return self.work if (n, m) in self.proved else None
+
+        go_further(self.context, self.statement, self.proved, attempt)
+        return self._is_settled
+
+    def keep_resting_sizes(self) -> None:
+        resting = resting_sizes(self.context, self.proved)
+        if self.proved and not resting:
+            reason = f"only {sizes_text(self.proved)} was decided, with fewer items than agents"
+            advice = "" if self.gaps else "; give the items, or more effort"
+            self.gaps = {(0, 0): "; ".join([reason + advice, *self.gaps.values()])}
+        self.proved = resting
+        self.evidence = [e for e in self.evidence if isinstance(e, Query) or (e.goal.n, e.goal.m) in resting]
+
+    def after_hunt(self, record: Record) -> Part:
+        if record.catch is not None and self.counterexample is None:
+            instance, suspects, seen = record.catch
+            if {(instance.n, instance.m), (instance.n, None)} & set(self.proved):
+                message = (
+                    f"fairbound's own error: {show(self.statement)} is proved at {instance.n}×{instance.m}, yet fails"
+                )
+                self._lose(message)
+                fault = Finding(message, counterexample=Counterexample(instance), excusable=False)
+                return replace(self.part(), findings=(fault,))
+            self._refute(instance, suspects)
+            self.counterexample = self.counterexample and replace(self.counterexample, origin=seen.origin)
+        part = self.part()
+        if record.catch is not None or part.verdict in (Verdict.PROVED, Verdict.REFUTED):
+            return part
+        hunted = summary(quarry_of(self.context, self.statement), record)
+        warning = Finding(
+            f"{part.statement}: the hunt passed over instances on which it has no value: {record.undefined}", "warning"
+        )
+        findings = (*part.findings, *([warning] if record.undefined else []))
+        return replace(part, hunt=hunted, findings=findings, cut_short=part.cut_short or bool(hunted.cut_short))
 
     def _merged(self, n: int) -> Term | None:
         most = self.context.scope.items.high
@@ -100,14 +165,15 @@ class _Check:
             return
         if n > max(_FEW_AGENTS, self.context.scope.agents.low):
             engine = engine.within(patience.seconds / 4)
-        found = self._decide(engine, stronger, (n, None), patience)
+        broken = self._decide(engine, stronger, (n, None), patience)
         if (n, None) in self.proved:
             self.details = {MERGING_LEMMA: None, **self.details}
-        if found is None:
+        if broken is None:
             return
+        found = broken[0]
         sized, items = at_size(self.statement, n, None), self.context.scope.items
         is_the_same = stronger == at_size(self.plain, n, None)
-        small = _presented(self.context, sized, found, items.low)
+        small = presented(self.context.engine, sized, *broken, items.low)
         if small is not None and small.instance is not None and small.instance.m in items:
             self.fails, self.counterexample = True, small
         elif small is None and is_the_same and found.m in items:
@@ -115,19 +181,22 @@ class _Check:
         elif small is None and is_the_same and found.m < items.low:
             self.details[f"it fails at {n}×{found.m}, outside the scope; padded, that instance shows nothing"] = None
 
-    def _one_size(self, n: int, m: int) -> None:
+    def _one_size(self, engine: Engine, n: int, m: int, patience: Patience) -> None:
+        if (found := self._decide(engine, at_size(self.statement, n, m), (n, m), patience)) is not None:
+            self._refute(*found)
+
+    def _refute(self, instance: Instance, suspects: Sequence[Owners]) -> None:
+        n, m = instance.n, instance.m
+        least = m if "m" in terms.variables(self.statement) else self.context.scope.items.low
         sized = at_size(self.statement, n, m)
-        found = self._decide(self.context.engine, sized, (n, m), self.context.patience(n))
-        if found is not None:
-            least = m if "m" in terms.variables(self.statement) else self.context.scope.items.low
-            self.fails, self.counterexample = True, _presented(self.context, sized, found, least)
-            if self.counterexample is None:
-                self._lose(f"a counterexample at {n}×{m} was found, but its re-check did not finish")
+        self.fails, self.counterexample = True, presented(self.context.engine, sized, instance, suspects, least)
+        if self.counterexample is None:
+            self._lose(f"a counterexample at {n}×{m} was found, but its re-check did not finish")
 
     def _lose(self, reason: str) -> None:
         self.fails, self.proved, self.gaps = True, [], {(0, 0): reason}
 
-    def _decide(self, engine: Engine, statement: Term, size: Size, patience: Patience) -> Instance | None:
+    def _decide(self, engine: Engine, statement: Term, size: Size, patience: Patience) -> Broken | None:
         """Record a proof at this size, or why there is none, or return an instance on which the statement fails."""
         bound = as_price_bound(statement)
         irrational = bound if bound is not None and not terms.is_number(bound.bound) else None
@@ -139,6 +208,7 @@ class _Check:
             below = None if irrational is None else exact.rational_between(floor, irrational.bound)
             asked = statement if irrational is None or below is None else PriceBound(irrational.price, below).statement
             outcome = settle(engine, Goal(asked, self.context.claim.setting, *size), patience)
+            self.work += outcome.work
             if outcome.proof is not None:
                 if irrational is not None and below is not None and not self._show_below(below, irrational.bound):
                     break
@@ -150,13 +220,13 @@ class _Check:
                 reason = outcome.reason
                 break
             if irrational is None:
-                return instance
+                return instance, [outcome.broken[1].suspect]
             reached = engine.call(_measure, instance, irrational.price)
             if isinstance(reached, Failure) or reached is None:
                 reason = reached.reason if isinstance(reached, Failure) else reason
                 break
             if exact.compare(reached, irrational.bound) > 0:
-                return instance
+                return instance, []
             floor = terms.div(terms.add(reached, terms.mul(999, irrational.bound)), 1000)
         self.gaps[size] = f"{size[0]}×{size[1] or 'm'} is undecided: {reason}"
         return None
@@ -203,22 +273,3 @@ class _Check:
 
 def _measure(instance: Instance, quantity: Quantity) -> Term | None:
     return Measurer(instance).value(quantity)
-
-
-def _padded_counterexample(statement: Term, instance: Instance, least_items: int) -> Counterexample | None:
-    return next(filter(None, (explain(statement, padded) for padded in paddings(instance, least_items))), None)
-
-
-def _small_counterexample(statement: Term, instance: Instance, least_items: int) -> Counterexample | None:
-    found = _padded_counterexample(statement, instance, least_items)
-    if found is None or found.instance is None:
-        return None
-    return explain(statement, shrink(found.instance, lambda small: is_counterexample(statement, small), least_items))
-
-
-def _presented(context: Context, statement: Term, instance: Instance, least_items: int) -> Counterexample | None:
-    """Shrunk and re-checked by `fair` alone. A little time is granted past the deadline, so that it is not lost."""
-    found = context.engine.call(_small_counterexample, statement, instance, least_items)
-    if isinstance(found, Failure):
-        found = context.engine.with_grace().call(_padded_counterexample, statement, instance, least_items)
-    return None if isinstance(found, Failure) else found

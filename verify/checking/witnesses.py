@@ -13,8 +13,8 @@ from symbolic.terms import Op, Quantity, Term
 from verify.checking.acknowledgement import acknowledge
 from verify.checking.all_sizes import Extrapolation, extrapolate
 from verify.checking.context import Context, Owed
-from verify.checking.lower_bounds import Reach, Witnessed, bound_and_price
 from verify.checking.members import Checked, Examined, dimensions, examine, point_text
+from verify.checking.reaches import Reach, Witnessed, bound_and_price
 from verify.claims.model import Formula, Witness
 from verify.claims.obligations import Obligation
 from verify.claims.witnesses import size_text

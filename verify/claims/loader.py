@@ -50,7 +50,7 @@ def bundled() -> dict[str, Path]:
     return {path.name.removesuffix(_SUFFIX): path for path in sorted(folder.glob(f"*{_SUFFIX}"))}
 
 
-def _document(source: Source) -> dict[str, Any]:
+def parsed(source: Source) -> dict[str, Any]:
     name, papers = source_name(source), bundled()
     if isinstance(source, str) and source in papers and not Path(source).is_file():
         source = papers[source]
@@ -62,13 +62,13 @@ def _document(source: Source) -> dict[str, Any]:
 def load(source: Source) -> ClaimFile:
     """A file, standard input for "-", or the name of a bundled paper."""
     with located(name := source_name(source)):
-        return read_document(_document(source), name)
+        return read_document(parsed(source), name)
 
 
 def load_notions(source: Source) -> Library:
     """The [[notion]] tables of a file. Its claims, if it has any, are not read."""
     with located(source_name(source)):
-        document = _document(source)
+        document = parsed(source)
         _top_level(document)
         if not (library := _read_notions(document)):
             raise InputError("it has no table headed [[notion]]")

@@ -165,6 +165,10 @@ def _read_sizes(entry: Any) -> list[dict[str, int]]:
     return [dict(zip(ranges, counts, strict=True)) for counts in product(*ranges.values())]
 
 
+def listed_sizes(given: Any) -> list[dict[str, int]]:
+    return [size for entry in (given if isinstance(given, list) else [given]) for size in _read_sizes(entry)]
+
+
 def _read_family(fields: Fields, parameters: list[str]) -> tuple[Family, tuple[Member, ...]]:
     sizes = [size for group in fields.each("sizes", _read_sizes) for size in group]
     if not 1 <= len(sizes) <= MAX_SIZES or not sizes[0] or any(set(size) != set(sizes[0]) for size in sizes):

@@ -58,6 +58,7 @@ def check(
     only: Annotated[list[str] | None, Option(metavar="ID", help="Check only this claim; may be repeated.")] = None,
     effort: Annotated[str, Option(metavar="LEVEL", help="quick or full.")] = "quick",
     require: Annotated[str | None, Option(metavar="VERDICT", help="Fail below proved, or below bounded.")] = None,
+    hunt: o.Hunt = None,
     timeout: o.Timeout = None,
     jobs: o.Jobs = None,
     work: o.Work = None,
@@ -105,7 +106,7 @@ def check(
                 *files or (), statement=claim, agents=agents, items=items, chores=chores, welfare=welfare,
                 normalised=not no_normalise, valuations=valuations, only=only or (), effort=effort, require=require,
                 timeout=timeout, jobs=jobs, work=work, scheduler=scheduler, cross_check=cross_check,
-                plots=html is not None, progress=progress, notions=notions,
+                plots=html is not None, progress=progress, notions=notions, hunt=hunt,
             )  # fmt: skip
         report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
         steps = [partial(emit, json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))]
@@ -126,6 +127,7 @@ def worst(
     no_normalise: o.NoNormalise = False,
     valuations: o.Valuations = "additive",
     notions: o.Notions = None,
+    hunt: o.Hunt = None,
     timeout: o.Timeout = None,
     jobs: o.Jobs = None,
     work: o.Work = None,
@@ -143,7 +145,7 @@ def worst(
         results = verify.worst_by_items(
             notion, agents, items, strong=strong, chores=chores, welfare=welfare, normalised=not no_normalise,
             valuations=valuations, timeout=timeout, jobs=jobs, work=work, scheduler=scheduler,
-            cross_check=cross_check, progress=progress, notions=notions,
+            cross_check=cross_check, progress=progress, notions=notions, hunt=hunt,
         )  # fmt: skip
     emit(json, lambda: as_json.worst(results), lambda: terminal.worst_screen(results))
     raise typer.Exit(overall_exit_code(found.exit_code for found in results))

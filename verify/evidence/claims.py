@@ -9,8 +9,8 @@ from functools import partial
 from fair.setting import Setting
 from symbolic.display import show
 from verify.checking.context import Context
-from verify.checking.lower_bounds import Witnessed
 from verify.checking.parts import Job, instance_jobs, owed, support_jobs, witness_parts
+from verify.checking.reaches import Witnessed
 from verify.claims.model import Claim
 from verify.claims.obligations import Obligation
 from verify.effort import Effort

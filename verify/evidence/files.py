@@ -7,7 +7,7 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from fair.allocation import as_allocation
+from fair.allocation import Allocation, as_allocation
 from fair.errors import InputError
 from fair.instance import Instance
 from fair.setting import Setting
@@ -63,8 +63,15 @@ def read_counterexample(text: str) -> Counterexample:
         return Counterexample(None, (), point, stored["statement"])
     rows = [[_stored_number(str(value)) for value in row] for row in stored["values"]]
     instance = Instance.of(rows, Setting(**stored["setting"]))
-    named = {name: as_allocation(instance, [list(map(str, b)) for b in v]) for name, v in stored["allocations"].items()}
-    facts = tuple(Fact(fact["name"], fact["value"]) for fact in stored["facts"])
+
+    def allocation(bundles: list[list[Any]]) -> Allocation:
+        return as_allocation(instance, [list(map(str, bundle)) for bundle in bundles])
+
+    named = {name: allocation(bundles) for name, bundles in stored["allocations"].items()}
+    facts = tuple(
+        Fact(fact["name"], fact["value"], allocation(fact["allocation"]) if fact.get("allocation") else None)
+        for fact in stored["facts"]
+    )
     return Counterexample(instance, facts, point, stored["statement"], named)
 
 
@@ -79,7 +86,8 @@ def fault_of_counterexample(text: str, notions: list[Any]) -> str:
     try:
         if found.instance is None:
             return "the statement holds here, so it is no counterexample" if exact.holds(statement, found.point) else ""
-        measurer = Measurer(found.instance, {name: given.owners for name, given in found.allocations.items()})
+        named = {name: given.owners for name, given in found.allocations.items()}
+        measurer = Measurer(found.instance, named, suspects=found.suspects)
         if measurer.holds(statement, found.point):
             return "the statement holds here, so it is no counterexample"
     except exact.Undefined:

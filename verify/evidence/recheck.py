@@ -68,7 +68,7 @@ class _Folder:
         full = "full" in str(index["command"]).replace("=", " ").partition("--effort")[2].split()[:1]
         # The sizes go by the effort of the run. Whatever is proved again gets all the patience there is.
         effort = effort_named(index.get("effort", "full" if full else "quick"))
-        self.effort = replace(effort, patience=EFFORTS["full"].patience)
+        self.effort = replace(effort, patience=EFFORTS["full"].patience, further=0, hunt=0)
 
     def _intact_files(self, path: Path) -> dict[str, str]:
         texts = {}

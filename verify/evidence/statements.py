@@ -17,9 +17,10 @@ from verify.bounded.restating import restated
 from verify.bounded.settling import settle
 from verify.checking.ceilings import contradiction
 from verify.checking.context import Context
-from verify.checking.lower_bounds import Witnessed, bound_and_price, check_lower_bound
+from verify.checking.lower_bounds import check_lower_bound
 from verify.checking.negations import OPPOSITE
 from verify.checking.parts import discharge, witness_parts
+from verify.checking.reaches import Witnessed, bound_and_price
 from verify.checking.universal import check_universal
 from verify.checking.vacuity import Vacuity
 from verify.claims.loader import read_claim
@@ -98,7 +99,7 @@ def _require_example(context: Context, denied: list[Obligation], stated: Stated,
     if stated.coverage != coverage.format(instance.n, instance.m):
         raise Overstated(f"its counterexample is {instance.n}×{instance.m}")
     universal = (obligation.term for obligation in denied if obligation.kind in ("statement", "upper bound"))
-    calls = [(at_size(statement, instance.n, instance.m), instance) for statement in universal]
+    calls = [(at_size(statement, instance.n, instance.m), instance, found.suspects) for statement in universal]
     answers = context.engine.map(is_counterexample, calls)
     if True not in answers:
         if failure := next((answer for answer in answers if isinstance(answer, Failure)), None):

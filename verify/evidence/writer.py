@@ -102,6 +102,6 @@ class _Files:
             **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
             "goals": [self._goal(claim_id, entry) for entry in part.evidence if isinstance(entry, GoalProof)],
             "queries": [self._query(claim_id, entry) for entry in part.evidence if isinstance(entry, Query)],
-            "found": [{key: value for key, value in table.items() if key != "asserts"} for table in part.found],
+            "found": [_as_json({key: table[key] for key in table if key != "asserts"}) for table in part.found],
             "counterexample": found and self._save("counterexamples/{}.json", claim_id, as_json.dumps(found)),
         }

@@ -18,7 +18,7 @@ from symbolic.language.applied import Applied
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
-from verify.results import ClaimResult, Counterexample, Finding, Part, Recheck, Report
+from verify.results import Approach, ClaimResult, Counterexample, Finding, Hunted, Part, Recheck, Report
 
 if TYPE_CHECKING:
     from verify.bounded.suprema.supremum import Supremum
@@ -59,6 +59,7 @@ def counterexample(found: Counterexample | None) -> Json | None:
         "values": [list(map(str, row)) for row in instance.values] if instance else None,
         "setting": asdict(instance.setting) if instance else None,
         "statement": found.statement,
+        "origin": found.origin,
         "point": {name: str(value) for name, value in found.point.items()},
         "allocations": {name: bundles(instance, allocation) for name, allocation in found.allocations.items()},
         "facts": [
@@ -78,10 +79,23 @@ def _finding(finding: Finding) -> Json:
     return {**keys, "counterexample": counterexample(finding.counterexample)}
 
 
+def _approach(near: Approach) -> Json:
+    return {"price": show(near.price), "bound": show(near.bound), "agents": near.n, "items": near.m}
+
+
+def _hunt(hunted: Hunted) -> Json:
+    return {
+        **{key: getattr(hunted, key) for key in ("instances", "most_agents", "most_items", "cut_short")},
+        "closest": hunted.closest and _approach(hunted.closest),
+        "climbing": {letter: list(map(_approach, climb)) for letter, climb in hunted.climbing.items()},
+    }
+
+
 def _part(part: Part) -> Json:
     return {
         **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
         "cut_short": part.cut_short,
+        "hunt": part.hunt and _hunt(part.hunt),
         "derived": [{"label": label, "formula": show(term)} for label, term in part.derived],
         "values": None if part.values is None else [list(map(show, row)) for row in part.values],
         "counterexample": counterexample(part.counterexample),

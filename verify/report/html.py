@@ -9,10 +9,10 @@ from symbolic.display import show
 from symbolic.language.nodes import Node
 from symbolic.language.writing import write
 from symbolic.terms import Term, is_op, quantities
-from verify.report import charts, wording
+from verify.report import charts, hunts, wording
 from verify.report.notation import FlowingMathML, MathML
 from verify.results import Report
-from verify.text import plain
+from verify.text import panels, plain
 
 _ONE_LINE = 40
 
@@ -41,8 +41,9 @@ def render(report: Report) -> str:
         lstrip_blocks=True,
     )
     environment.filters["math"] = _math
+    environment.filters["panels"] = lambda rows: panels(rows, show)
     environment.filters["definition"] = _definition
     anchors = {id(claim): f"claim-{number}" for number, claim in enumerate(report.claims, 1)}
     return environment.get_template("report.html").render(
-        report=report, wording=wording, charts=charts, anchor=lambda claim: anchors[id(claim)]
+        report=report, wording=wording, charts=charts, hunts=hunts, anchor=lambda claim: anchors[id(claim)]
     )

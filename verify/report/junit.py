@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
+from verify.report import hunts
 from verify.report.wording import (
     counterexample_lines,
     definition_line,
@@ -30,7 +31,7 @@ def render(report: Report) -> str:
             ElementTree.SubElement(case, _OUTCOMES[claim.exit_code], message=text.partition("\n")[0]).text = text
         elif reason := known_reason(claim):
             ElementTree.SubElement(case, "skipped", message=f"known: {reason}")
-        said = [f"{claim.verdict}: {'; '.join(claim.coverage)}", *reading_lines(claim)]
+        said = [f"{claim.verdict}: {'; '.join(claim.coverage)}", *hunts.of_claim(claim), *reading_lines(claim)]
         said += map(definition_line, claim.own_definitions)
         said += [line for text, found in examples_of(claim) for line in (text, *counterexample_lines(found))]
         ElementTree.SubElement(case, "system-out").text = "\n".join(map(plain, said))

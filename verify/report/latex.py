@@ -8,7 +8,7 @@ from symbolic.language.writing import write
 from verify.report import wording
 from verify.report.notation import FlowingLaTeX, LaTeX, latex_text
 from verify.results import Counterexample, Report, SummaryEntry
-from verify.text import matrix_cells, plain
+from verify.text import panels, plain
 
 
 def _text(text: object) -> str:
@@ -41,10 +41,8 @@ def _entry(entry: SummaryEntry) -> str:
 
 def _counterexample(found: Counterexample) -> list[str]:
     table = []
-    if found.instance:
-        table = _tabular(
-            "l" + "r" * found.instance.m, [list(map(_text, row)) for row in matrix_cells(found.instance.values)]
-        )
+    for panel in panels(found.instance.values) if found.instance else ():
+        table += _tabular("l" + "r" * len(panel.items), [list(map(_text, row)) for row in panel.cells()])
     facts = [rf"\item {_text(line)}" for line in wording.facts_of(found)]
     return [*table, *([r"\begin{itemize}", *facts, r"\end{itemize}"] if facts else [])]
 

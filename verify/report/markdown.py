@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 
 from symbolic.display import show
 from symbolic.language.writing import text_of
-from verify.report import wording
+from verify.report import hunts, wording
 from verify.results import ClaimResult, Counterexample, Part, Report, SummaryEntry
-from verify.text import matrix_cells, plain
+from verify.text import panels, plain
 
 # Whatever could begin markup, a link, a mention or a formula.
 _MARKUP = re.compile(r"[\\`*_\[\]<>|#!~&$@]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=\d)[.)](?=\s|$)", re.IGNORECASE)
@@ -29,7 +29,7 @@ def _table(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _matrix(values: Sequence[Sequence[object]]) -> list[str]:
-    return _table([list(map(_text, row)) for row in matrix_cells(values)])
+    return [line for panel in panels(values) for line in _table([list(map(_text, row)) for row in panel.cells()])]
 
 
 def _bullets(lines: Iterable[str]) -> list[str]:
@@ -64,12 +64,15 @@ def _claim(claim: ClaimResult) -> list[str]:
     return lines + [line for part in claim.parts for line in _part(part)]
 
 
+def _covered(claim: ClaimResult) -> str:
+    return _text("; ".join([*claim.coverage, *hunts.of_claim(claim)]))
+
+
 def render(report: Report) -> str:
     lines = [f"# {_text(report.title)}", "", f"**{wording.headline(report)}**", ""]
     for section, claims in report.sections.items():
         rows = [
-            [_text(c.id), "; ".join(map(_code, c.statements)), _text(c.scope), c.verdict, _text("; ".join(c.coverage))]
-            for c in claims
+            [_text(c.id), "; ".join(map(_code, c.statements)), _text(c.scope), c.verdict, _covered(c)] for c in claims
         ]
         lines += [_text(f"{section}{': ' if section else ''}{wording.tally(claims)}"), ""]
         lines += _table([["id", "claim", "scope", "verdict", "covered"], *rows])

@@ -23,7 +23,7 @@ from symbolic.display import show
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
-from verify.report import wording
+from verify.report import hunts, wording
 from verify.results import ClaimResult, Recheck, Report, Verdict
 from verify.text import counted, plain
 
@@ -84,7 +84,8 @@ def _claim_row(claim: ClaimResult) -> list[str | Text]:
         *claim.statements[1:],
     ]
     verdict = f"{claim.verdict} (known)" if claim.known and claim.verdict is Verdict.REFUTED else claim.verdict
-    return [claim.id, _lines(statements), _text(verdict, _COLOURS[claim.verdict]), _lines(claim.coverage)]
+    covered = [*claim.coverage, *hunts.of_claim(claim)]
+    return [claim.id, _lines(statements), _text(verdict, _COLOURS[claim.verdict]), _lines(covered)]
 
 
 def check_screen(report: Report, verbose: bool = False) -> Screen:
@@ -102,7 +103,16 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
             )
             derived = (f"{label} {show(term)}" for label, term in part.derived)
             screen += _indented(
-                filter(None, [part.coverage, *part.details, *derived, *(f"assumed: {a}" for a in part.assumed)])
+                filter(
+                    None,
+                    [
+                        part.coverage,
+                        hunts.of_part(part),
+                        *part.details,
+                        *derived,
+                        *(f"assumed: {a}" for a in part.assumed),
+                    ],
+                )
             )
     if findings := wording.all_findings(report):
         screen += [Text(), Text("Findings", "bold")]

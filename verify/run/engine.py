@@ -23,10 +23,14 @@ _GRACE_SECONDS = 0.9
 
 @dataclass(frozen=True)
 class Patience:
-    """How long one linear case may run, and how many attempts a nonlinear one gets."""
+    """How long one linear case may run, and how many attempts a nonlinear one gets.
+
+    With `work`, the only limit is that many seconds of metered work for all the cases together.
+    """
 
     seconds: float = math.inf
     attempts: int = 200
+    work: float | None = None
 
 
 UNTIL_TIME_IS_UP = Patience()
@@ -51,6 +55,10 @@ class Engine:
     def within_portion(self, fraction: float) -> Engine:
         """With this much of the time that is left."""
         return replace(self, deadline=self.deadline.portion(fraction))
+
+    def apart(self) -> Engine:
+        """With a share of its own inside this one, which can be abandoned by itself."""
+        return replace(self, share=Share(self.share))
 
     def side_by_side(
         self, jobs: Sequence[Callable[[Engine], Result]], on_done: Callable[[], None] = lambda: None

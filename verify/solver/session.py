@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from symbolic.terms import Term
+from verify.run.meter import Meter
 from verify.solver.script import Script
 
 # Configurations: z3's core, kept between checks for linear queries, with either of its simplex solvers, and afresh for
@@ -15,6 +16,8 @@ LINEAR_METHODS = ("simplex", "older-simplex")
 METHODS = (*LINEAR_METHODS, "core", "default", "ordered-nlsat")
 # A truth is 0 or 1.
 Point = dict[str, Fraction]
+# Work in the steps of a Meter. z3 counts its own resources, which go further in a linear query.
+_STEPS_A_CHECK, _STEPS_A_CHARACTER, _RESOURCES_A_STEP = 600, 1, {True: 16, False: 0.5}
 
 
 class Answer(NamedTuple):
@@ -24,10 +27,23 @@ class Answer(NamedTuple):
     point: Point
 
 
-def _solver(method: str, fresh: bool) -> Any:
+class Ration(NamedTuple):
+    """A limit on work, and a z3 context with no history that could sway the count."""
+
+    meter: Meter
+    context: Any
+
+
+def fresh_context() -> Any:
     import z3
 
-    context = z3.Context() if fresh else z3.main_ctx()
+    return z3.Context()
+
+
+def _solver(method: str, context: Any) -> Any:
+    import z3
+
+    context = context or z3.main_ctx()
     if method == "default":
         return z3.Solver(ctx=context)
     if method == "ordered-nlsat":
@@ -71,28 +87,53 @@ def _check(solver: Any, script: Script, seconds: float | None) -> Answer:
 
 def decide_text(text: str, method: str, seconds: float | None = None, script: Script | None = None) -> Answer:
     """Decide a whole query in a context of its own, so that nothing that ran before can sway it."""
-    solver = _solver(method, fresh=True)
+    solver = _solver(method, fresh_context())
     solver.from_string(text)
     return _check(solver, script or Script(), seconds)
+
+
+def _resources_used(solver: Any) -> int:
+    statistics = solver.statistics()
+    return int(statistics.get_key_value("rlimit count")) if "rlimit count" in statistics.keys() else 0  # noqa: SIM118
+
+
+def _metered_check(solver: Any, script: Script, meter: Meter, resources_a_step: float) -> Answer:
+    """Raises Unfinished if the work runs out."""
+    meter.check(_STEPS_A_CHECK + 25 * len(script.symbols))
+    before = _resources_used(solver)
+    solver.set("rlimit", max(1, int(min(meter.left() * 1e6 * resources_a_step, 2**31))))
+    # Arithmetic on long algebraic numbers is not counted, so time is the last resort.
+    answer = _check(solver, script, 1 + 5 * meter.left())
+    if answer.status == "unknown":
+        meter.check(meter.left() * 1e6 + 1)
+    meter.spend((_resources_used(solver) - before) / resources_a_step)
+    return answer
 
 
 class Session:
     """A query that grows. Linear ones keep their solver; nonlinear ones get a fresh one for each check."""
 
-    def __init__(self, method: str) -> None:
-        self.method = method
+    def __init__(self, method: str, ration: Ration | None = None) -> None:
+        self.method, self.ration = method, ration
         self.script = Script()
-        self._solver = _solver(method, fresh=False) if method in LINEAR_METHODS else None
+        self._solver = _solver(method, ration and ration.context) if method in LINEAR_METHODS else None
 
     def add(self, assertions: Iterable[Term]) -> None:
         text = self.script.add(assertions)
+        if self.ration:
+            self.ration.meter.check(_STEPS_A_CHARACTER * len(text))
         if self._solver is not None:
             self._solver.from_string(text)
 
     def check(self, seconds: float | None = None) -> Answer:
-        if self._solver is None:
-            return decide_text(self.script.text(logic_of(self.method)), self.method, seconds, self.script)
-        return _check(self._solver, self.script, seconds)
+        """With a ration, that is the only limit."""
+        solver = self._solver
+        if solver is None:
+            solver = _solver(self.method, self.ration.context if self.ration else fresh_context())
+            solver.from_string(self.script.text(logic_of(self.method)))
+        if self.ration is None:
+            return _check(solver, self.script, seconds)
+        return _metered_check(solver, self.script, self.ration.meter, _RESOURCES_A_STEP[self._solver is not None])
 
 
 def logic_of(method: str) -> str:

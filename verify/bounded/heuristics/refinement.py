@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import combinations, islice, permutations, product
 
 from fair.allocation import Owners, all_owners, totals
+from fair.errors import Deadline
 from fair.instance import Instance
 from fair.predicates import Judge, beats
 from symbolic import exact, terms
@@ -40,18 +41,20 @@ def all_at_once(formulation: Formulation, so_far: Sequence[Lemma]) -> list[Lemma
 class Model:
     """A model as an exact instance. Its items are put in the order of their ranks, if the query has ranks."""
 
-    def __init__(self, formulation: Formulation, point: Point) -> None:
+    def __init__(self, formulation: Formulation, point: Point, limit: Deadline | None = None) -> None:
         self.formulation, self.point, self.goal = formulation, point, formulation.goal
         ranks = formulation.valuation.ranks
         self.order = sorted(range(formulation.case.m), key=lambda j: point.get(str(ranks[j]), 0) if ranks else j)
         rows = [[row[j] for j in self.order] for row in formulation.values_at(point)]
         self.instance = Instance.of(rows, replace(self.goal.setting, valuations="additive"))
-        self.measurer = Measurer(self.instance)
         self.gains = self.instance.gains
         self.optimal, self.anchor = (
             tuple(owners[j] for j in self.order) if owners else ()
             for owners in (formulation.case.optimal, formulation.case.anchor)
         )
+        self.measurer = Measurer(self.instance, None, limit, [self.anchor])
+        self.limit = self.measurer.judge.deadline
+        self.limit.spend(40 * self.instance.n * self.instance.m)
 
     def _lemma(self, kind: str, slot: int, owners: Owners) -> Lemma:
         return Lemma(kind, slot, tuple(owner for _, owner in sorted(zip(self.order, owners, strict=True))))
@@ -72,7 +75,7 @@ class Model:
         if self.formulation.grounder.unknowns:
             in_order = self.order == sorted(self.order)
             values = self.formulation.values_at(self.point)
-            judge = self.measurer.judge if in_order else Judge(Instance.of(values, self.instance.setting))
+            judge = self.measurer.judge if in_order else Judge(Instance.of(values, self.instance.setting), self.limit)
             yield from instance_lemmas(self.formulation.grounder, judge, self.point)
         if leader.of(self.goal) is leader.Leader.MINDS_THE_ANCHOR:
             per_agent = tuple(filter(is_per_agent, self.goal.anchor_notion))
@@ -132,7 +135,9 @@ class Model:
         def merit(_: Owners, each: Sequence[int]) -> int | None:
             return evenness(each) if score(each) >= least else None
 
-        return _nearest([self.anchor or self.optimal], self.gains, merit, lambda A: judge.holds(A, quantity.notion))
+        return _nearest(
+            [self.anchor or self.optimal], self.measurer.judge, merit, lambda A: judge.holds(A, quantity.notion)
+        )
 
     def _better_rotation(self) -> Owners | None:
         """The anchor's bundles in other hands, with more welfare and no less for the worst-off agent."""
@@ -157,7 +162,7 @@ class Model:
         if atom.family != "nash" or relaxed:
             if self.optimal and merit(self.optimal, totals(self.gains, self.optimal)) is not None:
                 return self.optimal
-            if nearby := _nearest([self.anchor, *_rotations(self.anchor, self.goal.n)], self.gains, merit):
+            if nearby := _nearest([self.anchor, *_rotations(self.anchor, self.goal.n)], self.measurer.judge, merit):
                 return nearby
         complaint = self.measurer.judge.complaint(self.anchor, (atom,))
         return None if complaint is None else complaint.better
@@ -172,7 +177,7 @@ class Model:
             return min(each) if standing(owners, each) > held else None
 
         held = standing(self.anchor, totals(self.gains, self.anchor))
-        return _nearest([self.anchor, *_rotations(self.anchor, self.goal.n)], self.gains, merit, radius=1)
+        return _nearest([self.anchor, *_rotations(self.anchor, self.goal.n)], self.measurer.judge, merit, radius=1)
 
 
 def _rotations(owners: Owners, n: int) -> list[Owners]:
@@ -182,7 +187,7 @@ def _rotations(owners: Owners, n: int) -> list[Owners]:
 
 def _nearest(
     centres: Sequence[Owners],
-    gains: tuple[tuple[int, ...], ...],
+    judge: Judge,
     merit: Callable[[Owners, Sequence[int]], int | None],
     accepts: Callable[[Owners], bool] = lambda _: True,
     radius: int | None = None,
@@ -191,6 +196,7 @@ def _nearest(
 
     `merit` also gets each agent's total. `accepts` is for a test that is too slow to put every allocation through.
     """
+    gains = judge.gains
     n, m, tried = len(gains), len(centres[0]), 0
     starts = [(centre, totals(gains, centre)) for centre in centres]
     for distance in range((m if radius is None else radius) + 1):
@@ -205,6 +211,7 @@ def _nearest(
                 if (value := merit(candidate := tuple(owners), each)) is not None:
                     found.append((value, candidate))
                 tried += 1
+                judge.deadline.spend(4)
             if tried > SCAN_BUDGET:
                 break
         best = next((candidate for _, candidate in sorted(found, reverse=True) if accepts(candidate)), None)

@@ -22,9 +22,13 @@ class TooManyCases(Exception):
     pass
 
 
+def count(goal: Goal, kinds: int, m: int) -> int:
+    return math.comb(kinds + m - 1, m) if goal.items_alike else int(kinds**m)
+
+
 def layouts(goal: Goal, kinds: list[Kind], m: int, named: int) -> Iterator[Layout]:
     """The least layout of each class. The first `named` agents keep their names, as the leader does."""
-    if (math.comb(len(kinds) + m - 1, m) if goal.items_alike else len(kinds) ** m) > MAX_CASES:
+    if count(goal, len(kinds), m) > MAX_CASES:
         raise TooManyCases(f"{goal.n}×{m} splits into more than {MAX_CASES:,} cases")
     named = named if goal.agents_alike else goal.n
     renamings = [(*range(named), *rest) for rest in permutations(range(named, goal.n))]

@@ -1,0 +1,98 @@
+"""Hunt for a witness of a lower bound: an instance that reaches it, or a known family whose limit does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from fair.errors import InputError
+from fair.instance import Instance
+from symbolic import exact
+from symbolic.display import show
+from symbolic.families import Family
+from symbolic.terms import Op, Quantity, Term
+from verify.checking.ceilings import Group
+from verify.checking.context import Context
+from verify.checking.hunting import hunt_for, known_to, quarry_of
+from verify.checking.reaches import Reach
+from verify.claims.loader import read_claim
+from verify.claims.obligations import Obligation
+from verify.hunt.known import Source
+from verify.hunt.outcome import summary
+from verify.hunt.tracking import Record
+from verify.results import Hunted
+from verify.scope import Counts, Scope
+from verify.statements import PriceBound
+
+# The seconds of work that go before the solver's search.
+_BRIEF = 0.6
+# A family is worth taking to its limit if a member came this near.
+_NEAR = 0.9
+_WITNESS_KEYS = ("values", "copies", "agents", "items", "sizes", "let", "where", "limit", "allocations")
+
+
+class WitnessHunt:
+    """For one of the suprema that a lower bound speaks of."""
+
+    def __init__(self, context: Context, price: Quantity, group: Group, target: Term) -> None:
+        (n, m), whole = group, context.scope
+        scope = Scope(Counts(n, n) if n else whole.agents, Counts(m, m) if m else whole.items)
+        self.context, self.price, self.target = context, price, target
+        self.quarry = quarry_of(context, PriceBound(price, target, strict=True).statement, scope)
+        self.record = Record()
+
+    def briefly(self) -> Reach | None:
+        return self._instance(min(_BRIEF, self.context.effort.hunt), with_probes=False)
+
+    def in_full(self) -> Reach | None:
+        return self._family() or self._instance(self.context.effort.hunt, with_probes=True) or self._family()
+
+    def summary(self) -> Hunted | None:
+        return summary(self.quarry, self.record) if self.context.effort.hunt else None
+
+    def _instance(self, work: float, with_probes: bool) -> Reach | None:
+        if not work:
+            return None
+        self.record = hunt_for(self.context, self.quarry, work, with_probes)
+        if self.record.catch is None:
+            return None
+        instance, _, seen = self.record.catch
+        assert seen.price is not None
+        how = "on an instance found by search" + (f", derived from {seen.origin}" if seen.origin else "")
+        return Reach(self.price, *seen.size, seen.price, how, values=instance.values, found=_as_witness(instance))
+
+    def _family(self) -> Reach | None:
+        near = {seen.origin for seen in self.record.best.values() if seen.nearness >= _NEAR}
+        for source in known_to(self.context) if near else ():
+            if source.credit in near and source.limit and source.table:
+                with suppress(InputError):
+                    if reach := next(self._limits_of(source, source.table), None):
+                        return reach
+        return None
+
+    def _limits_of(self, source: Source, given: Mapping[str, Any]) -> Iterator[Reach]:
+        """It is checked like a witness of the claim's own, with nothing of what its file says of it."""
+        from verify.checking.witnesses import check_witnesses
+
+        table, scope, claim = (
+            {key: given[key] for key in _WITNESS_KEYS if key in given},
+            self.quarry.scope,
+            self.context.claim,
+        )
+        if isinstance(source.values, Family):
+            table["sizes"] = [dict(size) for size in source.sizes if size.get("n", scope.agents.low) in scope.agents]
+        witnesses = read_claim({**claim.table, "witness": table}, claim.file, claim.library).witnesses
+        context = replace(self.context, claim=replace(claim, scope=scope, witnesses=witnesses), plots=False)
+        _, shown = check_witnesses(context, [(context, Obligation("lower bound", Op("<=", (self.target, self.price))))])
+        for reach in shown.reaches:
+            if reach.price == self.price and exact.compare(reach.value, self.target) >= 0:
+                yield replace(reach, how=f"{reach.how}, on the family of {source.credit}", found=table)
+
+
+def _as_witness(instance: Instance) -> dict[str, Any]:
+    runs = [(column, len(list(run))) for column, run in groupby(zip(*instance.values, strict=True))]
+    rows = zip(*(column for column, _ in runs), strict=True)
+    return {"values": [list(map(show, row)) for row in rows], "copies": [count for _, count in runs]}

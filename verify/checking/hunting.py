@@ -1,0 +1,101 @@
+"""The hunt as the checks use it: with the known instances, the solver's probes, and a turn beside the proof."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+from symbolic.terms import Term
+from verify.bounded.probes import probe
+from verify.bounded.restating import restated
+from verify.bounded.suprema.examples import Examiner
+from verify.bounded.suprema.supremum import Supremum
+from verify.checking.context import Context
+from verify.hunt.known import Source, bundled_sources, distinct
+from verify.hunt.rounds import hunt, smallest
+from verify.hunt.tracking import Quarry, Record
+from verify.run.engine import Engine
+from verify.run.worker import Failure
+from verify.scope import Counts, Scope
+from verify.statements import PriceBound
+
+# The hunt starts once the proof has ended, or has had this many seconds of the workers, or this part of the run.
+_HEAD_START, _PART_OF_THE_RUN = 4.0, 0.2
+# Seconds of work for the first lower bound of `worst`, at a small size and at a large one.
+_FIRST_BOUND = {False: 0.2, True: 3.0}
+
+
+def quarry_of(context: Context, statement: Term, scope: Scope | None = None) -> Quarry:
+    setting = context.claim.setting
+    return Quarry(restated(statement, setting), statement, setting, scope or context.scope, context.effort.allocations)
+
+
+def known_to(context: Context) -> tuple[Source, ...]:
+    return distinct([*context.sources, *bundled_sources()]) if context.effort.known_instances else ()
+
+
+def hunt_for(context: Context, quarry: Quarry, work: float, with_probes: bool = True) -> Record:
+    """A catch comes shrunk."""
+    record = hunt(context.engine, quarry, work, known_to(context), probe if with_probes else None)
+    return replace(record, catch=record.catch and smallest(context.engine, quarry, record.catch))
+
+
+def beside(
+    context: Context, statement: Term, prove: Callable[[Engine], bool], go_on: Callable[[Engine], bool]
+) -> Record | None:
+    """Run `prove` and then `go_on`, with a hunt beside them. Either may say that it has settled the statement.
+
+    A catch ends `prove`, which has no limit of its own, but not `go_on`, which may find a smaller counterexample.
+    """
+    if not context.effort.hunt:
+        if not prove(context.engine):
+            go_on(context.engine)
+        return None
+    proving, further, hunting = (context.engine.apart() for _ in range(3))
+    first_done = threading.Event()
+    head_start = min(_HEAD_START, context.engine.deadline.left() * _PART_OF_THE_RUN)
+
+    def solve(_: Engine) -> None:
+        try:
+            is_settled = prove(proving)
+            if not is_settled:
+                first_done.set()
+            if is_settled or (not proving.stopped and go_on(further)):
+                hunting.share.abandon()
+        finally:
+            first_done.set()
+
+    def chase(_: Engine) -> Record | None:
+        while not first_done.wait(0.05) and proving.share.used < head_start:
+            pass
+        if hunting.share.abandoned:
+            return None
+        record = hunt_for(replace(context, engine=hunting), quarry_of(context, statement), context.effort.hunt)
+        if record.catch is not None:
+            proving.share.abandon()
+        return None if record.catch is None and hunting.share.abandoned else record
+
+    try:
+        return context.engine.side_by_side([solve, chase])[1]
+    finally:
+        for engine in (proving, further, hunting):
+            engine.share.abandon()
+
+
+def with_first_bound(engine: Engine, task: Supremum, work: float | None) -> Supremum:
+    """With the worst case that a hunt at its size finds, if any."""
+    n, m, price = task.agents, task.items, task.price
+    is_large = n ** (m or n * n) > 256
+    work = _FIRST_BOUND[is_large] if work is None else work
+    if not work:
+        return task
+    # The hunt needs a bound to approach. This one is above nearly every finite price.
+    statement = PriceBound(price, n * n + 1).statement
+    quarry = Quarry(statement, statement, task.setting, Scope(Counts(n, n), Counts(m or 1, m or n * n)))
+    record = hunt(engine.within_portion(1 / 4), quarry, work, bundled_sources() if is_large else (), None)
+    nearest = max(record.best.values(), key=lambda seen: seen.nearness, default=None)
+    if nearest is None:
+        return task
+    example = engine.call(Examiner(price, task.setting).instance, quarry.rows_of(nearest.sketch))
+    return task if isinstance(example, Failure) else task.shown_by(example)

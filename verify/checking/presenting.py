@@ -1,0 +1,48 @@
+"""From an instance on which a statement fails to the counterexample that is reported."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fair.allocation import Owners
+from fair.errors import Unfinished
+from fair.instance import Instance
+from symbolic.terms import Term
+from verify.bounded.shrinking import paddings, shrink
+from verify.results import Counterexample
+from verify.run.engine import Engine
+from verify.run.meter import Meter
+from verify.run.worker import Failure
+from verify.statements import Measurer, explain
+
+# Past this many values, shrinking item by item would only break up the copies.
+_MOST_VALUES = 60
+_SECONDS_A_CANDIDATE = 0.5
+
+
+def _padded(statement: Term, instance: Instance, suspects: Sequence[Owners], least: int) -> Counterexample | None:
+    return next(filter(None, (explain(statement, padded, suspects) for padded in paddings(instance, least))), None)
+
+
+def _small(statement: Term, instance: Instance, suspects: Sequence[Owners], least: int) -> Counterexample | None:
+    found = _padded(statement, instance, suspects, least)
+    if found is None or found.instance is None or found.instance.n * found.instance.m > _MOST_VALUES:
+        return found
+
+    def still_fails(small: Instance) -> bool:
+        try:
+            return Measurer(small, None, Meter(_SECONDS_A_CANDIDATE), suspects).holds(statement) is False
+        except Unfinished:
+            return False
+
+    return explain(statement, shrink(found.instance, still_fails, least), suspects)
+
+
+def presented(
+    engine: Engine, statement: Term, instance: Instance, suspects: Sequence[Owners], least_items: int
+) -> Counterexample | None:
+    """Shrunk and re-checked by `fair` alone. A little time is granted past the deadline, so that it is not lost."""
+    found = engine.call(_small, statement, instance, suspects, least_items)
+    if isinstance(found, Failure):
+        found = engine.with_grace().call(_padded, statement, instance, suspects, least_items)
+    return None if isinstance(found, Failure) else found

@@ -1,0 +1,52 @@
+"""The ratios that witnesses and searches reach, to hold against a lower bound."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from symbolic import terms
+from symbolic.families import Rows
+from symbolic.terms import Quantity, Term
+from verify.bounded.settling import GoalProof
+from verify.claims.obligations import Obligation
+from verify.results import Counterexample
+from verify.scope import Scope
+from verify.solver.script import Query
+
+
+@dataclass(frozen=True)
+class Reach:
+    """A ratio that is attained or approached with n agents and m items, or as m grows."""
+
+    price: Quantity
+    n: int
+    m: int | None
+    value: Term
+    how: str = ""
+    # False if it rests on formulas that were checked only at some sizes.
+    firm: bool = True
+    values: Rows | None = None
+    evidence: tuple[GoalProof | Query, ...] = ()
+    # What the search found, with the keys of a witness.
+    found: Mapping[str, Any] | None = None
+
+
+@dataclass
+class Witnessed:
+    """What a claim's witnesses show: the ratios that they reach, and instances on which a denied statement fails."""
+
+    reaches: list[Reach] = field(default_factory=list)
+    examples: list[tuple[Term, Counterexample]] = field(default_factory=list)
+
+    def example(self, denied: Term, scope: Scope) -> Counterexample | None:
+        offered = (found for statement, found in self.examples if statement == denied)
+        return next((f for f in offered if f.instance and scope.has(f.instance.n, f.instance.m)), None)
+
+
+def bound_and_price(obligation: Obligation) -> tuple[Term, Quantity]:
+    assert terms.is_op(obligation.term, "<=")
+    bound, price = obligation.term.args
+    assert isinstance(price, Quantity)
+    return bound, price

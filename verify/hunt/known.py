@@ -1,0 +1,256 @@
+"""Known hard instances: each instance and witness of some claims, as data. What the claims say of them is not read."""
+
+from __future__ import annotations
+
+import heapq
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache, partial
+from itertools import groupby, islice, product
+from pathlib import Path
+from typing import Any
+
+from fair.errors import Deadline, InputError, Unfinished
+from fair.setting import Setting
+from symbolic import exact, terms
+from symbolic.families import MAX_CELLS, Family, Rows
+from symbolic.terms import INFINITY, Term
+from verify.claims.loader import bundled, parsed, read_claim
+from verify.claims.model import Claim, ClaimFile, Limit
+from verify.claims.witnesses import listed_sizes
+from verify.hunt import carrying
+from verify.hunt.sketches import Kind, Sketch
+from verify.hunt.tracking import Quarry, Record, Tracker
+from verify.scope import Scope
+
+# Squares are among them, as bounds in √n are often tight only there.
+_AGENTS = (2, 3, 4, 5, 6, 9, 16, 25, 36, 64)
+_NEAR = Fraction(1, 10**6)
+_GRID = (Fraction(1, 1000), Fraction(1, 10), Fraction(1, 3), Fraction(1, 2), Fraction(9, 10), 1, 2, 10, 1000, 0)
+_FIRST_TRY = 0.004
+_CLAIM_KEYS = ("id", "source", "instance", "copies", "chores", "welfare", "normalised", "valuations")
+_DATA_KEYS = ("values", "copies", "agents", "items", "let", "where", "limit")
+Size = Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A matrix or a family, with the range of its real parameters."""
+
+    setting: Setting
+    values: Rows | Family
+    where: Term = True
+    limit: Limit | None = None
+    sizes: tuple[Size, ...] = ({},)
+    credit: str = field(default="", compare=False)
+    # As its file has it, if it is a witness.
+    table: Mapping[str, Any] | None = field(default=None, compare=False)
+
+
+def sources_of(file: ClaimFile) -> tuple[Source, ...]:
+    return distinct(source for claim in file.claims for source in _sources_in(claim, file.title))
+
+
+def _sources_in(claim: Claim, title: str) -> Iterator[Source]:
+    credit = f"{claim.id} of {title}" + (f" ({claim.source.rstrip('.')})" if claim.source else "")
+    if claim.instance is not None:
+        yield Source(claim.setting, claim.instance.values, credit=credit)
+    tables = claim.table.get("witness", [])
+    for witness, table in zip(claim.witnesses, tables if isinstance(tables, list) else [tables], strict=True):
+        values, sizes = witness.family or witness.members[0].rows, tuple(member.size for member in witness.members)
+        yield Source(
+            claim.setting, values, witness.where.term if witness.where else True, witness.limit, sizes, credit, table
+        )
+
+
+def distinct(sources: Iterable[Source]) -> tuple[Source, ...]:
+    kept: dict[object, Source] = {}
+    for source in sources:
+        values = source.values
+        shape = (values.agents, values.items, values.blocks) if isinstance(values, Family) else values
+        kept.setdefault((shape, source.where, source.setting.chores), source)
+    return tuple(kept.values())
+
+
+@cache
+def bundled_sources() -> tuple[Source, ...]:
+    papers = sorted(bundled().values(), reverse=True)
+    return distinct(source for path in papers for source in _sources_alone(path))
+
+
+def _sources_alone(path: Path) -> Iterator[Source]:
+    """Reading all of a file takes several times as long as reading its instances, with one size of each family."""
+    document = parsed(path)
+    for table in document["claim"]:
+        witnesses = table.get("witness", [])
+        for given in witnesses if isinstance(witnesses, list) else [witnesses]:
+            bare = {key: given[key] for key in _DATA_KEYS if key in given}
+            sizes = listed_sizes(given["sizes"]) if "sizes" in given else [{}]
+            claim = _bare_claim(table, witness=bare | ({"sizes": sizes[0]} if sizes[0] else {}))
+            yield from (replace(s, sizes=tuple(sizes), table=given) for s in _sources_in(claim, document["title"]))
+        if "instance" in table:
+            yield from _sources_in(_bare_claim(table), document["title"])
+
+
+def _bare_claim(table: Mapping[str, Any], **more: Any) -> Claim:
+    return read_claim({"statement": "opt >= 0", **{key: table[key] for key in _CLAIM_KEYS if key in table}, **more})
+
+
+def _grown(counts: Sequence[int]) -> list[int]:
+    first, last = min(counts), max(counts)
+    return sorted({first, last, *(last * factor for factor in (2, 4, 8, 12, 25, 50, 100))})
+
+
+def _ladders(source: Source, scope: Scope) -> Iterator[list[Size]]:
+    """Lists of growing sizes: one along n, and one along the other sizes for each of a few n."""
+    listed = {name: [size[name] for size in source.sizes] for name in source.sizes[0]}
+    others = {name: _grown(counts) for name, counts in listed.items() if name != "n"}
+    steps = [dict(zip(others, counts, strict=True)) for counts in zip(*others.values(), strict=False)] or [{}]
+    if "n" not in listed:
+        yield [*steps]
+        return
+    agents = [n for n in sorted({*_AGENTS, scope.agents.low, scope.agents.high or 2}) if n in scope.agents]
+    for step in steps[:2]:
+        yield [{**step, "n": n} for n in agents]
+    for n in agents[:3] if others else ():
+        yield [{**step, "n": n} for step in steps[2:]]
+
+
+def _points(source: Source, size: Mapping[str, int]) -> Iterator[dict[str, Term]]:
+    """Points of the range of the real parameters, those next to the limit first."""
+    where = exact.substitute(source.where, size)
+    names = terms.variables(where)
+    options: list[Term] = [*_GRID]
+    if source.limit and names == [source.limit.variable]:
+        point = 1 / _NEAR if source.limit.point == INFINITY else exact.enclose(source.limit.point)[0]
+        options = [point.limit_denominator(10**7) + side * _NEAR for side in (1, -1)] + options
+    for values in product(options, repeat=len(names)):
+        with suppress(InputError):
+            if exact.holds(where, point_values := dict(zip(names, values, strict=True))):
+                yield point_values
+
+
+def member(source: Source, size: Size, quarry: Quarry, limit: Deadline, point: int = 0) -> Sketch | None:
+    """None where the source is no instance, or too large."""
+    try:
+        if isinstance(source.values, Family):
+            n, m = (exact.rational(count, size) for count in (source.values.agents, source.values.items))
+            if n * m > MAX_CELLS:
+                return None
+            limit.check(float(n * m))
+            rows = Family(source.values.agents, source.values.items, source.values.blocks, {}).at(size, limit).rows
+        else:
+            rows = source.values
+        known = {"n": len(rows), "m": len(rows[0]), **size}
+        if (values := next(islice(_points(source, known), point, None), None)) is None:
+            return None
+        limit.check(200 + len(rows) * len(rows[0]))
+        agents = [(row, len(list(run))) for row, run in groupby(rows)]
+        items = [(column, len(list(run))) for column, run in groupby(zip(*(row for row, _ in agents), strict=True))]
+        limit.spend(3 * len(agents) * len(items))
+        worth = cache(lambda cell: exact.rational(cell, {**known, **values}))
+        matrix = [[worth(column[g]) for column, _ in items] for g in range(len(agents))]
+    except InputError:
+        return None
+    copies = [count for _, count in items]
+    sums = [sum(map(operator.mul, row, copies)) for row in matrix]
+    if min(map(min, matrix)) < 0 or not all(sums):
+        return None
+    if source.setting.normalised:
+        matrix = [[value / total for value in row] for row, total in zip(matrix, sums, strict=True)]
+    units = [math.lcm(*(value.denominator for value in row)) for row in matrix]
+    if not quarry.setting.normalised or quarry.setting.valuations == "ternary":
+        units = [math.lcm(*units)] * len(units)
+    whole = ([int(value * unit) for value in row] for row, unit in zip(matrix, units, strict=True))
+    return Sketch(tuple(count for _, count in agents), tuple(map(Kind, zip(*whole, strict=True), copies)))
+
+
+Change = Callable[[Sketch], Sketch]
+
+
+def _more_agents(way: int, count: int, chores: bool, sketch: Sketch) -> Sketch:
+    return next(islice(carrying.with_agents(sketch, count or sketch.n, chores), way, None))
+
+
+def _up_to(way: int, scope: Scope, chores: bool, sketch: Sketch) -> Sketch:
+    return _more_agents(way, scope.agents.low - sketch.n, chores, sketch) if sketch.n < scope.agents.low else sketch
+
+
+def _changes(source: Source, quarry: Quarry) -> Iterator[tuple[float, Change]]:
+    """The ways to carry a source over, each with a handicap in the contest for work."""
+    chores, is_fixed = quarry.setting.chores, not isinstance(source.values, Family)
+    yield (0.1 if is_fixed and source.setting.chores == chores else 1), lambda sketch: sketch
+    if source.setting.chores != chores:
+        yield 2, carrying.turned
+    if quarry.setting.valuations == "positive":
+        yield 2, carrying.with_faint_zeros
+    yield 16, lambda sketch: carrying.with_items(sketch, 1)
+    yield 16, lambda sketch: carrying.with_items(sketch, sketch.n, worth=1)
+    for way in range(3):
+        if way and is_fixed and quarry.scope.agents.low > len(source.values):  # type: ignore[arg-type]
+            yield 0.5, partial(_up_to, way, quarry.scope, chores)
+        yield from ((handicap, partial(_more_agents, way, count, chores)) for handicap, count in ((16, 1), (24, 0)))
+
+
+@dataclass
+class _Line:
+    """One source carried over in one way, at growing sizes."""
+
+    source: Source
+    sizes: list[Size]
+    change: Change
+    handicap: float
+    point: int
+    seconds: float = _FIRST_TRY
+    nearness: float | None = None
+    # Whether each of its last few members was nearer than the one before.
+    rises: list[bool] = field(default_factory=lambda: [True])
+
+    @property
+    def turn(self) -> float:
+        """The least goes first: what is cheap, near to failing, and getting nearer."""
+        promise = max(0.4, 0.7 if self.nearness is None else self.nearness) ** 2
+        return self.seconds * self.handicap * (0.5 if self.rises[-1] else 2 if any(self.rises) else 16) / promise
+
+
+def _lines(sources: Sequence[Source], quarry: Quarry) -> Iterator[_Line]:
+    for source in sources:
+        for (handicap, change), sizes in product(_changes(source, quarry), _ladders(source, quarry.scope)):
+            yield _Line(source, list(sizes), change, handicap, 0)
+        for point in range(1, 4) if terms.variables(source.where) else ():
+            yield from (
+                _Line(source, sizes, lambda sketch: sketch, 16, point) for sizes in _ladders(source, quarry.scope)
+            )
+
+
+def try_known(quarry: Quarry, work: float, sources: Sequence[Source]) -> Record:
+    tracker = Tracker(quarry, work)
+    lines = [line for line in _lines(sources, quarry) if line.sizes]
+    waiting = sorted((line.turn, k) for k, line in enumerate(lines))
+    members: dict[object, Sketch | None] = {}
+    while waiting and not tracker.is_done:
+        line = lines[k := heapq.heappop(waiting)[1]]
+        key, seen, overran = (id(line.source), *line.sizes[0].items(), line.point), None, False
+        try:
+            if key not in members:
+                with tracker.meter.part(line.seconds) as meter:
+                    members[key] = member(line.source, line.sizes[0], quarry, meter, line.point)
+        except Unfinished:
+            overran = True
+        if (sketch := members.get(key)) is not None:
+            seen = tracker.visit(carrying.in_scope(line.change(sketch), quarry.scope), line.source.credit, line.seconds)
+            overran = tracker.overran
+        if overran:
+            line.seconds *= 6
+        else:
+            del line.sizes[0]
+        if seen is not None:
+            line.rises = [*line.rises[-2:], line.nearness is None or seen.nearness > line.nearness]
+            line.nearness, line.seconds = seen.nearness, max(_FIRST_TRY, 4 * seen.cost)
+        if line.sizes:
+            heapq.heappush(waiting, (line.turn, k))
+    return tracker.record

@@ -1,0 +1,64 @@
+"""What a hunt that found nothing has to say."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from symbolic import exact
+from verify.hunt.tracking import Quarry, Record, Sighting
+from verify.results import Approach, Hunted
+from verify.sizes import at_size
+from verify.statements import as_price_bound
+
+# Prices that differ by less than this part of themselves count as one.
+_NOISE = 1e-4
+# How much larger each size of a climb is than the last, and the least at which it ends.
+_STRIDE, _LEAST_END = {"n": 1.25, "m": 2.0}, {"n": 4, "m": 12}
+
+
+def summary(quarry: Quarry, record: Record) -> Hunted:
+    def approach(seen: Sighting) -> Approach:
+        bound = as_price_bound(at_size(quarry.statement, *seen.size))
+        assert bound is not None
+        assert seen.price is not None
+        return Approach(seen.price, bound.bound, *seen.size)
+
+    sizes = sorted(record.best)
+    priced = [record.best[size] for size in sizes if record.best[size].price is not None]
+    closest, climbs = None, {}
+    if priced:
+        top = max(seen.nearness for seen in priced)
+        closest = next(seen for seen in priced if seen.nearness >= top - abs(top) * _NOISE / 10)
+        as_many_agents = [seen for seen in priced if seen.size[0] == closest.size[0]]
+        climbs = {"n": _climb(priced, "n"), "m": _climb(as_many_agents, "m")}
+    return Hunted(
+        record.instances,
+        max(sizes, default=None),
+        max(sizes, key=lambda size: size[::-1], default=None),
+        closest and approach(closest),
+        {letter: tuple(map(approach, climb)) for letter, climb in climbs.items() if climb},
+        record.cut_short,
+    )
+
+
+def _climb(priced: Sequence[Sighting], letter: str) -> list[Sighting]:
+    """Three of the last sizes at which the price set a record, if it also drew nearer to the bound."""
+
+    def size(seen: Sighting) -> int:
+        return seen.size[letter == "m"]
+
+    def price(seen: Sighting) -> float:
+        return exact.approximate(seen.price or 0)
+
+    records: list[Sighting] = []
+    for seen in sorted(priced, key=lambda seen: (size(seen), -seen.nearness)):
+        if not records or price(seen) > price(records[-1]) * (1 + _NOISE):
+            records.append(seen)
+    chosen = [records[-1]]
+    for seen in reversed(records):
+        if len(chosen) < 3 and size(seen) * _STRIDE[letter] <= size(chosen[0]):
+            chosen.insert(0, seen)
+    rises = all(later.nearness > seen.nearness * (1 + _NOISE) for seen, later in pairwise(chosen))
+    is_long = len(chosen) == 3 and size(chosen[-1]) >= _LEAST_END[letter] and size(chosen[0]) * 8 >= size(chosen[1])
+    return chosen if rises and is_long and price(chosen[0]) > 1 else []

@@ -1,0 +1,88 @@
+"""Ask the solver: for counterexamples at the sizes where things break, and for the worst cases of small sizes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import product
+
+from fair.allocation import Owners
+from fair.errors import InputError
+from fair.instance import Instance
+from fair.setting import Setting
+from symbolic.terms import Term
+from verify.hunt.carrying import whole_rows
+from verify.hunt.nearness import tightened
+from verify.hunt.sketches import dealt, regrouped, sketch_of
+from verify.hunt.tracking import Quarry, Record, Sighting, Tracker
+from verify.run.meter import Meter
+from verify.scope import MAX_AGENTS, MAX_ITEMS, is_searchable
+
+Size = tuple[int, int]
+# Gives an instance of a size on which a statement fails, with an allocation to suspect; from some of the cases.
+Probe = Callable[[Term, Setting, Size, range, Meter], tuple[Instance, Owners] | None]
+_ASCENTS = 4
+_LIKELIEST, _OTHERS, _ALL = range(4), range(4, 24), range(24)
+
+
+def breaking_sizes(quarry: Quarry) -> list[Size]:
+    """The likeliest first: a price breaks near m = n, and an implication near m = 2n."""
+    scope = quarry.scope
+    ranked: dict[Size, float] = {}
+    for n in (n for n in range(2, MAX_AGENTS + 1) if n in scope.agents):
+        counts = [2 * n - 1, 2 * n + 1, 2 * n, n + 2, n] if quarry.has_implication else [n, 2 * n - 1, n + 1, 2 * n + 1]
+        for place, wanted in enumerate([*counts, 3 * n, 4 * n, 6 * n]):
+            m = min(max(wanted, scope.items.low), scope.items.high or MAX_ITEMS)
+            if m <= MAX_ITEMS and n**m > quarry.small:
+                ranked.setdefault((n, m), abs(n - max(4, scope.agents.low) - 0.3) + 0.6 * place)
+    return sorted(ranked, key=ranked.__getitem__)
+
+
+def probe_sizes(quarry: Quarry, work: float, probe: Probe, sizes: Sequence[Size]) -> Record:
+    """First the likeliest cases of each size, and then others."""
+    tracker = Tracker(quarry, work)
+    for cases, size in product((_LIKELIEST, _OTHERS), sizes):
+        with suppress(InputError):
+            if not tracker.is_done and (statement := tracker.statement_at(*size)) is not None:
+                _ask(tracker, probe, statement, size, cases, work / min(3, len(sizes)))
+    return tracker.record
+
+
+def worst_cases(quarry: Quarry, work: float, probe: Probe, best: Mapping[Size, Sighting]) -> Record:
+    """At each of a few small sizes, ask again and again for an instance that is nearer than the nearest so far."""
+    tracker, scope = Tracker(quarry, work), quarry.scope
+    agents = [n for n in (scope.agents.low, scope.agents.low + 1) if n in scope.agents]
+    sizes = [(n, m) for n in reversed(agents) for m in (2 * n - 1, n + 1) if scope.has(n, m) and is_searchable(n, m)]
+    for k, size in enumerate(sizes):
+        until = tracker.meter.used + tracker.meter.left() / (len(sizes) - k)
+        low, high = best[size].nearness if size in best else 0.0, 1.0
+        for _ in range(_ASCENTS):
+            level = Fraction(round(256 * (low + (high - low) / 2)), 256)
+            if tracker.is_done or tracker.meter.used >= until or not max(low, 0) < level < 1:
+                break
+            seen = None
+            with suppress(InputError):
+                statement = tracker.statement_at(*size)
+                if statement is not None and (harder := tightened(statement, level, quarry.setting)) is not None:
+                    seen = _ask(tracker, probe, harder, size, _ALL, until - tracker.meter.used)
+            low, high = (low, float(level)) if seen is None else (max(seen.nearness, float(level)), high)
+    return tracker.record
+
+
+def _ask(tracker: Tracker, probe: Probe, statement: Term, size: Size, cases: range, seconds: float) -> Sighting | None:
+    with tracker.meter.part(seconds) as meter:
+        found = probe(statement, tracker.quarry.setting, size, cases, meter)
+    if found is None:
+        return None
+    rows, suspect = whole_rows(found[0]), found[1]
+    sketch = dealt(rows, suspect) if suspect and tracker.quarry.has_implication else sketch_of(rows)
+    # What the solver has found may not be lost for lack of work.
+    finisher = Tracker(tracker.quarry, 2 * seconds + 1)
+    seen = finisher.visit(sketch, "", 2 * seconds + 1)
+    if seen is not None and sketch.is_dealt:
+        # Clones are what can be multiplied later.
+        finisher.record.best[seen.size] = seen._replace(sketch=regrouped(rows, suspect))
+    tracker.record.absorb(finisher.record)
+    tracker.meter.spend(finisher.meter.used * 1e6)
+    return seen

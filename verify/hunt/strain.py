@@ -1,0 +1,103 @@
+"""How near one allocation is to failing a notion. A strain is above 1 where it fails; it only guides the search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from fair.allocation import Owners
+from fair.notions import Atom, Notion
+from fair.predicates import Judge
+from symbolic import exact
+from symbolic.language.applied import Applied, evaluator_of
+from symbolic.language.nodes import Node, clauses_of
+
+if TYPE_CHECKING:
+    from symbolic.language.evaluation import Evaluator
+
+# The most that any nearness is, and those of a condition that is only true or false.
+FAR_PAST, HOLDS, FAILS = 1e9, 0.5, 1.5
+# Less strain than this is not told apart.
+_LEAST = Fraction(1, 16)
+
+
+def nearness_of(low: float, high: float) -> float:
+    """Of low <= high to failing: their ratio, continued to numbers of any sign."""
+    if low == high:
+        return 1.0
+    if low >= 0 and high > 0:
+        return min(FAR_PAST, low / high)
+    if low < 0 and high <= 0:
+        return min(FAR_PAST, high / low)
+    return low / (high - low) if low < high else FAR_PAST
+
+
+def strain(judge: Judge, owners: Owners, notion: Notion) -> float:
+    return max((_of_atom(judge, owners, judge.sized(atom)) for atom in notion), default=0.0)
+
+
+def _of_atom(judge: Judge, owners: Owners, atom: Atom) -> float:
+    if isinstance(atom.custom, Applied):
+        return of_formula(judge, atom.custom, owners)
+    if atom.definition.takes_factor:
+        return _by_factor(judge, owners, atom)
+    return HOLDS if judge.holds(owners, (atom,)) else FAILS
+
+
+def _by_factor(judge: Judge, owners: Owners, atom: Atom) -> float:
+    """The claimed factor against the best that the allocation meets: each complaint says how far to give way."""
+    found = _LEAST
+    while True:
+        factor = atom.factor * found if judge.chores else atom.factor / found
+        if (complaint := judge.complaint(owners, (Atom(atom.name, factor),))) is None:
+            return float(found)
+        has, needs = abs(Fraction(complaint.has)), abs(Fraction(complaint.needs))
+        judge.deadline.spend(30)
+        if not (has and needs):
+            return FAR_PAST
+        found *= has / needs if judge.chores else needs / has
+
+
+def of_formula(judge: Judge, applied: Applied, *allocations: Owners) -> float:
+    from symbolic.language.evaluation import Slip
+
+    if not applied.holds(judge, *allocations):
+        return FAILS
+    on = evaluator_of(judge)
+    try:
+        scopes = on.scopes(applied.defined, *applied.given(on, allocations))
+        return min(1.0, _worst(_of_node(on, applied.defined.body, scope) for scope in scopes))
+    except Slip:
+        # Only the guard that evaluation stops at keeps this part defined.
+        return HOLDS
+
+
+def _worst(strains: Iterable[float]) -> float:
+    """Ties are left out: many, such as that of an agent with herself, can never break."""
+    return max((found for found in strains if found != 1), default=0.0)
+
+
+def _of_node(on: Evaluator, node: Node, given: dict[str, Any]) -> float:
+    from symbolic.language.reals import to_term
+
+    name, args = node.name, node.args
+    on.judge.deadline.check(4)
+    if name in ("<", "<=", ">", ">=") and args[0].kind.shape == "number":
+        left, right = (exact.approximate(to_term(on.value(arg, given))) for arg in args)
+        on.judge.deadline.spend(20)
+        return nearness_of(left, right) if name in ("<", "<=") else nearness_of(right, left)
+    if name in ("and", "or"):
+        parts = (_of_node(on, arg, given) for arg in args)
+        return _worst(parts) if name == "and" else min(parts)
+    if name in ("all", "any"):
+        parts = (_of_node(on, clauses_of(node)[1], inside) for inside in on.bindings(args[0], given))
+        return _worst(parts) if name == "all" else min(parts, default=FAILS)
+    if name == "not":
+        return 2 - _of_node(on, args[0], given)
+    if name == "if":
+        return _of_node(on, args[1] if on.value(args[0], given) else args[2], given)
+    if name == "satisfies" and node.value.built_in and args[0].kind.complete and args[1].name == "everyone":
+        factor = exact.enclose(to_term(on.value(args[2], given)))[0] if args[2:] else Fraction(1)
+        return _of_atom(on.judge, on.owners(on.value(args[0], given)), Atom(node.value.name, factor))
+    return 0.0 if on.value(node, given) else FAILS
