@@ -27,6 +27,7 @@ from verify.run.engine import open_engine
 PLAIN_LIMIT = 300
 ROOT = Path(__file__).parents[2]
 RELEASE = "aea4233"
+START = "from verify.cli.app import main; main()"
 OWN_EF1 = """
 [[notion]]
 name = "OWN_EF1"
@@ -39,11 +40,21 @@ def timed(work, *arguments):
     return work(*arguments), time.perf_counter() - start
 
 
+def environment_for(source):
+    # An installed package has its bytecode, so both may keep theirs.
+    return {**os.environ, "PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
+
+
+def unpack_release(folder):
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
 def seconds_for(source, arguments, expect=0):
     """Of the command, run from the packages in the folder `source`."""
-    program = [sys.executable, "-P", "-c", "from verify.cli.app import main; main()", *arguments]
-    # An installed package has its bytecode, so both may keep theirs.
-    environment = {**os.environ, "PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
+    program, environment = [sys.executable, "-P", "-c", START, *arguments], environment_for(source)
     done, seconds = timed(lambda: subprocess.run(program, env=environment, capture_output=True, check=False))
     assert done.returncode == expect, (arguments, done.stdout, done.stderr)
     return seconds
@@ -95,9 +106,7 @@ def language(folder):
 
 
 def commands(folder):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
+    unpack_release(folder)
 
     def command(*arguments, expect=0, runs=3):
         compare(f"`{' '.join(arguments)}`", (ROOT, arguments, expect), (folder, arguments, expect), runs)
