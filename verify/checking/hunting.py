@@ -24,6 +24,8 @@ from verify.statements import PriceBound
 _HEAD_START, _PART_OF_THE_RUN = 4.0, 0.2
 # Seconds of work for the first lower bound of `worst`, at a small size and at a large one.
 _FIRST_BOUND = {False: 0.2, True: 3.0}
+# Says whether it has settled the statement.
+Stage = Callable[[Engine], bool]
 
 
 def quarry_of(context: Context, statement: Term, scope: Scope | None = None) -> Quarry:
@@ -41,16 +43,13 @@ def hunt_for(context: Context, quarry: Quarry, work: float, with_probes: bool = 
     return replace(record, catch=record.catch and smallest(context.engine, quarry, record.catch))
 
 
-def beside(
-    context: Context, statement: Term, prove: Callable[[Engine], bool], go_on: Callable[[Engine], bool]
-) -> Record | None:
-    """Run `prove` and then `go_on`, with a hunt beside them. Either may say that it has settled the statement.
+def beside(context: Context, statement: Term, prove: Stage, go_on: Stage, finish: Stage) -> Record | None:
+    """Run the solver's three stages, until one settles the statement, with a hunt beside them.
 
-    A catch ends `prove`, which has no limit of its own, but not `go_on`, which may find a smaller counterexample.
+    A catch ends the first and the last, which have no limit of their own. The second may find a smaller counterexample.
     """
     if not context.effort.hunt:
-        if not prove(context.engine):
-            go_on(context.engine)
+        any(stage(context.engine) for stage in (prove, go_on, finish))
         return None
     proving, further, hunting = (context.engine.apart() for _ in range(3))
     first_done = threading.Event()
@@ -61,7 +60,7 @@ def beside(
             is_settled = prove(proving)
             if not is_settled:
                 first_done.set()
-            if is_settled or (not proving.stopped and go_on(further)):
+            if is_settled or (not proving.stopped and (go_on(further) or finish(proving))):
                 hunting.share.abandon()
         finally:
             first_done.set()

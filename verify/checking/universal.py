@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -49,8 +48,9 @@ def check_universal(context: Context, obligation: Obligation, sizes: Sequence[Si
     check = _Check(context, obligation)
     if sizes is not None:
         check.run(context.engine, sizes)
+        check.resume(context.engine)
         return check.part()
-    record = beside(context, obligation.term, partial(check.run, plan=check.plan()), check.go_further)
+    record = beside(context, obligation.term, partial(check.run, plan=check.plan()), check.go_further, check.resume)
     check.keep_resting_sizes()
     return check.part() if record is None else check.after_hunt(record)
 
@@ -77,6 +77,7 @@ class _Check:
         self.vacuity = Vacuity(self.plain)
         # What the last of the further sizes took.
         self.work = 0.0
+        self.postponed: list[int] = []
 
     def plan(self) -> list[Size]:
         """The sizes with the fewest allocations first. Merging goods goes before the sizes that it would spare."""
@@ -90,20 +91,29 @@ class _Check:
 
     def run(self, engine: Engine, plan: Sequence[Size]) -> bool:
         """Whether that settles the statement."""
-        waiting = deque(plan)
-        while waiting and not self.fails:
-            n, m = waiting.popleft()
-            if (n, None) in self.proved or (m is not None and any(k == n and j for k, j in self.gaps)):
+        for k, (n, m) in enumerate(plan):
+            if self.fails or (n, None) in self.proved or (m is not None and self._has_gap(n)):
                 continue
             if m is not None:
                 self._one_size(engine, n, m, self.context.patience(n))
                 continue
             # The attempt may well fail, and what comes after it must still get its turn.
-            hurried = engine.within_portion(1 / 2) if waiting else engine
+            hurried = engine.within_portion(1 / 2) if plan[k + 1 :] else engine
+            hurried = hurried.within(self.context.effort.patience.seconds / 4) if n > _FEW_AGENTS else hurried
             self._any_number_of_items(hurried, n)
-            if waiting and hurried.stopped and not engine.stopped:
-                waiting.append((n, None))
+            if hurried.stopped and n <= max(_FEW_AGENTS, self.context.scope.agents.low):
+                self.postponed.append(n)
         return self._is_settled
+
+    def resume(self, engine: Engine) -> bool:
+        """Merging goods again, where it was hurried."""
+        for n in self.postponed:
+            if not (self.fails or engine.stopped or (n, None) in self.proved):
+                self._any_number_of_items(engine, n)
+        return self._is_settled
+
+    def _has_gap(self, n: int) -> bool:
+        return any(k == n and m for k, m in self.gaps)
 
     @property
     def _is_settled(self) -> bool:
@@ -111,7 +121,7 @@ class _Check:
 
     def go_further(self, engine: Engine) -> bool:
         def attempt(n: int, m: int, work: float) -> float | None:
-            if self.fails or engine.stopped or any(k == n and j for k, j in self.gaps):
+            if self.fails or engine.stopped or self._has_gap(n):
                 return None
             self.work = 0
             self._one_size(engine, n, m, Patience(work=work))
@@ -163,8 +173,6 @@ class _Check:
         stronger, patience = self._merged(n), self.context.effort.patience
         if stronger is None:
             return
-        if n > max(_FEW_AGENTS, self.context.scope.agents.low):
-            engine = engine.within(patience.seconds / 4)
         broken = self._decide(engine, stronger, (n, None), patience)
         if (n, None) in self.proved:
             self.details = {MERGING_LEMMA: None, **self.details}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from symbolic import exact
 from verify.hunt.tracking import Quarry, Record, Sighting
@@ -15,6 +14,7 @@ from verify.statements import as_price_bound
 _NOISE = 1e-4
 # How much larger each size of a climb is than the last, and the least at which it ends.
 _STRIDE, _LEAST_END = {"n": 1.25, "m": 2.0}, {"n": 4, "m": 12}
+_LONGEST_STRIDE = 8
 
 
 def summary(quarry: Quarry, record: Record) -> Hunted:
@@ -43,7 +43,7 @@ def summary(quarry: Quarry, record: Record) -> Hunted:
 
 
 def _climb(priced: Sequence[Sighting], letter: str) -> list[Sighting]:
-    """Three of the last sizes at which the price set a record, if it also drew nearer to the bound."""
+    """The first, the middle and the last of a run of sizes at which the price set records and neared the bound."""
 
     def size(seen: Sighting) -> int:
         return seen.size[letter == "m"]
@@ -55,10 +55,12 @@ def _climb(priced: Sequence[Sighting], letter: str) -> list[Sighting]:
     for seen in sorted(priced, key=lambda seen: (size(seen), -seen.nearness)):
         if not records or price(seen) > price(records[-1]) * (1 + _NOISE):
             records.append(seen)
-    chosen = [records[-1]]
+    steps = [records[-1]]
     for seen in reversed(records):
-        if len(chosen) < 3 and size(seen) * _STRIDE[letter] <= size(chosen[0]):
-            chosen.insert(0, seen)
-    rises = all(later.nearness > seen.nearness * (1 + _NOISE) for seen, later in pairwise(chosen))
-    is_long = len(chosen) == 3 and size(chosen[-1]) >= _LEAST_END[letter] and size(chosen[0]) * 8 >= size(chosen[1])
-    return chosen if rises and is_long and price(chosen[0]) > 1 else []
+        is_apart = size(seen) * _STRIDE[letter] <= size(steps[0]) <= size(seen) * _LONGEST_STRIDE
+        if is_apart and price(seen) > 1:
+            if seen.nearness * (1 + _NOISE / 10) >= steps[0].nearness:
+                break
+            steps.insert(0, seen)
+    is_long = len(steps) >= 3 and size(steps[-1]) >= _LEAST_END[letter]
+    return [steps[0], steps[len(steps) // 2], steps[-1]] if is_long else []

@@ -64,8 +64,9 @@ def _stages(
     yield more_agents()
     yield walks(0.08, 2)
     yield in_lanes(grow, 0.06, nearest())
-    # A hunt that is still gaining goes on. One at the bound has most likely met a tight theorem.
-    for again in range(_SECOND_WINDS):
+    # A hunt that is still gaining goes on. One at the bound has most likely met a tight theorem, and for existence
+    # a gain means little.
+    for again in range(0 if quarry.speaks_of("exists") else _SECOND_WINDS):
         if not before + abs(before) * _GAIN < top() < _AT_THE_BOUND:
             break
         before = top()

@@ -43,7 +43,10 @@ class Quarry:
 
     @cached_property
     def has_implication(self) -> bool:
-        return any(quantity.kind == "implies" for quantity in terms.quantities(self.statement))
+        return self.speaks_of("implies")
+
+    def speaks_of(self, kind: str) -> bool:
+        return any(quantity.kind == kind for quantity in terms.quantities(self.statement))
 
     def rows_of(self, sketch: Sketch) -> Rows:
         return in_class(sketch.spelled_out()[0], self.setting)
@@ -141,7 +144,8 @@ class Tracker:
                     return None
                 except InputError as error:
                     self.record.undefined = self.record.undefined or str(error)
-        self._seen[sketch] = seen
+        if self.record.catch is None:
+            self._seen[sketch] = seen
         if seen is not None:
             self.record.note(seen)
         return seen
