@@ -20,13 +20,17 @@ def pareto_frontier(gains: Matrix, deadline: Deadline) -> dict[Point, Owners] | 
     n = len(gains)
     frontier: dict[Point, Owners] = {(0,) * n: ()}
     for j, column in enumerate(zip(*gains, strict=True)):
-        deadline.check(len(frontier) * n * (1.2 + j / 100 if n == 2 else 1.5 + n / 2 + len(frontier) * n / 2000))
+        # A good that someone values goes to such an agent, and so does a chore that someone does not mind.
+        top = max(column)
+        takers = [(i, gain) for i, gain in enumerate(column) if (gain > 0 if top > 0 else gain == 0 or top < 0)]
+        count = len(frontier) * len(takers)
+        deadline.check(count * (1.2 + j / 100 if n == 2 else 1.5 + n / 2 + count / 2000))
         if (n > 2 and n * len(frontier) > MAX_CANDIDATES) or len(frontier) * (j + 50) > MAX_STORED_OWNERS:
             return None
         grown = {
             (*point[:i], point[i] + gain, *point[i + 1 :]): (*owners, i)
             for point, owners in frontier.items()
-            for i, gain in enumerate(column)
+            for i, gain in takers
         }
         points = sorted(grown, reverse=True)
         frontier = {point: grown[point] for point in (_staircase(points) if n == 2 else _undominated(points))}

@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -12,6 +13,7 @@ from fair import predicates
 from fair.errors import Deadline
 from fair.notions import parse_notion
 from fair.solve import branch, levelling, leximin
+from fair.solve.shares import maximin_share
 from fair.strategies import instances
 from tests.brute import Brute, notions_for
 
@@ -80,6 +82,46 @@ def test_leximin_branch_and_bound(seed):
     instance = fair.Instance([[x + rng.randint(0, seed % 4) for x in common] for _ in range(n)], normalised=seed < 15)
     found = levelling.level_search(instance.gains, tuple(j % n for j in range(m)), Deadline())
     assert found in Brute(instance).satisfying("LEX")
+
+
+@pytest.mark.parametrize("by_cpsat", [False, True])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_floors_that_envy_implies_lose_no_fair_allocation(seed, by_cpsat, monkeypatch):
+    monkeypatch.setattr(branch, "MAX_DEPTH", 0 if by_cpsat else branch.MAX_DEPTH)
+    rng, setting = random.Random(seed), SETTINGS[seed % len(SETTINGS)]
+    rows = [[rng.choice([0, 1, 1, 1, 2, 9]) + (j == i) for j in range(4 + seed % 2)] for i in range(4)]
+    factor = "3/2" if setting.get("chores") else "2/3"
+    notions = ["EF", "EF1", "EFX_POS", "PROP1", "PROPX", f"EF({factor})", f"EFX({factor})", f"PROP({factor})"]
+    instance = fair.Instance([*rows[:3], rows[2 + seed % 2]], **setting)
+    judge, (worse, better) = predicates.Judge(instance), (max, min) if instance.setting.chores else (min, max)
+    welfares = {A: fair.welfare(instance, fair.Allocation(A, 4)) for A in product(range(4), repeat=instance.m)}
+    for name, entry in fair.prices(instance, notions).notions.items():
+        notion = parse_notion(name, instance.setting)
+        found = [welfare for A, welfare in welfares.items() if judge.holds(A, notion)]
+        assert (entry.best.welfare, entry.worst.welfare) == (better(found, default=None), worse(found, default=None))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_maximin_shares_with_large_items_and_common_factors(sign):
+    rng = random.Random(sign)
+    for _ in range(150):
+        parts, unit = rng.randint(1, 4), rng.choice([1, 6])
+        row = [sign * unit * rng.choice([0, 1, 2, 3, 4, 5, 7, 30]) for _ in range(rng.randint(0, 5))]
+        splits = product(range(parts), repeat=len(row))
+        best = max(
+            min(sum(x for x, k in zip(row, split, strict=True) if k == p) for p in range(parts)) for split in splits
+        )
+        assert maximin_share(row, parts, Deadline()) == best, (row, parts)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_round_robin_with_any_ties_counts_copies(seed):
+    rng = random.Random(seed)
+    n, kinds = 2 + seed % 2, [[rng.randint(0, 2) for _ in range(3)] for _ in range(2)] + [[1, 1, 1]]
+    columns = [kinds[2], *(rng.choice(kinds) for _ in range(7 - n))]
+    rng.shuffle(columns)
+    instance = fair.Instance([[column[i] for column in columns] for i in range(n)], chores=seed > 6)
+    assert_extremes_agree(instance, ["RR_ANY", "RR_ANY & EFX"])
 
 
 def test_a_difference_of_ten_to_the_minus_thirty_decides():
