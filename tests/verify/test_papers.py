@@ -38,7 +38,8 @@ def test_the_paper(fairbound, tmp_path):
         "proved",
         "bounded",
     ]
-    assert claims["3.3"]["coverage"] == ["n=2: m=1..6"]
+    assert int(claims["3.3"]["coverage"][0].removeprefix("n=2: m=1..")) >= 6
+    assert claims["3.3"]["parts"][0]["hunt"]["closest"]["items"] == 3
     assert "merging lemma" in claims["5.4"]["parts"][1]["details"][0]
     assert not [
         part for claim in claims.values() for part in claim["parts"] if part["kind"] == "step" and part["assumed"]
@@ -53,7 +54,7 @@ def test_the_paper(fairbound, tmp_path):
 
 
 def test_the_classics():
-    report = verify.check("classics")
+    report = verify.check("classics", hunt=0.2)
     assert report.exit_code == 0
     assert {claim.verdict for claim in report} == {"proved", "bounded"}
 

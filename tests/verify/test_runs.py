@@ -134,7 +134,7 @@ def test_a_dead_worker_leaves_its_case_open(engine, monkeypatch):
 
 
 def test_a_lost_counterexample_is_not_outweighed_by_other_sizes(checked, monkeypatch):
-    monkeypatch.setattr(universal, "_presented", lambda *_, **__: None)
+    monkeypatch.setattr(universal, "presented", lambda *_, **__: None)
     # False for two agents and true for three.
     result = checked({"statement": "price(EF1) <= n - 1", "agents": "2..3", "items": 3})
     assert (result.verdict, result.exit_code) == ("unknown", 3)

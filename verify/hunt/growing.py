@@ -54,6 +54,8 @@ def _larger(sketch: Sketch, chores: bool) -> Iterator[Sketch]:
             for k in many[:2] or kinds[:2]:
                 yield larger.with_kind(k, sketch.kinds[k]._replace(copies=sketch.kinds[k].copies + more))
     yield finer
+    # An odd multiple keeps what hangs on the parity of a count.
+    yield from (sketch.finer(k, 5) for k in many[:2])
     for k in kinds:
         yield sketch.with_kind(k, sketch.kinds[k]._replace(copies=2 * sketch.kinds[k].copies))
         yield sketch.finer(k, 2)

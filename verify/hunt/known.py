@@ -177,13 +177,16 @@ def _more_agents(way: int, count: int, chores: bool, sketch: Sketch) -> Sketch:
 
 
 def _up_to(way: int, scope: Scope, chores: bool, sketch: Sketch) -> Sketch:
-    return _more_agents(way, scope.agents.low - sketch.n, chores, sketch) if sketch.n < scope.agents.low else sketch
+    return _more_agents(way, scope.agents.low - sketch.n, chores, sketch)
 
 
 def _changes(source: Source, quarry: Quarry) -> Iterator[tuple[float, Change]]:
     """The ways to carry a source over, each with a handicap in the contest for work."""
-    chores, is_fixed = quarry.setting.chores, not isinstance(source.values, Family)
-    yield (0.1 if is_fixed and source.setting.chores == chores else 1), lambda sketch: sketch
+    chores = quarry.setting.chores
+    # The agents of a matrix. A family has as many as are wanted.
+    n = None if isinstance(source.values, Family) else len(source.values)
+    is_as_published = n is not None and n in quarry.scope.agents and source.setting.chores == chores
+    yield (0.1 if is_as_published else 1 if n is None or n in quarry.scope.agents else 4), lambda sketch: sketch
     if source.setting.chores != chores:
         yield 2, carrying.turned
     if quarry.setting.valuations == "positive":
@@ -191,8 +194,8 @@ def _changes(source: Source, quarry: Quarry) -> Iterator[tuple[float, Change]]:
     yield 16, lambda sketch: carrying.with_items(sketch, 1)
     yield 16, lambda sketch: carrying.with_items(sketch, sketch.n, worth=1)
     for way in range(3):
-        if way and is_fixed and quarry.scope.agents.low > len(source.values):  # type: ignore[arg-type]
-            yield 0.5, partial(_up_to, way, quarry.scope, chores)
+        if way and n is not None and n < quarry.scope.agents.low:
+            yield 4, partial(_up_to, way, quarry.scope, chores)
         yield from ((handicap, partial(_more_agents, way, count, chores)) for handicap, count in ((16, 1), (24, 0)))
 
 
