@@ -31,7 +31,7 @@ from verify.claims.loader import DEFAULT_PAPER, load, load_notions, read_documen
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import warn_of
 from verify.effort import EFFORTS, effort_named, seconds_to_hunt
-from verify.hunt.known import sources_of
+from verify.hunt.sources import sources_of
 from verify.results import Part, Report, Verdict
 from verify.run.engine import open_engine
 from verify.scope import EVERY_M, EVERY_N, Counts, parse_counts, require_searchable

@@ -44,7 +44,7 @@ class ClaimItem(pytest.Item):
         from verify.checking.claims import check_claim
         from verify.checking.context import Context
         from verify.effort import effort_named
-        from verify.hunt.known import sources_of
+        from verify.hunt.sources import sources_of
         from verify.report.wording import failure_text, known_reason
         from verify.results import Verdict
         from verify.run.engine import Engine

@@ -25,6 +25,7 @@ from verify.claims.loader import bundled, load, read_document
 from verify.hunt import carrying, growing, known, moves, probing, walking
 from verify.hunt.rounds import hunt
 from verify.hunt.sketches import Kind, Sketch, dealt, regrouped, sketch_of
+from verify.hunt.sources import bundled_sources, distinct, sources_of
 from verify.hunt.tracking import Tracker
 from verify.report import hunts
 from verify.results import Counterexample, Report
@@ -57,7 +58,7 @@ def assert_caught(sought, record):
 @pytest.mark.parametrize("table", PASSED_BEFORE, ids=lambda table: table["statement"])
 def test_false_statements_that_small_sizes_pass(engine, table):
     sought = quarry(**table)
-    assert_caught(sought, hunt(engine, sought, 5, known.bundled_sources(), probe))
+    assert_caught(sought, hunt(engine, sought, 5, bundled_sources(), probe))
 
 
 @pytest.mark.parametrize(
@@ -75,15 +76,15 @@ def test_false_statements_that_small_sizes_pass(engine, table):
 )
 def test_known_instances_are_grown_padded_and_carried_over(statement, keys):
     sought = quarry(statement, **keys)
-    assert_caught(sought, known.try_known(sought, 2, known.bundled_sources()))
+    assert_caught(sought, known.try_known(sought, 2, bundled_sources()))
 
 
 def test_the_quick_reading_of_the_bundled_files_finds_all_their_instances():
-    whole = known.distinct(source for path in bundled().values() for source in known.sources_of(load(path)))
+    whole = distinct(source for path in bundled().values() for source in sources_of(load(path)))
     assert {(s.where, s.limit, str(s.sizes)) for s in whole} == {
-        (s.where, s.limit, str(s.sizes)) for s in known.bundled_sources()
+        (s.where, s.limit, str(s.sizes)) for s in bundled_sources()
     }
-    assert len(whole) == len(known.bundled_sources())
+    assert len(whole) == len(bundled_sources())
 
 
 def test_a_files_own_family_is_grown_and_credited(tmp_path):
@@ -142,7 +143,7 @@ def test_the_solver_gives_the_worst_cases_of_small_sizes():
 
 
 def test_a_hunt_is_the_same_on_any_number_of_workers(engine):
-    sought, sources = quarry("price(EF1) <= n"), known.bundled_sources()
+    sought, sources = quarry("price(EF1) <= n"), bundled_sources()
     with open_engine(Deadline(), jobs=1) as alone:
         first = hunt(alone, sought, 0.7, sources, probe)
     assert first == hunt(engine, sought, 0.7, sources, probe)

@@ -26,7 +26,7 @@ def listed(entry):
 
 @pytest.mark.slow
 def test_the_paper(fairbound, tmp_path):
-    done = fairbound("check", "--json", "--evidence", "evidence")
+    done = fairbound("check", "--json", "--evidence", "evidence", "--hunt", 1)
     claims = {claim["id"]: claim for claim in json.loads(done.stdout)["claims"]}
     assert (done.returncode, done.stderr) == (0, "")
     verdicts = {name: claim["verdict"] for name, claim in claims.items() if not claim["section"]}

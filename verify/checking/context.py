@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from verify.claims.model import Claim
 from verify.claims.obligations import Obligation
 from verify.effort import Effort
-from verify.hunt.known import Source
+from verify.hunt.sources import Source
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
 from verify.scope import Scope, is_searchable
 from verify.sizes import Size

@@ -20,8 +20,8 @@ from verify.checking.hunting import hunt_for, known_to, quarry_of
 from verify.checking.reaches import Reach
 from verify.claims.loader import read_claim
 from verify.claims.obligations import Obligation
-from verify.hunt.known import Source
 from verify.hunt.outcome import summary
+from verify.hunt.sources import Source
 from verify.hunt.tracking import Record
 from verify.results import Hunted
 from verify.scope import Counts, Scope

@@ -12,8 +12,8 @@ from verify.bounded.restating import restated
 from verify.bounded.suprema.examples import Examiner
 from verify.bounded.suprema.supremum import Supremum
 from verify.checking.context import Context
-from verify.hunt.known import Source, bundled_sources, distinct
 from verify.hunt.rounds import hunt, smallest
+from verify.hunt.sources import Source, bundled_sources, distinct
 from verify.hunt.tracking import Quarry, Record
 from verify.run.engine import Engine
 from verify.run.worker import Failure

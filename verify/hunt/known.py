@@ -1,29 +1,24 @@
-"""Known hard instances: each instance and witness of some claims, as data. What the claims say of them is not read."""
+"""Try the known instances: at growing sizes, carried over in several ways, the most promising first."""
 
 from __future__ import annotations
 
 import heapq
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, partial
 from itertools import groupby, islice, product
-from pathlib import Path
-from typing import Any
 
 from fair.errors import Deadline, InputError, Unfinished
-from fair.setting import Setting
 from symbolic import exact, terms
-from symbolic.families import MAX_CELLS, Family, Rows
+from symbolic.families import MAX_CELLS, Family
 from symbolic.terms import INFINITY, Term
-from verify.claims.loader import bundled, parsed, read_claim
-from verify.claims.model import Claim, ClaimFile, Limit
-from verify.claims.witnesses import listed_sizes
 from verify.hunt import carrying
 from verify.hunt.sketches import Kind, Sketch
+from verify.hunt.sources import Size, Source
 from verify.hunt.tracking import Quarry, Record, Tracker
 from verify.scope import Scope
 
@@ -32,72 +27,6 @@ _AGENTS = (2, 3, 4, 5, 6, 9, 16, 25, 36, 64)
 _NEAR = Fraction(1, 10**6)
 _GRID = (Fraction(1, 1000), Fraction(1, 10), Fraction(1, 3), Fraction(1, 2), Fraction(9, 10), 1, 2, 10, 1000, 0)
 _FIRST_TRY = 0.004
-_CLAIM_KEYS = ("id", "source", "instance", "copies", "chores", "welfare", "normalised", "valuations")
-_DATA_KEYS = ("values", "copies", "agents", "items", "let", "where", "limit")
-Size = Mapping[str, int]
-
-
-@dataclass(frozen=True)
-class Source:
-    """A matrix or a family, with the range of its real parameters."""
-
-    setting: Setting
-    values: Rows | Family
-    where: Term = True
-    limit: Limit | None = None
-    sizes: tuple[Size, ...] = ({},)
-    credit: str = field(default="", compare=False)
-    # As its file has it, if it is a witness.
-    table: Mapping[str, Any] | None = field(default=None, compare=False)
-
-
-def sources_of(file: ClaimFile) -> tuple[Source, ...]:
-    return distinct(source for claim in file.claims for source in _sources_in(claim, file.title))
-
-
-def _sources_in(claim: Claim, title: str) -> Iterator[Source]:
-    credit = f"{claim.id} of {title}" + (f" ({claim.source.rstrip('.')})" if claim.source else "")
-    if claim.instance is not None:
-        yield Source(claim.setting, claim.instance.values, credit=credit)
-    tables = claim.table.get("witness", [])
-    for witness, table in zip(claim.witnesses, tables if isinstance(tables, list) else [tables], strict=True):
-        values, sizes = witness.family or witness.members[0].rows, tuple(member.size for member in witness.members)
-        yield Source(
-            claim.setting, values, witness.where.term if witness.where else True, witness.limit, sizes, credit, table
-        )
-
-
-def distinct(sources: Iterable[Source]) -> tuple[Source, ...]:
-    kept: dict[object, Source] = {}
-    for source in sources:
-        values = source.values
-        shape = (values.agents, values.items, values.blocks) if isinstance(values, Family) else values
-        kept.setdefault((shape, source.where, source.setting.chores), source)
-    return tuple(kept.values())
-
-
-@cache
-def bundled_sources() -> tuple[Source, ...]:
-    papers = sorted(bundled().values(), reverse=True)
-    return distinct(source for path in papers for source in _sources_alone(path))
-
-
-def _sources_alone(path: Path) -> Iterator[Source]:
-    """Reading all of a file takes several times as long as reading its instances, with one size of each family."""
-    document = parsed(path)
-    for table in document["claim"]:
-        witnesses = table.get("witness", [])
-        for given in witnesses if isinstance(witnesses, list) else [witnesses]:
-            bare = {key: given[key] for key in _DATA_KEYS if key in given}
-            sizes = listed_sizes(given["sizes"]) if "sizes" in given else [{}]
-            claim = _bare_claim(table, witness=bare | ({"sizes": sizes[0]} if sizes[0] else {}))
-            yield from (replace(s, sizes=tuple(sizes), table=given) for s in _sources_in(claim, document["title"]))
-        if "instance" in table:
-            yield from _sources_in(_bare_claim(table), document["title"])
-
-
-def _bare_claim(table: Mapping[str, Any], **more: Any) -> Claim:
-    return read_claim({"statement": "opt >= 0", **{key: table[key] for key in _CLAIM_KEYS if key in table}, **more})
 
 
 def _grown(counts: Sequence[int]) -> list[int]:
@@ -120,7 +49,7 @@ def _ladders(source: Source, scope: Scope) -> Iterator[list[Size]]:
         yield [{**step, "n": n} for step in steps[2:]]
 
 
-def _points(source: Source, size: Mapping[str, int]) -> Iterator[dict[str, Term]]:
+def _points(source: Source, size: Size, limit: Deadline) -> Iterator[dict[str, Term]]:
     """Points of the range of the real parameters, those next to the limit first."""
     where = exact.substitute(source.where, size)
     names = terms.variables(where)
@@ -129,6 +58,7 @@ def _points(source: Source, size: Mapping[str, int]) -> Iterator[dict[str, Term]
         point = 1 / _NEAR if source.limit.point == INFINITY else exact.enclose(source.limit.point)[0]
         options = [point.limit_denominator(10**7) + side * _NEAR for side in (1, -1)] + options
     for values in product(options, repeat=len(names)):
+        limit.check(30)
         with suppress(InputError):
             if exact.holds(where, point_values := dict(zip(names, values, strict=True))):
                 yield point_values
@@ -146,7 +76,7 @@ def member(source: Source, size: Size, quarry: Quarry, limit: Deadline, point: i
         else:
             rows = source.values
         known = {"n": len(rows), "m": len(rows[0]), **size}
-        if (values := next(islice(_points(source, known), point, None), None)) is None:
+        if (values := next(islice(_points(source, known, limit), point, None), None)) is None:
             return None
         limit.check(200 + len(rows) * len(rows[0]))
         agents = [(row, len(list(run))) for row, run in groupby(rows)]

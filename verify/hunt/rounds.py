@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from verify.hunt.growing import add_agents, grow, try_large
-from verify.hunt.known import Source, try_known
+from verify.hunt.known import try_known
 from verify.hunt.probing import Probe, breaking_sizes, probe_sizes, worst_cases
 from verify.hunt.shrinking import WORK, shrunk
+from verify.hunt.sources import Source
 from verify.hunt.tracking import Catch, Quarry, Record, Sighting
 from verify.hunt.walking import leaders, walk_about
 from verify.run.engine import Engine
