@@ -70,6 +70,7 @@ def test_false_statements_that_small_sizes_pass(engine, table):
         ("price(BAL) <= n - 1/10", {"welfare": "egalitarian"}),
         ("price(EVEN) <= 1.3", {"agents": 2, "notions": OWN}),
         ("exists(MMS)", {"items": "11.."}),
+        ("price(EF1) <= 1 + 30/m", {"agents": 2}),
         ("worst(PO) >= 1/6", {"agents": 7}),
         ("all(welfare(A) >= 1/3 for A in allocations() if satisfies(A, PO))", {}),
     ],
@@ -248,6 +249,7 @@ def test_a_lower_bound_that_is_too_high_is_not_reached(checked):
     result = checked({"statement": "price(BAL) >= 1.334", "agents": 2}, BRIEF)
     assert result.verdict == "unknown"
     assert Fraction(13, 10) < result.parts[0].hunt.closest.price < Fraction(4, 3)
+    assert f"the best found is {result.parts[0].hunt.closest.price} " in result.coverage[0]
 
 
 def test_worst_starts_from_the_hunt(engine):
@@ -304,3 +306,13 @@ def test_a_meter_stops_a_search_and_charges_its_parts():
             False,
         )
     assert 0.001 <= meter.used < 0.01
+
+
+def test_one_example_does_not_prove_a_negation_for_each_size(checked):
+    table = {"statement": "not exists(EF)", "agents": "2..3", "for_each": "n"}
+    assert (checked(table).verdict, checked({**table, "agents": 2}).verdict) == ("unknown", "proved")
+
+
+def test_the_best_found_names_its_size(checked):
+    table = {"statement": "price(EF1) >= 1 + m/4", "agents": "2..", "items": "2..3"}
+    assert checked(table).coverage[0].endswith("the best found at m=2 is 1")

@@ -14,12 +14,15 @@ Matrix = Sequence[Sequence[int | Fraction]]
 SECONDS = 3.0
 
 
-def shrink(instance: Instance, keeps: Callable[[Instance], bool], least_items: int) -> Instance:
+def shrink(
+    instance: Instance, keeps: Callable[[Instance], bool], least_items: int, limit: Deadline | None = None
+) -> Instance:
     """Fewer items, then fewer that matter, then smaller numbers, for as long as `keeps` holds."""
-    deadline, tried = Deadline(SECONDS), set()
+    deadline, tried = limit or Deadline(SECONDS), set()
 
     def first_better(current: Instance) -> Instance | None:
         for rows in chain(fewer_items(current.values, least_items), _smaller_numbers(current)):
+            deadline.spend(30 + 6 * current.n * current.m)
             if deadline.passed():
                 break
             try:

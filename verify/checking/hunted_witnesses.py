@@ -56,7 +56,8 @@ class WitnessHunt:
     def _instance(self, work: float, with_probes: bool) -> Reach | None:
         if not work:
             return None
-        self.record = hunt_for(self.context, self.quarry, work, with_probes)
+        earlier, self.record = self.record, hunt_for(self.context, self.quarry, work, with_probes)
+        self.record.absorb(earlier)
         if self.record.catch is None:
             return None
         instance, _, seen = self.record.catch

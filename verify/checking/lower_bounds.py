@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import islice
 
 from fair.numbers import decimal_text
-from symbolic import exact
+from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.terms import Quantity, Term
 from verify.bounded.suprema.examples import Examiner, as_term
@@ -27,6 +28,7 @@ from verify.statements import involves
 class _Supremum:
     """What became of one of the suprema that a lower bound speaks of."""
 
+    group: Group
     reach: Reach | None = None
     ceiling: Ceiling | None = None
     hunted: Hunted | None = None
@@ -51,13 +53,15 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
             findings.append(
                 Finding(f"{statement}: at n = {top.n} the witness reaches {show(top.value)}, not {show(target)}")
             )
-        result = _Supremum(max(enough, key=lambda reach: reach.firm, default=None))
+        result = _Supremum(group, max(enough, key=lambda reach: reach.firm, default=None))
         # A sampled family may mislead. Where merging goods bounds the price for every m, that has the last word.
         doubtful = result.reach and not result.reach.firm and survives_merging(price, context.claim.setting)
         hunt = WitnessHunt(context, price, group, target)
         result.reach = result.reach or hunt.briefly()
         if result.reach is None or doubtful:
-            _search(context, price, group, target, result)
+            # Time is kept back for the rest of the hunt.
+            engine = context.engine.within_portion(0.75) if context.effort.hunt else context.engine
+            _search(replace(context, engine=engine), price, group, target, result)
         if result.reach is None and result.ceiling is None:
             # After one miss the verdict is unknown whatever the other groups give.
             result.reach = None if missed else hunt.in_full()
@@ -122,9 +126,14 @@ def _shortfall(missed: list[_Supremum]) -> str:
         reasons = list(unfinished.values())
         reason = TIME_UP.reason if any(reason.startswith(TIME_UP.reason) for reason in reasons) else reasons[0]
         said.append(f"the search at {sizes_text(unfinished)} did not finish ({reason})")
-    best = max((r.lower for r in missed[0].searched if r.example), default=None)
-    if best is not None:
-        said.append(f"the best found is {best}{f' ≈ {decimal_text(best)}' if '/' in str(best) else ''}")
+    first = missed[0]
+    found = [r.lower for r in first.searched if r.example]
+    if first.hunted and first.hunted.closest and terms.is_number(hunted := first.hunted.closest.price):
+        found.append(Fraction(hunted))
+    if (best := max(found, default=None)) is not None:
+        place = ", ".join(f"{letter}={count}" for letter, count in zip("nm", first.group, strict=True) if count)
+        value = f"{best}{f' ≈ {decimal_text(best)}' if '/' in str(best) else ''}"
+        said.append(f"the best found{place and f' at {place}'} is {value}")
     return "; ".join(said) or "no size of the scope can be searched"
 
 

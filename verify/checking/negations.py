@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from symbolic.display import show
+from verify.claims.model import Claim
 from verify.claims.obligations import Obligation
 from verify.results import Part, Verdict
 
@@ -39,3 +40,13 @@ def negated(obligation: Obligation, inner: Sequence[Part]) -> Part:
     stops = [finding.message for settled in inner if settled.cut_short for finding in settled.findings]
     cut_short = any(settled.cut_short for settled in inner)
     return replace(part, coverage="; ".join([coverage, *stops]), cut_short=cut_short, hunt=decisive.hunt)
+
+
+def unless_meant_for_each(part: Part, claim: Claim) -> Part:
+    """In a claim with no lower bound, `for_each` can only be meant for the negation, and one example is too little."""
+    counts = {"n": claim.scope.agents, "m": claim.scope.items}
+    several = [letter for letter in claim.for_each if counts[letter].low != counts[letter].high]
+    if not several or part.verdict is not Verdict.PROVED:
+        return part
+    reason = f"a {part.coverage} shows it for one {several[0]}; for_each is for lower bounds, so write one claim a size"
+    return replace(part, verdict=Verdict.UNKNOWN, coverage=reason, counterexample=None)

@@ -14,7 +14,7 @@ from symbolic.terms import Term
 from verify.checking.acknowledgement import acknowledge
 from verify.checking.context import Context, Owed
 from verify.checking.lower_bounds import check_lower_bound
-from verify.checking.negations import negated
+from verify.checking.negations import negated, unless_meant_for_each
 from verify.checking.reaches import Witnessed
 from verify.checking.universal import check_universal, refuted_by
 from verify.claims.obligations import Obligation, obligations
@@ -64,6 +64,8 @@ def all_parts(context: Context) -> list[Part]:
     def settle(k: int, witnessed: Witnessed, engine: Engine) -> list[Part]:
         scoped, obligation = owing[k]
         deciding[k] = discharge(replace(scoped, engine=engine), obligation, witnessed)
+        if obligation.kind == "negation" and not any(_has_lower_bound(other) for _, other in owing):
+            deciding[k] = unless_meant_for_each(deciding[k], scoped.claim)
         return []
 
     def witnesses_first(engine: Engine) -> list[Part]:
@@ -79,6 +81,10 @@ def all_parts(context: Context) -> list[Part]:
     jobs += [witnesses_first, *(partial(alone, job) for job in support_jobs(context))]
     found = context.engine.side_by_side(jobs)
     return [*(deciding[k] for k in range(len(owing))), *(part for parts in found for part in parts)]
+
+
+def _has_lower_bound(obligation: Obligation) -> bool:
+    return obligation.kind == "lower bound" or any(map(_has_lower_bound, obligation.inner))
 
 
 def witness_parts(context: Context) -> tuple[list[Part], Witnessed]:

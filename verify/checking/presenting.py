@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from fair.allocation import Owners
 from fair.errors import Unfinished
@@ -17,7 +18,7 @@ from verify.statements import Measurer, explain
 
 # Past this many values, shrinking item by item would only break up the copies.
 _MOST_VALUES = 60
-_SECONDS_A_CANDIDATE = 0.5
+_WORK = 1.5
 
 
 def _padded(statement: Term, instance: Instance, suspects: Sequence[Owners], least: int) -> Counterexample | None:
@@ -29,13 +30,15 @@ def _small(statement: Term, instance: Instance, suspects: Sequence[Owners], leas
     if found is None or found.instance is None or found.instance.n * found.instance.m > _MOST_VALUES:
         return found
 
-    def still_fails(small: Instance) -> bool:
-        try:
-            return Measurer(small, None, Meter(_SECONDS_A_CANDIDATE), suspects).holds(statement) is False
-        except Unfinished:
-            return False
+    meter = Meter(_WORK)
 
-    return explain(statement, shrink(found.instance, still_fails, least), suspects)
+    def still_fails(small: Instance) -> bool:
+        with meter.part(_WORK / 4) as part, suppress(Unfinished):
+            part.spend(150)
+            return Measurer(small, None, part, suspects).holds(statement) is False
+        return False
+
+    return explain(statement, shrink(found.instance, still_fails, least, meter), suspects)
 
 
 def presented(

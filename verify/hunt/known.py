@@ -26,7 +26,8 @@ from verify.scope import Scope
 _AGENTS = (2, 3, 4, 5, 6, 9, 16, 25, 36, 64)
 _NEAR = Fraction(1, 10**6)
 _GRID = (Fraction(1, 1000), Fraction(1, 10), Fraction(1, 3), Fraction(1, 2), Fraction(9, 10), 1, 2, 10, 1000, 0)
-_FIRST_TRY = 0.004
+# Seconds of work.
+_FIRST_TRY, _COSTLY = 0.004, 0.3
 
 
 def _grown(counts: Sequence[int]) -> list[int]:
@@ -121,6 +122,8 @@ def _changes(source: Source, quarry: Quarry) -> Iterator[tuple[float, Change]]:
         yield 2, carrying.turned
     if quarry.setting.valuations == "positive":
         yield 2, carrying.with_faint_zeros
+    if "m" in terms.variables(quarry.statement):
+        yield from ((1, partial(carrying.with_items, count=count)) for count in (30, 300, 3000))
     yield 16, lambda sketch: carrying.with_items(sketch, 1)
     yield 16, lambda sketch: carrying.with_items(sketch, sketch.n, worth=1)
     for way in range(3):
@@ -140,6 +143,8 @@ class _Line:
     point: int
     seconds: float = _FIRST_TRY
     nearness: float | None = None
+    # The size n of its last member. Where the next is costly, one between them is tried first.
+    agents: int = 0
     # Whether each of its last few members was nearer than the one before.
     rises: list[bool] = field(default_factory=lambda: [True])
 
@@ -179,8 +184,10 @@ def try_known(quarry: Quarry, work: float, sources: Sequence[Source]) -> Record:
             overran = tracker.overran
         if overran:
             line.seconds *= 6
+            if line.agents and line.seconds > _COSTLY and (gap := line.sizes[0].get("n", 0) - line.agents) > 2:
+                line.sizes.insert(0, {**line.sizes[0], "n": line.agents + gap // 3 + 1})
         else:
-            del line.sizes[0]
+            line.agents = line.sizes.pop(0).get("n", 0)
         if seen is not None:
             line.rises = [*line.rises[-2:], line.nearness is None or seen.nearness > line.nearness]
             line.nearness, line.seconds = seen.nearness, max(_FIRST_TRY, 4 * seen.cost)
