@@ -42,19 +42,22 @@ def _guessed_notion(goal: Goal) -> Notion:
 
 
 def probe(
-    statement: Term, setting: Setting, size: tuple[int, int], cases: range, meter: Meter
+    statement: Term, setting: Setting, size: tuple[int, int], depth: int, meter: Meter
 ) -> tuple[Instance, Owners] | None:
     """An instance on which the statement fails, with the allocation that its case took to be fair.
 
-    The cases are numbered from the likeliest.
+    A greater `depth` tries more cases, each for longer. One that holds a counterexample mostly gives it up at once.
     """
     meter.spend(8000)
     if (bound := as_price_bound(statement)) and bound.bound != INFINITY and not is_number(bound.bound):
         # A fraction just above an irrational bound keeps the query linear.
         above = exact.rational_between(bound.bound, add(bound.bound, Fraction(1, 10**6)))
         statement = PriceBound(bound.price, above).statement
-    chosen = list(dict.fromkeys(_likely_cases(Goal(statement, setting, *size), size[1])))[cases.start : cases.stop]
-    context, for_one = fresh_context(), meter.left() * (0.6 if len(chosen) > 1 else 1)
+    goal = Goal(statement, setting, *size)
+    chosen = list(dict.fromkeys(_likely_cases(goal, size[1])))[: 4 * depth]
+    # The other cases of an implication are slow to rule out, while those of a price mostly fall at once.
+    is_implication = goal.anchored is not None and goal.anchored.kind == "implies"
+    context, for_one = fresh_context(), depth * (0.05 + size[0] * size[1] / 750) * (1 if is_implication else 3)
     for case in chosen:
         with meter.part(for_one) as part:
             outcome = search_within(case, Ration(part, context), _Guessed)

@@ -70,7 +70,7 @@ def turned(sketch: Sketch) -> Sketch:
 def with_faint_zeros(sketch: Sketch) -> Sketch:
     """With a value for each 0 that is positive, yet less than any product of the others."""
     for g in range(len(sketch.clones)):
-        sketch = sketch.with_row(g, [value * _LARGE**20 or 1 for value in sketch.row(g)])
+        sketch = sketch.with_row(g, [value * _LARGE ** (2 * min(sketch.n, 10)) or 1 for value in sketch.row(g)])
     return sketch
 
 

@@ -149,6 +149,15 @@ class _Line:
     rises: list[bool] = field(default_factory=lambda: [True])
 
     @property
+    def is_climbing(self) -> bool:
+        return (
+            bool(self.sizes)
+            and self.agents > 0
+            and self.rises[-2:] == [True, True]
+            and 0.7 < (self.nearness or 0) < 0.97
+        )
+
+    @property
     def turn(self) -> float:
         """The least goes first: what is cheap, near to failing, and getting nearer."""
         promise = max(0.4, 0.7 if self.nearness is None else self.nearness) ** 2
@@ -172,25 +181,38 @@ def try_known(quarry: Quarry, work: float, sources: Sequence[Source]) -> Record:
     members: dict[object, Sketch | None] = {}
     while waiting and not tracker.is_done:
         line = lines[k := heapq.heappop(waiting)[1]]
-        key, seen, overran = (id(line.source), *line.sizes[0].items(), line.point), None, False
-        try:
-            if key not in members:
-                with tracker.meter.part(line.seconds) as meter:
-                    members[key] = member(line.source, line.sizes[0], quarry, meter, line.point)
-        except Unfinished:
-            overran = True
-        if (sketch := members.get(key)) is not None:
-            seen = tracker.visit(carrying.in_scope(line.change(sketch), quarry.scope), line.source.credit, line.seconds)
-            overran = tracker.overran
-        if overran:
-            line.seconds *= 6
-            if line.agents and line.seconds > _COSTLY and (gap := line.sizes[0].get("n", 0) - line.agents) > 2:
-                line.sizes.insert(0, {**line.sizes[0], "n": line.agents + gap // 3 + 1})
-        else:
-            line.agents = line.sizes.pop(0).get("n", 0)
-        if seen is not None:
-            line.rises = [*line.rises[-2:], line.nearness is None or seen.nearness > line.nearness]
-            line.nearness, line.seconds = seen.nearness, max(_FIRST_TRY, 4 * seen.cost)
+        _advance(line, tracker, members)
         if line.sizes:
             heapq.heappush(waiting, (line.turn, k))
+    # A family that is on its way to the bound is followed with as much work again.
+    follower = Tracker(quarry, 0 if tracker.record.catch else work)
+    nearest = max((line for line in lines if line.is_climbing), key=lambda line: line.nearness or 0, default=None)
+    while nearest is not None and nearest.is_climbing and not follower.is_done:
+        nearest.seconds = work
+        _advance(nearest, follower, members)
+    tracker.record.absorb(follower.record)
     return tracker.record
+
+
+def _advance(line: _Line, tracker: Tracker, members: dict[object, Sketch | None]) -> None:
+    """Try its next member. If that takes too long, allow more for the next try."""
+    quarry = tracker.quarry
+    key, seen, overran = (id(line.source), *line.sizes[0].items(), line.point), None, False
+    try:
+        if key not in members:
+            with tracker.meter.part(line.seconds) as meter:
+                members[key] = member(line.source, line.sizes[0], quarry, meter, line.point)
+    except Unfinished:
+        overran = True
+    if (sketch := members.get(key)) is not None:
+        seen = tracker.visit(carrying.in_scope(line.change(sketch), quarry.scope), line.source.credit, line.seconds)
+        overran = tracker.overran
+    if not overran:
+        line.agents = line.sizes.pop(0).get("n", 0)
+    elif not tracker.is_done:
+        line.seconds *= 6
+        if line.agents and line.seconds > _COSTLY and 2 < (gap := line.sizes[0].get("n", 0) - line.agents) < 8:
+            line.sizes.insert(0, {**line.sizes[0], "n": line.agents + gap // 3 + 1})
+    if seen is not None:
+        line.rises = [*line.rises[-2:], line.nearness is None or seen.nearness > line.nearness]
+        line.nearness, line.seconds = seen.nearness, max(_FIRST_TRY, 4 * seen.cost)

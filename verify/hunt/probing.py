@@ -20,10 +20,10 @@ from verify.run.meter import Meter
 from verify.scope import MAX_AGENTS, MAX_ITEMS, is_searchable
 
 Size = tuple[int, int]
-# Gives an instance of a size on which a statement fails, with an allocation to suspect; from some of the cases.
-Probe = Callable[[Term, Setting, Size, range, Meter], tuple[Instance, Owners] | None]
+# Gives an instance of a size on which a statement fails, with an allocation to suspect, at some depth.
+Probe = Callable[[Term, Setting, Size, int, Meter], tuple[Instance, Owners] | None]
 _ASCENTS = 4
-_LIKELIEST, _OTHERS, _ALL = range(4), range(4, 24), range(24)
+_SHALLOW, _DEEP = 1, 5
 
 
 def breaking_sizes(quarry: Quarry) -> list[Size]:
@@ -42,10 +42,10 @@ def breaking_sizes(quarry: Quarry) -> list[Size]:
 def probe_sizes(quarry: Quarry, work: float, probe: Probe, sizes: Sequence[Size]) -> Record:
     """First the likeliest cases of each size, and then others."""
     tracker = Tracker(quarry, work)
-    for cases, size in product((_LIKELIEST, _OTHERS), sizes):
+    for depth, size in product((_SHALLOW, _DEEP), sizes):
         with suppress(InputError):
             if not tracker.is_done and (statement := tracker.statement_at(*size)) is not None:
-                _ask(tracker, probe, statement, size, cases, work / min(3, len(sizes)))
+                _ask(tracker, probe, statement, size, depth, work / min(2, len(sizes)))
     return tracker.record
 
 
@@ -65,14 +65,14 @@ def worst_cases(quarry: Quarry, work: float, probe: Probe, best: Mapping[Size, S
             with suppress(InputError):
                 statement = tracker.statement_at(*size)
                 if statement is not None and (harder := tightened(statement, level, quarry.setting)) is not None:
-                    seen = _ask(tracker, probe, harder, size, _ALL, until - tracker.meter.used)
+                    seen = _ask(tracker, probe, harder, size, _DEEP, until - tracker.meter.used)
             low, high = (low, float(level)) if seen is None else (max(seen.nearness, float(level)), high)
     return tracker.record
 
 
-def _ask(tracker: Tracker, probe: Probe, statement: Term, size: Size, cases: range, seconds: float) -> Sighting | None:
+def _ask(tracker: Tracker, probe: Probe, statement: Term, size: Size, depth: int, seconds: float) -> Sighting | None:
     with tracker.meter.part(seconds) as meter:
-        found = probe(statement, tracker.quarry.setting, size, cases, meter)
+        found = probe(statement, tracker.quarry.setting, size, depth, meter)
     if found is None:
         return None
     rows, suspect = whole_rows(found[0]), found[1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
 from itertools import product
@@ -100,6 +101,9 @@ def _plainer_rows(sketch: Sketch, setting: Setting) -> Iterator[Sketch]:
     def with_rows(new: Iterable[Sequence[int]]) -> Sketch:
         return reduce(lambda changed, entry: changed.with_row(*entry), enumerate(new), sketch)
 
+    if max(map(max, rows)) > _TOPS[-1] ** 2:
+        # Roots keep the order of values of very different sizes, and of their products.
+        yield with_rows(list(map(math.isqrt, row)) for row in rows)
     for chosen in groups if sketch.is_dealt else ():
         # An implication fails for one agent. The others may as well be like her, or sure to be content.
         kinds = (kind._replace(values=(kind.values[chosen],) * len(groups), own=None) for kind in sketch.kinds)

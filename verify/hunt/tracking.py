@@ -163,6 +163,7 @@ class Tracker:
         rows, owners = sketch.spelled_out()
         rows = in_class(rows, self.quarry.setting)
         n, m = len(rows), len(rows[0])
+        meter.spend(n * m * (max(map(max, rows)).bit_length() // 64) * 20)
         if (statement := self.statement_at(n, m)) is None:
             return None
         try:
