@@ -165,7 +165,7 @@ class Hunted:
     """How far a hunt went that found nothing. It proves nothing."""
 
     instances: int
-    # The largest instances by agents and by items, as (n, m).
+    # The largest instances, as (n, m): by the agents who can each get an item, and by items.
     most_agents: tuple[int, int] | None = None
     most_items: tuple[int, int] | None = None
     closest: Approach | None = None

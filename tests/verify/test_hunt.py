@@ -186,11 +186,12 @@ def test_a_true_bound_gets_how_far_and_how_near_apart_from_what_was_proved(check
 
 
 def test_a_worst_case_that_climbs_is_pointed_out(checked):
-    by_agents = checked({"statement": "price(BAL) <= 40"}, replace(SMALL, hunt=2)).parts[0].hunt
+    by_agents = checked({"statement": "price(BAL) <= 8"}, replace(SMALL, hunt=2)).parts[0].hunt
     assert by_agents.most_agents[0] >= 16
     assert "n" in by_agents.climbing
     by_items = checked({"statement": "price(BAL) <= 4/3", "agents": 2}, BRIEF).parts[0].hunt
     assert list(by_items.climbing) == ["m"]
+    assert not checked({"statement": "price(BAL) <= 2", "agents": 2}, BRIEF).parts[0].hunt.climbing
     assert by_items.closest.price < Fraction(4, 3)
 
 

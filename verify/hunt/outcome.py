@@ -15,6 +15,8 @@ _NOISE = 1e-4
 # How much larger each size of a climb is than the last, and the least at which it ends.
 _STRIDE, _LEAST_END = {"n": 1.25, "m": 2.0}, {"n": 4, "m": 12}
 _LONGEST_STRIDE = 8
+# A climb that would need this many more of its last gains is not on its way to the bound.
+_FAR = 20
 
 
 def summary(quarry: Quarry, record: Record) -> Hunted:
@@ -34,7 +36,7 @@ def summary(quarry: Quarry, record: Record) -> Hunted:
         climbs = {"n": _climb(priced, "n"), "m": _climb(as_many_agents, "m")}
     return Hunted(
         record.instances,
-        max(sizes, default=None),
+        max(sizes, key=lambda size: (min(size), size), default=None),
         max(sizes, key=lambda size: size[::-1], default=None),
         closest and approach(closest),
         {letter: tuple(map(approach, climb)) for letter, climb in climbs.items() if climb},
@@ -62,5 +64,7 @@ def _climb(priced: Sequence[Sighting], letter: str) -> list[Sighting]:
             if seen.nearness * (1 + _NOISE / 10) >= steps[0].nearness:
                 break
             steps.insert(0, seen)
-    is_long = len(steps) >= 3 and size(steps[-1]) >= _LEAST_END[letter]
-    return [steps[0], steps[len(steps) // 2], steps[-1]] if is_long else []
+    first, middle, last = steps[0], steps[len(steps) // 2], steps[-1]
+    has_levelled_off = 1 - last.nearness > _FAR * (last.nearness - middle.nearness)
+    is_long = len(steps) >= 3 and size(last) >= _LEAST_END[letter]
+    return [first, middle, last] if is_long and not has_levelled_off else []
