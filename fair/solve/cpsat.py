@@ -36,7 +36,7 @@ def _solve(model: AllocationModel, once: bool) -> None:
             _require_score(model, parts, problem.score + 1)
         solver = _solver(problem)
         status = _solve_interruptibly(solver, model)
-        problem.deadline.spend(_STEPS_A_SOLVE + 1e6 * _SECONDS_A_UNIT * solver.deterministic_time)
+        problem.deadline.spend(_STEPS_A_SOLVE + 1e6 * _SECONDS_A_UNIT * solver.response_proto.deterministic_time)
         if status == cp_model.INFEASIBLE:
             problem.ceiling = problem.ceiling if problem.score is None else problem.score
             return
