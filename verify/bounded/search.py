@@ -47,12 +47,12 @@ def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
     return outcome
 
 
-def search(case: Case, attempt: int, ration: Ration | None = None) -> Outcome:
-    """Raises Unfinished if a ration runs out."""
-    return refine(Formulation(case, attempt, limit=ration.meter if ration else None), ration)
+def search(case: Case, attempt: int) -> Outcome:
+    return refine(Formulation(case, attempt), None)
 
 
 def refine(formulation: Formulation, ration: Ration | None) -> Outcome:
+    """Raises Unfinished if a ration runs out."""
     case, attempt = formulation.case, formulation.attempt.number
     session, statement = Session(formulation.attempt.method(case.goal), ration), case.goal.statement
     deadline = ration.meter if ration else Deadline(None if attempt == LINEAR else formulation.attempt.seconds)

@@ -21,7 +21,7 @@ from verify.checking.reaches import Reach
 from verify.claims.loader import read_claim
 from verify.claims.obligations import Obligation
 from verify.hunt.outcome import summary
-from verify.hunt.sources import Source
+from verify.hunt.sources import DATA_KEYS, Source
 from verify.hunt.tracking import Record
 from verify.results import Hunted
 from verify.scope import Counts, Scope
@@ -31,7 +31,6 @@ from verify.statements import PriceBound
 _BRIEF = 0.6
 # A family is worth taking to its limit if a member came this near.
 _NEAR = 0.9
-_WITNESS_KEYS = ("values", "copies", "agents", "items", "sizes", "let", "where", "limit", "allocations")
 
 
 class WitnessHunt:
@@ -57,7 +56,8 @@ class WitnessHunt:
         if not work:
             return None
         earlier, self.record = self.record, hunt_for(self.context, self.quarry, work, with_probes)
-        self.record.absorb(earlier)
+        # The longer hunt goes over the same ground, so the instances are counted once.
+        self.record.absorb(replace(earlier, instances=0))
         if self.record.catch is None:
             return None
         instance, _, seen = self.record.catch
@@ -78,11 +78,8 @@ class WitnessHunt:
         """It is checked like a witness of the claim's own, with nothing of what its file says of it."""
         from verify.checking.witnesses import check_witnesses
 
-        table, scope, claim = (
-            {key: given[key] for key in _WITNESS_KEYS if key in given},
-            self.quarry.scope,
-            self.context.claim,
-        )
+        scope, claim = self.quarry.scope, self.context.claim
+        table = {key: given[key] for key in (*DATA_KEYS, "sizes", "allocations") if key in given}
         if isinstance(source.values, Family):
             table["sizes"] = [dict(size) for size in source.sizes if size.get("n", scope.agents.low) in scope.agents]
         witnesses = read_claim({**claim.table, "witness": table}, claim.file, claim.library).witnesses

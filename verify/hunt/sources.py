@@ -18,7 +18,7 @@ from verify.claims.witnesses import listed_sizes
 
 _READING = threading.Lock()
 _CLAIM_KEYS = ("id", "source", "instance", "copies", "chores", "welfare", "normalised", "valuations")
-_DATA_KEYS = ("values", "copies", "agents", "items", "let", "where", "limit")
+DATA_KEYS = ("values", "copies", "agents", "items", "let", "where", "limit")
 Size = Mapping[str, int]
 
 
@@ -78,7 +78,7 @@ def _sources_alone(path: Path) -> Iterator[Source]:
     for table in document["claim"]:
         witnesses = table.get("witness", [])
         for given in witnesses if isinstance(witnesses, list) else [witnesses]:
-            bare = {key: given[key] for key in _DATA_KEYS if key in given}
+            bare = {key: given[key] for key in DATA_KEYS if key in given}
             sizes = listed_sizes(given["sizes"]) if "sizes" in given else [{}]
             claim = _bare_claim(table, witness=bare | ({"sizes": sizes[0]} if sizes[0] else {}))
             yield from (replace(s, sizes=tuple(sizes), table=given) for s in _sources_in(claim, document["title"]))
