@@ -26,7 +26,7 @@ from verify.checking.context import Context
 from verify.claims.loader import read_document
 from verify.results import Part, Verdict
 from verify.run import pool
-from verify.run.engine import open_engine
+from verify.run.engine import Patience, open_engine
 from verify.run.worker import Failure
 
 ENDLESS = ["check", "-c", "price(EF1) <= 2", "--agents", "3", "--items", "1..14"]
@@ -131,6 +131,16 @@ def test_a_dead_worker_leaves_its_case_open(engine, monkeypatch):
     monkeypatch.setattr(settling, "search_portfolio", dies_on_one_case)
     outcome = settle(engine, GOAL)
     assert (outcome.proof, outcome.reason) == (None, "a worker died with 4 of 5 cases closed")
+
+
+def dies(*_):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def test_a_dead_worker_leaves_a_further_size_open(engine, monkeypatch):
+    monkeypatch.setattr(settling, "in_turn", dies)
+    outcome = settle(engine, GOAL, Patience(work=1))
+    assert (outcome.proof, outcome.reason) == (None, "a worker died")
 
 
 def test_a_lost_counterexample_is_not_outweighed_by_other_sizes(checked, monkeypatch):
