@@ -41,7 +41,7 @@ class Writer:
         return word
 
     def infix(self, symbol: str) -> str:
-        tight = {"*": "*", ",": ", ", "minus": "-", "not": "not ", "=": "=", "without": " - "}
+        tight = {"*": "*", ",": ", ", "minus": "-", "not": "not ", "=": "=", "..": "..", "without": " - "}
         return tight.get(symbol, f" {symbol.removeprefix('set')} ")
 
     def fenced(self, inner: str, fences: str) -> str:

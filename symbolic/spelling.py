@@ -19,6 +19,8 @@ from symbolic.tokens import Token, scan
 MAX_NESTING = 40
 _CLOSERS = {"(": ")", "{": "}", "⌊": "⌋", "⌈": "⌉", "[": "]"}
 KEYWORDS = ("for", "in", "if", "else")
+# In an outline, the two dots of a..b. Python's << binds as they should.
+RANGE = "‥"
 _FENCED = {"⌊": "floor", "⌈": "ceil"}
 # Where any name is a variable, exp(x) would otherwise be the product of exp and x.
 _FOREIGN_FUNCTIONS = frozenset([
@@ -55,14 +57,19 @@ class Spelled:
 
 
 def spell_out(
-    text: str, functions: Collection[str], variables: Collection[str], closed: bool, has_sets: bool = False
+    text: str,
+    functions: Collection[str],
+    variables: Collection[str],
+    closed: bool,
+    has_sets: bool = False,
+    operators: str = "",
 ) -> Spelled:
     """`variables` are the names that the file has given a meaning. If `closed`, the parser will refuse any other."""
-    speller, tokens = _Speller(functions, variables, closed, has_sets), scan(text)
+    speller, tokens = _Speller(functions, variables, closed, has_sets), scan(text, operators)
     if has_sets:
         keywords = set(KEYWORDS) - set(variables)
         tokens = [token._replace(kind="symbol") if token.word in keywords else token for token in tokens]
-    speller.binds = any(token.kind == "symbol" and token.word in ("for", "[") for token in tokens)
+    speller.binds = bool(operators) or any(token.kind == "symbol" and token.word in ("for", "[") for token in tokens)
     speller.spelled.is_plain = text.isascii()
     speller.spelled.source = speller.sequence(_grouped(tokens))
     return speller.spelled
@@ -139,7 +146,7 @@ class _Speller:
                 self.spelled.is_plain = False
                 read.append("*")
             read.append(operand)
-        python = {"^": "**", "⁄": "/"}
+        python = {"^": "**", "⁄": "/", RANGE: "<<"}
         return " ".join(python.get(part, part) if isinstance(part, str) else part.source for part in read)
 
     def _braces_group(self, group: Group, read: list[_Operand | str], waiting: list[Token | Group]) -> bool:

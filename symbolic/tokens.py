@@ -92,7 +92,8 @@ def _exponent(raised: str) -> Iterator[Token]:
     yield Token("symbol", ")")
 
 
-def scan(text: str) -> list[Token]:
+def scan(text: str, operators: str = "") -> list[Token]:
+    """`operators` are further characters that count as such."""
     text = "".join(_upright(char) for char in text if char not in _INVISIBLE)
     tokens: list[Token] = []
     position, after_superscript = 0, False
@@ -116,6 +117,9 @@ def scan(text: str) -> list[Token]:
         elif match := _SYMBOL.match(text, position):
             tokens.append(Token("symbol", _SYMBOLS.get(match[0], match[0]), spaced))
             position = match.end()
+        elif char in operators:
+            tokens.append(Token("symbol", char, spaced))
+            position += 1
         elif _is_letter(char) or char in _EPSILONS:
             word, position = _name(text, position)
             tokens.append(Token("symbol" if word in _WORDS else "name", _ALIASES.get(word, word), spaced))

@@ -280,23 +280,28 @@ class TreeBuilder:
         return condition("beats", rival, held, value=defined.name)
 
     def _quantity(self, node: ast.expr) -> Node:
-        quantity = self.quantity(node)
-        # No name that a file can write has an apostrophe.
-        other = nodes.variable("A'", nodes.ALLOCATION)
-        fair, *concluded = [self.satisfies(other, arg) for arg in getattr(node, "args", ())] or [TRUE]
+        notions = getattr(node, "args", ())
+        return quantity_node(self.quantity(node), lambda other: [self.satisfies(other, arg) for arg in notions])
 
-        def over_the_fair(binder: str, body: Node) -> Node:
-            # An instance with no fair allocation is left out, so the default is never used.
-            default = (nodes.number(0),) if body.kind == NUMBER else ()
-            return Node(binder, body.kind, (nodes.clause("A'", nodes.ALLOCATIONS, fair, body), *default))
 
-        if quantity.is_truth:
-            meaning = over_the_fair("all", concluded[0]) if concluded else over_the_fair("any", TRUE)
-        else:
-            low, high = (over_the_fair(binder, Node("welfare", NUMBER, (other,))) for binder in ("least", "greatest"))
-            for_chores, for_goods = (low, high) if quantity.kind == "best" else (high, low)
-            meaning = Node("if", NUMBER, (CONSTANTS["chores"], for_chores, for_goods))
-        return Node("quantity", meaning.kind, (meaning,), quantity)
+def quantity_node(quantity: Quantity, satisfied: Callable[[Node], list[Node]]) -> Node:
+    """`satisfied` says, for each of its notions, that an allocation satisfies it."""
+    # No name that a file can write has an apostrophe.
+    other = nodes.variable("A'", nodes.ALLOCATION)
+    fair, *concluded = satisfied(other) or [TRUE]
+
+    def over_the_fair(binder: str, body: Node) -> Node:
+        # An instance with no fair allocation is left out, so the default is never used.
+        default = (nodes.number(0),) if body.kind == NUMBER else ()
+        return Node(binder, body.kind, (nodes.clause("A'", nodes.ALLOCATIONS, fair, body), *default))
+
+    if quantity.is_truth:
+        meaning = over_the_fair("all", concluded[0]) if concluded else over_the_fair("any", TRUE)
+    else:
+        low, high = (over_the_fair(binder, Node("welfare", NUMBER, (other,))) for binder in ("least", "greatest"))
+        for_chores, for_goods = (low, high) if quantity.kind == "best" else (high, low)
+        meaning = Node("if", NUMBER, (CONSTANTS["chores"], for_chores, for_goods))
+    return Node("quantity", meaning.kind, (meaning,), quantity)
 
 
 def use_of(node: ast.expr, meaning: Mapping[str, str | Fraction], notions: Notions) -> tuple[Defined, list[ast.expr]]:

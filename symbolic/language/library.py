@@ -65,6 +65,11 @@ class Library(Mapping[str, Defined]):
         """With those behind it."""
         return [*self, *(self._behind.names if self._behind is not None else ())]
 
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a file's, and not that of the built-in notions."""
+        return self._behind is not None
+
     def hides(self, name: str) -> bool:
         return self._behind is not None and name in self and name in self._behind
 

@@ -31,7 +31,7 @@ def written(node: Node, writer: Writer) -> tuple[str, int]:
         return writer.written(node.value)
     if name in ("variable", "n", "m", "N", "M"):
         return writer.variable(node.value or name), ATOM
-    if name == "chores":
+    if name in ("chores", "integers", "reals"):
         return writer.name(name), ATOM
     if name in _INFIX:
         rest = (part(k, _INFIX[name] + 1) for k in range(1, len(args)))
@@ -47,6 +47,12 @@ def written(node: Node, writer: Writer) -> tuple[str, int]:
         return member + writer.infix("not in") + members, COMPARE
     if name == "not":
         return writer.infix("not") + part(0, NOT), NOT
+    if name == "..":
+        return part(0, SUM) + writer.infix(name) + part(1, SUM), COMPARE
+    if name == "%":
+        return part(0, POWER) + writer.infix("mod" if writer.stacks_fractions else name) + part(1, POWER), SUM
+    if name == "apply":
+        return writer.variable(node.value) + writer.bracket(writer.infix(",").join(map(part, range(len(args))))), ATOM
     if name == "minus":
         return writer.infix("minus") + part(0, PRODUCT), SUM
     if name == "/":

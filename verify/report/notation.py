@@ -12,7 +12,7 @@ from symbolic.display import Writer
 _SYMBOLS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "*": "⋅", "-": "−", "minus": "−"}
 _SYMBOLS |= {"in": "∈", "not in": "∉", "|": "∪", "&": "∩", "without": "∖", "all": "∀", "any": "∃"}
 _SYMBOLS |= {"set<": "⊊", "set<=": "⊆", "set>": "⊋", "set>=": "⊇"}
-_WORDS = ("and", "or", "not", "if", "else", "for", "with")
+_WORDS = ("and", "or", "not", "if", "else", "for", "with", "mod")
 _GREEK = {"eps": "ε", "alpha": "α", "beta": "β", "delta": "δ", "lambda": "λ"}
 _FENCES = {"floor": "⌊⌋", "ceil": "⌈⌉"}
 
@@ -160,3 +160,23 @@ class FlowingLaTeX(LaTeX):
 
     def infix(self, symbol: str) -> str:
         return super().infix(symbol) + (r"\allowbreak " if symbol in (*_WORDS, ",", ":") else "")
+
+
+class MarkdownLaTeX(FlowingLaTeX):
+    """For the mathematics of GitHub's Markdown, which takes Unicode and knows few of LaTeX's text commands."""
+
+    def name(self, word: str) -> str:
+        return "∞" if word == "inf" else rf"\mathrm{{{_underscores(word)}}}"
+
+    def variable(self, word: str) -> str:
+        letter, index = _letter_and_index(word)
+        return (letter if len(letter) == 1 else rf"\mathit{{{_underscores(letter)}}}") + (index and f"_{{{index}}}")
+
+    def infix(self, symbol: str) -> str:
+        if symbol in _WORDS:
+            return rf"\text{{ {symbol} }}"
+        return {"<": r"\lt ", ">": r"\gt "}.get(symbol) or _SYMBOLS.get(symbol, symbol)
+
+
+def _underscores(word: str) -> str:
+    return word.replace("_", r"\_")
