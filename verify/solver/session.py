@@ -11,9 +11,10 @@ from verify.run.meter import Meter
 from verify.solver.script import Script
 
 # Configurations: z3's core, kept between checks for linear queries, with either of its simplex solvers, and afresh for
-# others; its default for the logic; and nlsat with the variables in the order of their first mention.
+# others; its default for the logic; nlsat with the variables in the order of their first mention; and the core with
+# quantifiers instantiated by matching alone.
 LINEAR_METHODS = ("simplex", "older-simplex")
-METHODS = (*LINEAR_METHODS, "core", "default", "ordered-nlsat")
+METHODS = (*LINEAR_METHODS, "core", "default", "ordered-nlsat", "matching")
 # A truth is 0 or 1.
 Point = dict[str, Fraction]
 # Work in the steps of a Meter. z3 counts its own resources, which go further in a linear query.
@@ -52,6 +53,8 @@ def _solver(method: str, context: Any) -> Any:
     solver = z3.SimpleSolver(ctx=context)
     if method == "older-simplex":
         solver.set("arith.solver", 2)
+    if method == "matching":
+        solver.set("mbqi", False)
     return solver
 
 
@@ -90,6 +93,17 @@ def decide_text(text: str, method: str, seconds: float | None = None, script: Sc
     solver = _solver(method, fresh_context())
     solver.from_string(text)
     return _check(solver, script or Script(), seconds)
+
+
+def refutes(text: str, method: str, resources: int, seed: int = 0) -> bool:
+    """Whether z3 finds a whole query unsatisfiable within so many of its own steps, which no machine's speed sways."""
+    solver = _solver(method, fresh_context())
+    solver.set("rlimit", resources)
+    if seed:
+        solver.set("random_seed", seed)
+    solver.from_string(text)
+    # Not all of its nonlinear arithmetic is counted, so time is the last resort.
+    return _check(solver, Script(), 2 + resources / 100_000).status == "unsat"
 
 
 def _resources_used(solver: Any) -> int:
