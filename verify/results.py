@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from fair.allocation import Allocation
     from fair.instance import Instance
     from symbolic.families import Rows
-    from symbolic.language.nodes import Defined
+    from symbolic.language.nodes import Defined, Node
     from symbolic.terms import Quantity, Term
     from verify.scope import Scope
 
@@ -175,9 +175,37 @@ class Hunted:
     cut_short: str = ""
 
 
+class StepStatus(StrEnum):
+    CHECKED = "checked"
+    ASSUMED = "assumed"
+    NOT_SHOWN = "not shown"
+    FALSE = "false"
+
+
+@dataclass(frozen=True)
+class ProofStep:
+    """One line of an outline. Its `number`, such as 2.1.3, gives its place among the blocks."""
+
+    number: str
+    line: int
+    keyword: str
+    label: str
+    # As typed, and cut into plain words and formulas: trees of the language, or statements.
+    text: str
+    words: tuple[str | Node | Term, ...] = field(default=(), repr=False)
+    by: str = ""
+    note: str = ""
+    status: StepStatus = StepStatus.CHECKED
+    reason: str = ""
+    counterexample: Counterexample | None = None
+
+
+SUPPORTS = ("witness", "step", "algorithm", "argument", "proof")
+
+
 @dataclass(frozen=True)
 class Part:
-    """One statement of a claim, or one thing that supports it: a witness, a step, an algorithm or an argument."""
+    """One statement of a claim, or one thing that supports it: a witness, step, algorithm, argument or proof."""
 
     kind: str
     statement: str
@@ -201,6 +229,9 @@ class Part:
     # Whether a search for it was stopped before it had an answer.
     cut_short: bool = False
     hunt: Hunted | None = None
+    # Of a proof: its lines, and the lemmas and claims that it rests on.
+    steps: tuple[ProofStep, ...] = field(default=(), repr=False)
+    depends: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         """So that `assert check_algorithm(...)` fails when it should."""
@@ -208,7 +239,7 @@ class Part:
 
     @property
     def supports(self) -> bool:
-        return self.kind in ("witness", "step", "algorithm", "argument")
+        return self.kind in SUPPORTS
 
     @property
     def is_shown_by_example(self) -> bool:
@@ -238,6 +269,9 @@ class ClaimResult:
     # The notions that it rests on, built in or not.
     definitions: tuple[Defined, ...] = field(default=(), repr=False)
     setting: Setting = field(default_factory=Setting, repr=False)
+    # For a proof's evidence: the earlier claims that it cites, and all the notions of its file.
+    cited: tuple[Mapping[str, Any], ...] = field(default=(), compare=False, repr=False)
+    notions: tuple[Mapping[str, Any], ...] = field(default=(), compare=False, repr=False)
 
     @property
     def own_definitions(self) -> list[Defined]:
@@ -271,7 +305,13 @@ class ClaimResult:
         refuted = any(part.verdict is Verdict.REFUTED and not part.supports for part in self.parts)
         if (refuted and self.known is None) or any(found.fails for found in self.findings):
             return 1
-        return 3 if self.verdict is Verdict.UNKNOWN else 0
+        return 3 if self.verdict is Verdict.UNKNOWN or self.has_open_proof else 0
+
+    @property
+    def has_open_proof(self) -> bool:
+        """Whether a step that its proof needs is neither shown, refuted nor assumed."""
+        is_cut_short = any(part.kind == "proof" and part.cut_short for part in self.parts)
+        return is_cut_short or any(found.severity == "not shown" for found in self.findings)
 
 
 @dataclass(frozen=True)
@@ -305,7 +345,7 @@ class Report:
 
     @property
     def exit_code(self) -> int:
-        """0 if nothing is wrong, 1 for a refutation or an error found, 3 if a claim is unknown."""
+        """0 if nothing is wrong, 1 for a refutation or an error found, 3 if a claim or a proof is undecided."""
         return overall_exit_code(claim.exit_code for claim in self.claims)
 
     @property

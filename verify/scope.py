@@ -74,8 +74,17 @@ class Scope:
         named = [(self.agents, "n", EVERY_N), (self.items, "m", EVERY_M)]
         return ", ".join(counts.describe(letter) for counts, letter, default in named if counts != default)
 
+    @property
+    def largest(self) -> tuple[int, int]:
+        """Of the sizes that a search must go to."""
+        return self.agents.high or self.agents.low, self.items.high or self.items.low
+
+    @property
+    def is_searchable(self) -> bool:
+        return is_searchable(*self.largest)
+
     def require_searchable(self) -> None:
-        require_searchable(self.agents.high or self.agents.low, self.items.high or self.items.low)
+        require_searchable(*self.largest)
 
 
 def is_searchable(n: int, m: int) -> bool:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from importlib import resources
@@ -26,6 +27,7 @@ from verify.claims.fields import MAX_ENTRIES, Fields, as_count, as_text, one_of,
 from verify.claims.model import Claim, ClaimFile, Statement
 from verify.claims.notions import remarks_on, warn_of
 from verify.claims.obligations import obligations
+from verify.claims.proofs import with_proof
 from verify.claims.supports import read_algorithm, read_argument, read_step
 from verify.claims.witnesses import read_matrix, read_witness
 from verify.results import Verdict
@@ -35,13 +37,14 @@ from verify.statements import notions_in
 FORMAT = 1
 MAX_BYTES = 1 << 20
 MAX_READING_SECONDS = 5
+MAX_WITH_A_PROOF = 1000
 DEFAULT_PAPER = "price-of-fairness"
 _SUFFIX = ".claims.toml"
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*+){50}""")
 _CLAIM_KEYS = (
     "id", "statement", "agents", "items", "for_each", "reach", "chores", "welfare", "normalised", "valuations",
     "instance", "copies", "witness", "step", "algorithm", "argument", "known", "expect", "summary", "title",
-    "section", "source", "note",
+    "section", "source", "note", "proof",
 )  # fmt: skip
 
 
@@ -56,7 +59,18 @@ def parsed(source: Source) -> dict[str, Any]:
         source = papers[source]
     elif re.fullmatch(r"\w[\w-]{0,99}", name) and not Path(source).exists():
         raise InputError(f"no such file, and an {unknown_name('bundled paper', name, papers)}")
-    return _parse_toml(decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8"))
+    document = _parse_toml(decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8"))
+    paper = next((path for path in papers.values() if os.path.realpath(source) == os.path.realpath(path)), None)
+    return document if paper is None else _with_proofs(document, paper.with_name(paper.name.removesuffix(_SUFFIX)))
+
+
+def _with_proofs(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A bundled paper keeps its outlines in a folder of its name, a file for each section, by the claims' ids."""
+    for path in folder.glob("*.toml"):
+        proofs = tomllib.loads(path.read_text("utf-8"))
+        for table in document["claim"]:
+            table |= {"proof": proofs[table["id"]]} if table["id"] in proofs else {}
+    return document
 
 
 def load(source: Source) -> ClaimFile:
@@ -114,6 +128,8 @@ def read_document(document: Mapping[str, Any], file: str, library: Library | Non
         with located(f"claim {str(given)[:70] if isinstance(given, str | Decimal) else f'number {number}'}"):
             try:
                 claim = _read_claim(fields.nested(table, _CLAIM_KEYS), number, file, own)
+                with located("proof"):
+                    claim = with_proof(claim, list(claims.values()))
             except Unfinished:
                 raise InputError(f"the file is past the limit of {MAX_READING_SECONDS} s to read") from None
             if claim.id in claims:
@@ -130,9 +146,9 @@ def _with_remarks(claim: Claim) -> Claim:
     return replace(claim, remarks=remarks)
 
 
-def read_claim(table: Any, file: str = "", library: Library | None = None) -> Claim:
-    """One claim that is not in a file."""
-    return read_document({"claim": [table]}, file, library).claims[0]
+def read_claim(table: Any, file: str = "", library: Library | None = None, cited: Sequence[Any] = ()) -> Claim:
+    """One claim that is not in a file, after those that its proof cites."""
+    return read_document({"claim": [*cited, table]}, file, library).claims[-1]
 
 
 def _read_id(value: Any) -> str:
@@ -166,10 +182,11 @@ def _read_claim(fields: Fields, number: int, file: str, library: Library) -> Cla
         if instance is None:
             obligations(formula.term)
             _require_one_supremum(formula.term, own, for_each)
-            own.require_searchable()
-            _require_affordable(
-                formula.term, setting, own.agents.high or own.agents.low, own.items.high or own.items.low
-            )
+            if own.is_searchable or "proof" not in fields:
+                own.require_searchable()
+                _require_affordable(formula.term, setting, *own.largest)
+            elif max(own.largest) > MAX_WITH_A_PROOF:
+                raise InputError(f"a scope names numbers up to {MAX_WITH_A_PROOF}; leave its end open")
         elif own != scope:
             raise InputError("agents: a statement about one instance has that instance's agents")
         else:

@@ -97,6 +97,22 @@ class Argument:
 
 
 @dataclass(frozen=True)
+class Outline:
+    """A claim's proof, with all that a worker needs to check it."""
+
+    id: str
+    text: str
+    statements: tuple[tuple[Term, Scope], ...]
+    scope: Scope
+    setting: Setting
+    for_each: tuple[str, ...] = ()
+    # The [[notion]] tables of its file, as JSON.
+    notions: str = "[]"
+    # Those of the earlier claims that it cites.
+    cited: tuple[Outline, ...] = ()
+
+
+@dataclass(frozen=True)
 class Claim:
     id: str
     statements: tuple[Statement, ...]
@@ -111,6 +127,9 @@ class Claim:
     steps: tuple[Step, ...] = ()
     algorithms: tuple[AlgorithmClaim, ...] = ()
     arguments: tuple[Argument, ...] = ()
+    proof: Outline | None = None
+    # The earlier claims that its proof rests on, in their order.
+    cited: tuple[Claim, ...] = field(default=(), compare=False, repr=False)
     known: str | None = None
     expect: Verdict | None = None
     summary: bool = True

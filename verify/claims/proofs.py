@@ -1,0 +1,49 @@
+"""Read a claim's proof, and find the earlier claims that it cites."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fair.errors import InputError, quoted
+from verify.claims.fields import as_text
+from verify.claims.model import Claim, Outline
+from verify.claims.outlines import Line, citations, names_given, read_outline
+
+
+def with_proof(claim: Claim, earlier: Sequence[Claim]) -> Claim:
+    if "proof" not in claim.table:
+        return claim
+    if claim.instance is not None or not claim.statements:
+        raise InputError("it needs a statement about a scope; one about an instance is simply computed")
+    text = as_text(claim.table["proof"])
+    direct = _cited(claim, read_outline(text), earlier)
+    outline = Outline(
+        claim.id,
+        text,
+        tuple((statement.term, statement.scope) for statement in claim.statements),
+        claim.scope,
+        claim.setting,
+        claim.for_each,
+        json.dumps([dict(claim.library[name].table) for name in claim.library] if claim.library.is_own else []),
+        tuple(other.proof for other in earlier if other.id in direct and other.proof),
+    )
+    needed = {*direct, *(each.id for other in earlier if other.id in direct for each in other.cited)}
+    return replace(claim, proof=outline, cited=tuple(other for other in earlier if other.id in needed))
+
+
+def _cited(claim: Claim, lines: list[Line], earlier: Sequence[Claim]) -> set[str]:
+    """By id, or by the name of one of their lemmas. Only a claim in the same setting speaks of the same instances."""
+    by_id, cited = {other.id: other for other in earlier}, citations(lines)
+    ids = [citation.arguments for citation in cited if citation.name == "claim"]
+    for name in ids:
+        if name not in by_id:
+            raise InputError(f"it cites the claim {quoted(name)}, and no earlier claim of the file has that id")
+        if by_id[name].proof is None:
+            raise InputError(f"it cites the claim {name}, which has no proof; give it one, or `assume` what it says")
+        if by_id[name].setting != claim.setting:
+            raise InputError(f"it cites the claim {name}, which is in another setting")
+    names = {citation.name for citation in cited}
+    alike = (other for other in earlier if other.proof and other.setting == claim.setting)
+    return {*ids, *(other.id for other in alike if other.proof and names & names_given(read_outline(other.proof.text)))}
