@@ -1,0 +1,258 @@
+"""An outline as a list of results, each proved when it is first cited, from those before it alone."""
+
+from __future__ import annotations
+
+import json
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
+from importlib import resources
+from typing import NamedTuple
+
+from fair.errors import InputError
+from fair.setting import Setting
+from symbolic.display import show
+from symbolic.language.building import Notions
+from symbolic.language.library import built_in, read_library
+from symbolic.parser import parse_condition
+from symbolic.term_building import Language
+from verify.claims.model import Outline
+from verify.claims.obligations import Obligation, obligations
+from verify.claims.outlines import Citation, Line, read_outline
+from verify.proofs import kernel
+from verify.proofs.blocks import Block
+from verify.proofs.context import Context, unfolded
+from verify.proofs.declarations import Reader
+from verify.proofs.formulas import Names
+from verify.proofs.goals import Goal, goals_of, over_all_instances
+from verify.proofs.journal import Journal
+from verify.proofs.kernel import Theorem
+from verify.proofs.matching import opened
+from verify.proofs.prover import Lemma, NotShown, Prover
+from verify.scope import Scope
+
+LIBRARY = ("sums", "counting", "allocations", "maximisers", "round-robin")
+_CITED_AXIOMS = ("log_of_two", "log_of_product", "log_grows")
+
+
+class Options(NamedTuple):
+    seed: int = 0
+    # Whether every step is also evaluated on small instances.
+    audit: bool = False
+
+
+@dataclass(eq=False)
+class Result:
+    """A `lemma` or a `show`, checked."""
+
+    name: str
+    journal: Journal
+    book: Book
+    lemmas: list[Lemma] = field(default_factory=list)
+    queries: list[tuple[str, str]] = field(default_factory=list)
+    uses: dict[Result, None] = field(default_factory=dict)
+    # What it states, and whether the kernel has a theorem of just that.
+    stated: dict[tuple[Obligation, Scope], bool] = field(default_factory=dict)
+    is_theorem: bool = True
+
+    @cached_property
+    def rests_on(self) -> list[Result]:
+        return list(dict.fromkeys(result for used in self.uses for result in (*used.rests_on, used)))
+
+    @property
+    def is_sound(self) -> bool:
+        return self.is_theorem and not any(result.journal.has_gaps for result in (*self.rests_on, self))
+
+
+class Book:
+    def __init__(self, outline: Outline, lines: list[Line], earlier: list[Book], options: Options) -> None:
+        self.outline, self.earlier, self.options = outline, earlier, options
+        self.is_library = not outline.statements
+        self.notions: Notions = built_in() if self.is_library else read_library(json.loads(outline.notions))
+        if not all(line.keyword in ("lemma", "show") for line in lines):
+            lines = [*_leading_lemmas(lines), self._implied_show(lines[len(_leading_lemmas(lines)) :])]
+        self.lines = lines
+        self._results: dict[int, Result] = {}
+
+    def _implied_show(self, steps: list[Line]) -> Line:
+        owed = self.owed
+        if len(owed) != 1 or owed[0][0].kind == "negation":
+            parts = "; ".join(show(obligation.term) for obligation, _ in owed)
+            raise InputError(f"line {steps[0].number}: put the steps under `show …`, one for each of: {parts}")
+        return Line(steps[0].number, "show", text=show(owed[0][0].term), block=steps)
+
+    @cached_property
+    def owed(self) -> list[tuple[Obligation, Scope]]:
+        return [(obligation, scope) for term, scope in self.outline.statements for obligation in obligations(term)]
+
+    def result(self, position: int) -> Result:
+        if position not in self._results:
+            line = self.lines[position]
+            journal = Journal(refutes=not self.is_library or self.options.audit, audits=self.options.audit)
+            journal.start_at(position + 1)
+            result = Result(line.label or line.text, journal, self)
+            prover = Prover(_Shelf(self, position, result), self.options.seed, result.queries)
+            reader = Reader()
+            with journal.step(line, reader):
+                _Check(self, result, prover, reader).run(line)
+            self._results[position] = result
+        return self._results[position]
+
+    def results(self) -> list[Result]:
+        return [self.result(position) for position in range(len(self.lines))]
+
+    def find(self, name: str, before: int) -> Result | None:
+        positions = [k for k, line in enumerate(self.lines[:before]) if line.label == name]
+        return self.result(positions[-1]) if positions else None
+
+
+def _leading_lemmas(lines: list[Line]) -> list[Line]:
+    return lines[: next(k for k, line in enumerate(lines) if line.keyword != "lemma")]
+
+
+@cache
+def library_lines() -> list[Line]:
+    folder = resources.files(__package__) / "library"
+    return [line for name in LIBRARY for line in read_outline((folder / f"{name}.outline").read_text("utf-8"))]
+
+
+@lru_cache(maxsize=16)
+def library(setting: Setting, options: Options) -> Book:
+    """Its lemmas are proved in the setting of the claim that cites them."""
+    return Book(Outline("the library", "", (), Scope(), setting), library_lines(), [], options)
+
+
+@lru_cache(maxsize=256)
+def book_of(outline: Outline, options: Options) -> Book:
+    earlier = [*(book_of(cited, options) for cited in reversed(outline.cited)), library(outline.setting, options)]
+    return Book(outline, read_outline(outline.text), earlier, options)
+
+
+@dataclass
+class _Shelf:
+    """Only what comes earlier, so that nothing can rest on itself."""
+
+    book: Book
+    position: int
+    user: Result
+
+    @property
+    def _places(self) -> list[tuple[Book, int]]:
+        return [(self.book, self.position), *((book, len(book.lines)) for book in self.book.earlier)]
+
+    @property
+    def names(self) -> list[str]:
+        return [*(line.label for book, end in self._places for line in book.lines[:end] if line.label), *_CITED_AXIOMS]
+
+    def named(self, citation: Citation) -> list[Lemma] | None:
+        if citation.name == "claim":
+            (book,) = (
+                book for book in self.book.earlier if book.outline.id == citation.arguments and not book.is_library
+            )
+            shown = (book.result(k) for k, line in enumerate(book.lines) if line.keyword == "show")
+            return [lemma for result in shown if result.stated for lemma in self._using(result)]
+        if result := next(filter(None, (book.find(citation.name, end) for book, end in self._places)), None):
+            return self._using(result)
+        return [Lemma(opened(kernel.AXIOMS[citation.name]))] if citation.name in _CITED_AXIOMS else None
+
+    def built_in(self, name: str) -> Lemma | None:
+        book, end = self._places[-1]
+        result = book.find(name, end)
+        return None if result is None else self._using(result)[0]
+
+    def _using(self, result: Result) -> list[Lemma]:
+        if result.book.is_library and not self.book.is_library and not result.is_sound:
+            raise NotShown(f"the library's proof of {result.name} does not go through in this setting")
+        self.user.uses[result] = None
+        return result.lemmas
+
+
+@dataclass
+class _Check:
+    book: Book
+    result: Result
+    prover: Prover
+    reader: Reader
+
+    def run(self, line: Line) -> None:
+        if line.keyword == "lemma":
+            *head, last = line.block or [line]
+            if last.keyword != "show":
+                raise InputError("a lemma ends with `show …`")
+            self._lemma(head, last, is_nested=True)
+        elif stated := self._stated(line.text):
+            if line.block and len(stated) > 1:
+                parts = "; ".join(show(obligation.term) for obligation, _ in stated)
+                raise InputError(f"give each of these a `show` of its own: {parts}")
+            for obligation, scope in stated:
+                self._obligation(line, obligation, scope)
+        else:
+            self._lemma([], line, is_nested=False)
+
+    def _stated(self, text: str) -> list[tuple[Obligation, Scope]]:
+        """If it is a statement that a claim could make: its obligations, with the scope that the claim gives each."""
+        try:
+            term = parse_condition(text, ["n", "m"], None, Language(self.book.notions, over_scope=True))
+            stated = obligations(term)
+        except InputError:
+            if "price" in text:
+                raise
+            return []
+        if any(obligation.kind == "negation" for obligation in stated):
+            raise InputError("a denial is proved by a counterexample, and needs no outline")
+        self.reader.read.append((text, term))
+        owed = self.book.owed
+        scopes = [[scope for other, scope in owed if other == obligation] for obligation in stated]
+        return [
+            (o, scope) for o, given in zip(stated, scopes, strict=True) for scope in given or [self.book.outline.scope]
+        ]
+
+    def _opening(self, goal: Goal, scope: Scope) -> Context:
+        names = Names(self.book.outline.setting, goal.world, {}, scope, self.book.notions)
+        context = Context(names, variables=goal.variables, hypotheses=goal.premises)
+        for premise in goal.premises:
+            fact = kernel.assume(premise)
+            if premise.op == "use":
+                context = context.about(goal.world.v, unfolded(fact)).about(goal.world.v, fact)
+            elif len(premise.free) == 1:
+                context = context.about(next(iter(premise.free)), fact)
+            else:
+                context = context.knowing(fact)
+        return context
+
+    def _obligation(self, line: Line, obligation: Obligation, scope: Scope) -> None:
+        holds, has_value = goals_of(obligation, scope, self.book.outline.setting, self.book.outline.for_each)
+        theorem = self._meet(holds, scope, line)
+        valued = self._meet(has_value, scope, replace(line, by=(), block=[]))
+        if not has_value.is_met_by(valued):
+            self.result.journal.explain("a part of it may have no value")
+        self.result.stated[obligation, scope] = holds.is_met_by(theorem) and has_value.is_met_by(valued)
+        self.result.is_theorem &= self.result.stated[obligation, scope]
+        self.result.lemmas.append(Lemma(opened(theorem), tuple(name.value for name in holds.variables)))
+
+    def _meet(self, goal: Goal, scope: Scope, line: Line) -> Theorem:
+        block = Block(self.prover, self.result.journal, self._opening(goal, scope), None)
+        theorem = block.justify(goal.conclusion, line)
+        for premise in reversed(goal.premises):
+            theorem = kernel.discharge(premise, theorem)
+        for name in reversed(goal.variables):
+            theorem = kernel.generalise(name, theorem)
+        return theorem
+
+    def _lemma(self, head: list[Line], last: Line, is_nested: bool) -> None:
+        """Of the instance, it supposes only what its proof used."""
+        scope, journal = self.book.outline.scope, self.result.journal
+        everywhere = over_all_instances(scope, self.book.outline.setting)
+        block = Block(self.prover, journal, self._opening(everywhere, scope), None)
+        block.run(head)
+        reader = Reader() if is_nested else self.reader
+        with journal.step(last, reader) if is_nested else nullcontext():
+            names = block.context.names
+            theorem = block.close(block.justify(names.expr(reader.node(names, last.text, "condition")), last))
+        for premise in reversed(everywhere.premises):
+            theorem = kernel.discharge(premise, theorem) if premise in theorem.hypotheses else theorem
+        world = [name for name in everywhere.variables if name in theorem.conclusion.free]
+        for name in reversed(world):
+            theorem = kernel.generalise(name, theorem)
+        self.result.is_theorem = not theorem.hypotheses
+        self.result.lemmas.append(Lemma(opened(theorem), tuple(name.value for name in world)))

@@ -1,0 +1,83 @@
+"""What is known at one place of an outline."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from verify.claims.outlines import Line
+from verify.proofs import kernel
+from verify.proofs.formulas import Names
+from verify.proofs.kernel import Theorem
+from verify.proofs.logic import Expr, Value, conjuncts
+
+
+class Background(NamedTuple):
+    """A fact that goes into each step that mentions its subject, such as that g is an item."""
+
+    subject: Expr
+    fact: Theorem
+
+
+@dataclass(frozen=True)
+class Context:
+    names: Names
+    # Those without a label, which every step may use.
+    facts: tuple[Theorem, ...] = ()
+    labelled: dict[str, Theorem] = field(default_factory=dict)
+    background: tuple[Background, ...] = ()
+    # The line that proved each labelled fact, for `symmetry`.
+    lines: dict[str, Line] = field(default_factory=dict)
+    # For the search for a counterexample: each variable in turn, what is supposed of them, and those that are defined.
+    variables: tuple[Expr, ...] = ()
+    hypotheses: tuple[Expr, ...] = ()
+    definitions: dict[Expr, Value] = field(default_factory=dict)
+
+    def knowing(self, fact: Theorem, label: str = "") -> Context:
+        if label:
+            return replace(self, labelled={**self.labelled, label: fact})
+        return replace(self, facts=(*self.facts, fact))
+
+    def about(self, subject: Expr, fact: Theorem) -> Context:
+        return replace(self, background=(*self.background, *(Background(subject, part) for part in parts_of(fact))))
+
+    def with_variable(self, name: Expr) -> Context:
+        return replace(self, variables=(*self.variables, name))
+
+    def supposing(self, condition: Expr) -> Context:
+        """It is no fact yet."""
+        return replace(self, hypotheses=(*self.hypotheses, condition))
+
+    @property
+    def at_hand(self) -> list[Theorem]:
+        return [*(entry.fact for entry in self.background), *self.facts]
+
+    def background_of(self, formulas: Iterable[Expr]) -> list[Theorem]:
+        mentioned = set().union(*(formula.free for formula in formulas))
+        found = []
+        # A fact mentions only what came before its subject, or what it was declared with.
+        for subject, fact in reversed(self.background):
+            if subject in mentioned:
+                found.append(fact)
+                mentioned |= fact.conclusion.free
+        return found[::-1]
+
+
+def part_of(fact: Theorem, part: Expr) -> Theorem:
+    found = kernel.restate([fact], part)
+    assert found is not None
+    return found
+
+
+def parts_of(fact: Theorem) -> list[Theorem]:
+    return [part_of(fact, part) for part in conjuncts(fact.conclusion)]
+
+
+def unfolded(fact: Theorem) -> Theorem:
+    """Of a use of a definition: its body."""
+    return kernel.detach(parts_of(kernel.unfold(fact.conclusion))[0], fact)
+
+
+def folded(used: Expr, body: Theorem) -> Theorem:
+    return kernel.detach(parts_of(kernel.unfold(used))[1], body)

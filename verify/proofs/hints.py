@@ -1,0 +1,153 @@
+"""The facts that a step gets without asking, and those behind `termwise` and `last_term`. Each is a theorem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from verify.proofs import kernel, logic
+from verify.proofs.kernel import AXIOMS, Theorem
+from verify.proofs.logic import INT, ONE, ZERO, Expr, Lambda, Value, add, multiply, substitute, variable
+from verify.proofs.matching import closed_parts, visible
+from verify.proofs.translation import World
+
+# A lemma of the library at values for its variables, by name; None while the library has not reached it.
+Lemmas = Callable[..., Theorem | None]
+_COMPARISON_LEMMAS = ("sum_at_least_zero", "sum_at_least_a_term", "sum_at_least_two_terms")
+MOST_EXCEPTIONS = len(_COMPARISON_LEMMAS) - 1
+
+
+def _at(theorem: Theorem, *values: Value) -> Theorem:
+    for value in values:
+        theorem = kernel.specialise(theorem, value)
+    return theorem
+
+
+def for_all_of(bound: Sequence[Expr], fact: Theorem) -> Theorem:
+    for name in reversed(bound):
+        fact = kernel.generalise(name, fact)
+    return fact
+
+
+def _terms_of(loop: Expr) -> Lambda:
+    return Lambda((loop.args[0],), loop.args[1])
+
+
+class Meanings:
+    """What the solver should know of the roots, maxima, sets and so on that a step mentions."""
+
+    def __init__(self, world: World, lemmas: Lemmas) -> None:
+        self.world, self.lemmas = world, lemmas
+
+    def of(self, formulas: Iterable[Expr]) -> list[Theorem]:
+        found: dict[str, Theorem] = {}
+        seen: set[str] = set()
+        waiting = list(formulas)
+        while waiting:
+            for part, bound in visible(waiting.pop(0)):
+                if part.op not in ("use", "inverse", "floor", "root", "max", "sum"):
+                    continue
+                place = logic.for_all(bound, logic.equal(part, part)).key
+                if place in seen:
+                    continue
+                seen.add(place)
+                if bound:
+                    # The variables of a formula may occur in hypotheses too.
+                    renamed = {name: variable(name.value, name.sort) for name in bound}
+                    part, bound = substitute(part, renamed), tuple(renamed.values())
+                for fact in filter(None, self._about(part, is_closed=not bound)):
+                    general = for_all_of(bound, fact)
+                    found[general.conclusion.key] = general
+                    waiting += [general.conclusion] if part.op == "max" else []
+        return list(found.values())
+
+    def _about(self, part: Expr, is_closed: bool) -> Iterator[Theorem | None]:
+        if part.op == "sum":
+            yield self._about_sum(part)
+        elif part.op == "max":
+            yield kernel.extremal(part)
+            yield self.lemmas("some_allocation") if part.args[0].sort == logic.MAP else None
+        elif not is_closed:
+            return
+        elif part.op == "use":
+            yield kernel.unfold(part) if part.value in (logic.IS_MAP, logic.IS_SUBSET) else None
+        else:
+            yield _at(kernel.root_axiom(part.value) if part.op == "root" else AXIOMS[part.op], part.args[0])
+
+    def _about_sum(self, loop: Expr) -> Theorem | None:
+        index, term, low, high = loop.args
+        if index not in term.free:
+            return self.lemmas("sum_of_constant", c=term, a=low, b=high)
+        if term.op != "if" or term.args[2].key != ZERO.key:
+            return None
+        test, counted, _ = term.args
+        if counted.key == ONE.key:
+            return self.lemmas("size_of_set", P=Lambda((index,), test), a=low, b=high)
+        is_value = counted.op == "apply" and counted.args[0] is self.world.v and counted.args[2] is index
+        if is_value and index not in counted.args[1].free and (low.key, high.key) == (ONE.key, self.world.m.key):
+            return self.lemmas("value_of_set", P=Lambda((index,), test), i=counted.args[1])
+        return None
+
+
+def last_terms(formulas: Iterable[Expr]) -> list[Theorem]:
+    loops = closed_parts(formulas, "sum", "prod")
+    return [_at(AXIOMS[f"last_of_{loop.op}"], _terms_of(loop), *loop.args[2:]) for loop in loops]
+
+
+def termwise(goal: Expr, cited: Sequence[Expr], exceptions: Sequence[Expr], lemmas: Lemmas) -> list[Theorem]:
+    """Each comparison of sums that the goal needs, or else that a cited fact denies, holds if it does termwise."""
+    wanted = [gap for gap in _gaps(goal, True) if _sums_in(gap[0], ONE)]
+    facts: list[Theorem | None] = []
+    for gap, is_strict in wanted or [gap for formula in cited for gap in _gaps(formula, False)]:
+        by_range: dict[tuple[str, str], list[tuple[Expr, Expr]]] = {}
+        for factor, loop in _sums_in(gap, ONE):
+            by_range.setdefault((loop.args[2].key, loop.args[3].key), []).append((factor, loop))
+        for multiples in by_range.values():
+            ends = dict(zip("ab", multiples[0][1].args[2:], strict=True))
+            combined, linearity = _combination(multiples, ends, lemmas)
+            points = dict(zip("pq", exceptions, strict=False))
+            facts += [*linearity, lemmas(_COMPARISON_LEMMAS[len(exceptions)], f=combined, **ends, **points)]
+            facts += [lemmas("sum_above_zero", f=combined, **ends)] if is_strict and not exceptions else []
+    return list(filter(None, facts))
+
+
+def _gaps(formula: Expr, wanted: bool) -> Iterator[tuple[Expr, bool]]:
+    """The differences that are at least 0, or above it, where the formula's comparisons are as wanted."""
+    op, args = formula.op, formula.args
+    if op in ("and", "or", "not", "=>"):
+        for position, arg in enumerate(args):
+            yield from _gaps(arg, wanted != (op == "not" or (op, position) == ("=>", 0)))
+    elif op in ("<", "<=", "==") and args[0].sort != logic.BOOL:
+        up, down = logic.subtract(args[1], args[0]), logic.subtract(args[0], args[1])
+        if op == "==":
+            yield from ((up, not wanted), (down, not wanted))
+        else:
+            yield (up, op == "<") if wanted else (down, op == "<=")
+
+
+def _sums_in(expr: Expr, factor: Expr) -> list[tuple[Expr, Expr]]:
+    """Each with its factor. Of two sums in a product, the first is a factor."""
+    if expr.written_out is not None:
+        return _sums_in(expr.written_out, factor)
+    if expr.op == "sum":
+        return [(factor, expr)]
+    if expr.op == "+":
+        return [found for arg in expr.args for found in _sums_in(arg, factor)]
+    for position in reversed(range(len(expr.args))) if expr.op == "*" else ():
+        others = [*expr.args[:position], *expr.args[position + 1 :]]
+        if found := _sums_in(expr.args[position], multiply(*([] if factor.key == ONE.key else [factor]), *others)):
+            return found
+    return []
+
+
+def _combination(
+    multiples: list[tuple[Expr, Expr]], ends: dict[str, Expr], lemmas: Lemmas
+) -> tuple[Lambda, list[Theorem | None]]:
+    """The terms of one sum that equals all these, and the facts that say so."""
+    x, facts = variable("x", INT), []
+    (factor, first), *others = multiples
+    so_far = _terms_of(first)
+    for next_factor, loop in others or [(ZERO, first)]:
+        facts.append(lemmas("sum_of_combination", c=factor, f=so_far, d=next_factor, g=_terms_of(loop), **ends))
+        joined = add(multiply(factor, logic.apply(so_far, x)), multiply(next_factor, logic.apply(_terms_of(loop), x)))
+        factor, so_far = ONE, Lambda((x,), joined)
+    return so_far, facts

@@ -1,0 +1,89 @@
+"""The record of a check: each step, and what became of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from fair.errors import InputError
+from symbolic.language.nodes import Node
+from symbolic.terms import Term
+from verify.claims.outlines import Line
+from verify.proofs.context import Context
+from verify.proofs.declarations import Reader
+from verify.proofs.logic import Expr, Misuse
+from verify.proofs.refuting import counterexample
+from verify.results import ProofStep, StepStatus
+
+
+class OutlineError(InputError):
+    """It names its line."""
+
+
+@dataclass
+class Journal:
+    # Whether to look for a counterexample to a step that fails, and even to one that passes.
+    refutes: bool = True
+    audits: bool = False
+    steps: list[ProofStep] = field(default_factory=list)
+    has_gaps: bool = False
+    # The positions of the steps that are open, and how many steps each level has had.
+    _open: list[int] = field(default_factory=list)
+    _counts: list[int] = field(default_factory=lambda: [0])
+
+    def quiet(self) -> Journal:
+        return Journal(refutes=False)
+
+    def start_at(self, number: int) -> None:
+        self._counts = [number - 1]
+
+    @contextmanager
+    def step(self, line: Line, reader: Reader) -> Iterator[None]:
+        self._counts[-1] += 1
+        by = " ".join(filter(None, ["only" * line.only, ", ".join(map(str, line.by))]))
+        number, position = ".".join(map(str, self._counts)), len(self.steps)
+        self.steps.append(ProofStep(number, line.number, line.keyword, line.label, line.text, (), by, line.note))
+        self._open.append(position)
+        self._counts.append(0)
+        try:
+            yield
+        except OutlineError:
+            raise
+        except (InputError, Misuse) as error:
+            raise OutlineError(f"line {line.number}: {error}") from None
+        self._counts.pop()
+        self._open.pop()
+        self.steps[position] = replace(self.steps[position], words=_words(line.text, reader.read))
+
+    def _mark(self, **changes: object) -> None:
+        if self._open and self.steps[self._open[-1]].status is not StepStatus.FALSE:
+            self.steps[self._open[-1]] = replace(self.steps[self._open[-1]], **changes)  # type: ignore[arg-type]
+
+    def fail(self, context: Context, goal: Expr, reason: str = "") -> None:
+        self.has_gaps = True
+        found = counterexample(context, goal) if self.refutes else None
+        self._mark(status=StepStatus.FALSE if found else StepStatus.NOT_SHOWN, counterexample=found, reason=reason)
+
+    def explain(self, reason: str) -> None:
+        self.steps[self._open[-1]] = replace(self.steps[self._open[-1]], reason=reason)
+
+    def assume(self, context: Context, formula: Expr) -> None:
+        self.has_gaps = True
+        found = counterexample(context, formula) if self.refutes else None
+        self._mark(status=StepStatus.FALSE if found else StepStatus.ASSUMED, counterexample=found)
+
+    def passed(self, context: Context, goal: Expr) -> None:
+        if self.audits and (found := counterexample(context, goal, briefly=True)):
+            self.has_gaps = True
+            self._mark(status=StepStatus.FALSE, counterexample=found)
+
+
+def _words(text: str, formulas: list[tuple[str, Node | Term]]) -> tuple[str | Node | Term, ...]:
+    words: list[str | Node | Term] = []
+    for written, node in formulas:
+        before, found, after = text.partition(written)
+        if found:
+            words += [before, node]
+            text = after
+    return tuple(word for word in (*words, text) if word != "")

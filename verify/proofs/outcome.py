@@ -1,0 +1,48 @@
+"""What the check of a claim's outline comes to, as plain data that can leave a worker."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from verify.claims.model import Outline
+from verify.claims.obligations import Obligation
+from verify.proofs.books import Options, Result, book_of
+from verify.results import ProofStep, StepStatus
+from verify.scope import Scope
+from verify.solver.script import Query
+
+
+class Outcome(NamedTuple):
+    steps: tuple[ProofStep, ...]
+    # Each obligation that a `show` states, and whether the kernel has its theorem.
+    stated: dict[tuple[Obligation, Scope], bool]
+    # Whether the kernel has a theorem for every lemma and `show`, with nothing assumed.
+    is_sound: bool
+    queries: tuple[Query, ...]
+    depends: tuple[str, ...]
+    # The steps of other claims' proofs that it rests on and that are not checked, each with the id of its claim.
+    borrowed_gaps: tuple[tuple[str, ProofStep], ...]
+
+
+def check_outline(outline: Outline, options: Options = Options()) -> Outcome:  # noqa: B008
+    book = book_of(outline, options)
+    own = book.results()
+    others = list(dict.fromkeys(used for result in own for used in result.rests_on if used.book is not book))
+    stated: dict[tuple[Obligation, Scope], bool] = {}
+    for result in own:
+        for owed, is_met in result.stated.items():
+            stated[owed] = stated.get(owed, False) or (is_met and result.is_sound)
+    queries = {text: Query(_name(r), text, method) for r in (*own, *others) for text, method in r.queries}
+    gaps = ((r.book.outline.id, s) for r in others for s in r.journal.steps if s.status is not StepStatus.CHECKED)
+    return Outcome(
+        tuple(step for result in own for step in result.journal.steps),
+        stated,
+        all(result.is_sound for result in own),
+        tuple(queries.values()),
+        tuple(sorted(map(_name, others), key=lambda name: (not name.startswith("claim "), name))),
+        tuple(gaps),
+    )
+
+
+def _name(result: Result) -> str:
+    return result.name if result.book.is_library else f"claim {result.book.outline.id}: {result.name}"

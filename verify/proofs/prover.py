@@ -1,0 +1,275 @@
+"""Show one formula from what a step cites: take it apart, gather the facts for each piece, and ask the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Protocol
+
+from fair.errors import InputError, located, unknown_name
+from symbolic.language.nodes import ALLOCATION, NUMBER, Kind, Node
+from verify.claims.outlines import Citation
+from verify.proofs import hints, kernel, logic
+from verify.proofs.context import Context, folded, part_of, parts_of, unfolded
+from verify.proofs.kernel import Attempt, Theorem
+from verify.proofs.logic import ONE, Expr, Value, substitute, variable
+from verify.proofs.matching import Assignment, Opened, assignments, closed_parts, opened, visible
+from verify.proofs.translation import Members, Owners, World
+
+TACTICS = ("termwise", "last_term", "symmetry")
+# The outline's own definitions, which are unfolded by name as a notion is.
+_DEFINITIONS = ("remainder", "power")
+_PLAIN_LOGIC = Attempt("core", 1_000_000, arithmetic_only=True)
+# Most steps yield to the first. Only one that fails meets them all.
+_ATTEMPTS = (
+    Attempt("matching", 60_000),
+    Attempt("default", 60_000, arithmetic_only=True),
+    Attempt("core", 200_000),
+    Attempt("matching", 400_000),
+    Attempt("ordered-nlsat", 400_000, arithmetic_only=True),
+    Attempt("default", 1_000_000),
+)
+
+
+class NotShown(Exception):
+    """Its text, if it has one, is a reason beyond the solver's silence."""
+
+
+class Lemma(NamedTuple):
+    """A closed theorem, whose first variables are those of `world`: n, m or v."""
+
+    general: Opened
+    world: tuple[str, ...] = ()
+
+
+class Shelf(Protocol):
+    """The lemmas and results that a step may cite."""
+
+    def named(self, citation: Citation) -> list[Lemma] | None: ...
+    def built_in(self, name: str) -> Lemma | None: ...
+    @property
+    def names(self) -> list[str]: ...
+
+
+class Reasons(NamedTuple):
+    cited: tuple[Citation, ...] = ()
+    given: tuple[Theorem, ...] = ()
+    # Whether the facts without a label are left out.
+    only: bool = False
+
+    def adding(self, *facts: Theorem) -> Reasons:
+        return self._replace(given=(*self.given, *facts))
+
+
+@dataclass
+class Prover:
+    shelf: Shelf
+    seed: int = 0
+    # The text and the method of each query that z3 refuted.
+    queries: list[tuple[str, str]] = field(default_factory=list)
+
+    def entail(self, facts: Sequence[Theorem], goal: Expr, attempts: Iterable[Attempt] = _ATTEMPTS) -> Theorem:
+        for attempt in attempts:
+            if theorem := kernel.entail(facts, goal, attempt._replace(seed=self.seed)):
+                self.queries.append((theorem.query, attempt.method))
+                return theorem
+        raise NotShown
+
+    def by_logic(self, facts: Sequence[Theorem], goal: Expr) -> Theorem:
+        return kernel.restate(facts, goal) or self.entail(facts, goal, (_PLAIN_LOGIC, *_ATTEMPTS))
+
+    def establish(self, context: Context, goal: Expr, reasons: Reasons) -> Theorem:
+        plain = [context.labelled[c.name] for c in reasons.cited if c.name in context.labelled and not c.arguments]
+        if theorem := kernel.restate([*context.at_hand, *plain, *reasons.given], goal):
+            return theorem
+        if goal.op == "all":
+            name = variable(goal.args[0].value, goal.args[0].sort)
+            body = body_at(goal, name)
+            return kernel.generalise(name, self.establish(_naming(context, name, body), body, reasons))
+        if goal.op == "=>":
+            premise, conclusion = goal.args
+            return kernel.discharge(
+                premise, self.establish(context, conclusion, reasons.adding(kernel.assume(premise)))
+            )
+        if goal.op == "and":
+            shown: list[Theorem] = []
+            for part in goal.args:
+                shown.append(self.establish(context, part, reasons.adding(*shown)))
+            return self.by_logic(shown, goal)
+        if goal.op == "use" and (unfolding := self._citing(context, goal, reasons)):
+            return folded(goal, self.establish(context, goal.value.at(*goal.args), unfolding))
+        if goal.op == "any" and (theorem := self._with_a_cited_witness(context, goal, reasons)):
+            return theorem
+        return self._ask(context, goal, reasons)
+
+    def _citing(self, context: Context, used: Expr, reasons: Reasons) -> Reasons | None:
+        names = (c.name.upper() for c in reasons.cited if not c.arguments and c.name not in context.labelled)
+        return reasons if used.value.name.upper() in names else None
+
+    def _with_a_cited_witness(self, context: Context, goal: Expr, reasons: Reasons) -> Theorem | None:
+        """What a cited fact says to exist is tried for what the goal says to exist."""
+        offers = [
+            (fact, reasons._replace(given=tuple(f for f in reasons.given if f is not fact))) for fact in reasons.given
+        ]
+        for citation in reasons.cited:
+            others = reasons._replace(cited=tuple(c for c in reasons.cited if c is not citation))
+            offers += [(fact, others) for fact in self._cited(context, citation, goal, reasons.given)]
+        for fact, others in offers:
+            last = fact.conclusion
+            while last.op == "=>":
+                last = last.args[1]
+            offered = [p for p in logic.conjuncts(last) if p.op == "any" and p.args[0].sort == goal.args[0].sort]
+            for existence in offered:
+                with suppress(NotShown):
+                    return self._from_existence(context, goal, fact, existence, others)
+        return None
+
+    def _from_existence(
+        self, context: Context, goal: Expr, fact: Theorem, existence: Expr, reasons: Reasons
+    ) -> Theorem:
+        while fact.conclusion.op == "=>":
+            fact = kernel.detach(fact, self.establish(context, fact.conclusion.args[0], reasons))
+        name = variable(goal.args[0].value, goal.args[0].sort)
+        beside = [part for part in parts_of(fact) if part.conclusion.key != existence.key]
+        said = parts_of(kernel.assume(body_at(existence, name)))
+        context, known = _in_the_instance(context, name, said[0]), reasons.adding(*beside, *said)
+        shown = kernel.exhibit(goal, name, self.establish(context, body_at(goal, name), known))
+        return kernel.obtain(part_of(fact, existence), name, shown)
+
+    def _ask(self, context: Context, goal: Expr, reasons: Reasons) -> Theorem:
+        cited = list(reasons.given)
+        # Labels first: a lemma is matched with them, and a notion is unfolded wherever they or the lemmas use it.
+        for citation in sorted(
+            reasons.cited, key=lambda c: (c.name not in context.labelled, _is_unfolding(context, c))
+        ):
+            cited += self._cited(context, citation, goal, cited)
+        if theorem := kernel.restate(cited, goal):
+            return theorem
+        facts = [*(() if reasons.only else context.facts), *cited]
+        facts = [*context.background_of([goal, *(fact.conclusion for fact in facts)]), *facts]
+        meanings = hints.Meanings(context.names.world, self._lemmas(context))
+        facts += meanings.of([goal, *(fact.conclusion for fact in facts)])
+        return self.entail(list({fact.conclusion.key: fact for fact in facts}.values()), goal)
+
+    def _lemmas(self, context: Context) -> hints.Lemmas:
+        def instance(name: str, **values: Value) -> Theorem | None:
+            if (lemma := self.shelf.built_in(name)) is None:
+                return None
+            given = _in_world(lemma, context)
+            given |= {x: values[x.value] for x in lemma.general.variables if x not in given}
+            return lemma.general.at(given, [entry.fact for entry in context.background])
+
+        return instance
+
+    def _cited(self, context: Context, citation: Citation, goal: Expr, earlier: Sequence[Theorem]) -> list[Theorem]:
+        name, formulas = citation.name, [fact.conclusion for fact in earlier]
+        known = [*context.at_hand, *earlier]
+        with located(f"by {citation}"):
+            if name in context.labelled:
+                return _at_arguments(context, context.labelled[name], citation, known)
+            if name == "last_term":
+                return hints.last_terms([goal])
+            if name == "termwise":
+                points = [context.names.value(node, logic.INT) for node in _arguments(context, citation)]
+                if len(points) > hints.MOST_EXCEPTIONS:
+                    raise InputError(f"at most {hints.MOST_EXCEPTIONS} terms may be set apart")
+                exceptions = [point for point in points if isinstance(point, Expr)]
+                return hints.termwise(goal, formulas, exceptions, self._lemmas(context))
+            if _is_unfolding(context, citation):
+                return _unfoldings(context, citation, [goal, *(fact.conclusion for fact in known)], known)
+            lemmas = self.shelf.named(citation) or []
+            given = [_in_world(lemma, context) for lemma in lemmas]
+            return [
+                lemma.general.at(values, known)
+                for lemma, world in zip(lemmas, given, strict=True)
+                for values in assignments(
+                    lemma.general, _filled(context, lemma.general, world, citation), goal, formulas
+                )
+            ]
+
+    def require_known(self, context: Context, citation: Citation) -> None:
+        """Even where the step turns out not to need it."""
+        is_local = citation.name in (*context.labelled, *TACTICS) or _is_unfolding(context, citation)
+        if not is_local and self.shelf.named(citation) is None:
+            known = [*context.labelled, *TACTICS, *_DEFINITIONS, *self.shelf.names]
+            raise unknown_name("fact, lemma or notion", citation.name, known, cased=True)
+
+
+def body_at(quantifier: Expr, value: Value) -> Expr:
+    return substitute(quantifier.args[1], {quantifier.args[0]: value})
+
+
+def _in_the_instance(context: Context, name: Expr, first: Theorem) -> Context:
+    """Once an instance is taken, the lemmas that a step cites speak of that one."""
+    if name.sort != logic.VALUES or first.conclusion.op != "use":
+        return context
+    names = replace(context.names, world=World(*first.conclusion.args[:3]))
+    return replace(context, names=names).about(name, unfolded(first))
+
+
+def _naming(context: Context, name: Expr, body: Expr) -> Context:
+    """So that a citation can speak of a variable of the goal."""
+    names, ends = context.names, logic.finite_range(name, body.args[0]) if body.op == "=>" else None
+    if not name.sort.arity:
+        names = names.declaring(name.value, NUMBER, name)
+    elif ends and name.sort == logic.SET:
+        names = names.declaring(name.value, Kind("set"), Members(ends[0], ends[1], lambda x: logic.apply(name, x)))
+    elif ends and [end.key for end in ends] == [end.key for end in (ONE, names.world.m, ONE, names.world.n)]:
+        names = names.declaring(name.value.rstrip("'"), ALLOCATION, Owners(name, *ends[:2]))
+    return replace(context, names=names)
+
+
+def _is_unfolding(context: Context, citation: Citation) -> bool:
+    notions = (name.upper() for name in context.names.notions.names)
+    return citation.name not in context.labelled and (citation.name in _DEFINITIONS or citation.name.upper() in notions)
+
+
+def _arguments(context: Context, citation: Citation) -> list[Node]:
+    return context.names.arguments(citation.arguments) if citation.arguments and citation.name != "claim" else []
+
+
+def _in_world(lemma: Lemma, context: Context) -> Assignment:
+    return {
+        x: getattr(context.names.world, name) for name, x in zip(lemma.world, lemma.general.variables, strict=False)
+    }
+
+
+def _filled(context: Context, general: Opened, given: Assignment, citation: Citation) -> Assignment:
+    """The citation's arguments go to the first variables that are still open."""
+    arguments, waiting = _arguments(context, citation), [x for x in general.variables if x not in given]
+    if len(arguments) > len(waiting):
+        raise InputError(f"it takes {len(waiting)} arguments at most, not {len(arguments)}")
+    filled = dict(given)
+    for name, node in zip(waiting, arguments, strict=False):
+        with located(f"for its {name.value}"):
+            filled[name] = context.names.value(node, name.sort)
+    return filled
+
+
+def _at_arguments(context: Context, fact: Theorem, citation: Citation, known: Sequence[Theorem]) -> list[Theorem]:
+    if not citation.arguments:
+        return [fact]
+    parts = [opened(part) for part in parts_of(fact)]
+    general = [part for part in parts if part.variables] or parts
+    return [part.at(_filled(context, part, {}, citation) if part in general else {}, known) for part in parts]
+
+
+def _unfoldings(context: Context, citation: Citation, formulas: list[Expr], known: Sequence[Theorem]) -> list[Theorem]:
+    def is_meant(part: Expr) -> bool:
+        return bool(part.op == "use" and part.value.name.upper() == citation.name.upper())
+
+    closed = list(filter(is_meant, closed_parts(formulas, "use")))
+    if citation.arguments:
+        held = [(used, kernel.restate(known, used)) for used in closed]
+        held = [pair for pair in held if pair[1]] or held
+        return [
+            instance if fact else kernel.discharge(used, instance)
+            for used, fact in held
+            for instance in _at_arguments(context, unfolded(fact or kernel.assume(used)), citation, known)
+        ]
+    facts = [unfolded(fact) if (fact := kernel.restate(known, used)) else kernel.unfold(used) for used in closed]
+    for part, bound in (pair for formula in formulas for pair in visible(formula) if pair[1] and is_meant(pair[0])):
+        renamed = {name: variable(name.value, name.sort) for name in bound}
+        facts.append(hints.for_all_of(list(renamed.values()), kernel.unfold(substitute(part, renamed))))
+    return facts
