@@ -21,6 +21,8 @@ class Effort:
     hunt: float = 0
     # Off only to measure what the hunt finds by itself.
     known_instances: bool = True
+    # How many fractions below an irrational bound are tried in its place.
+    tightenings: int = 40
 
     @property
     def most_agents(self) -> int:

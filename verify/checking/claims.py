@@ -10,10 +10,11 @@ from fair.errors import located
 from verify.bounded.settling import GoalProof
 from verify.checking.acknowledgement import acknowledge
 from verify.checking.ceilings import contradiction
-from verify.checking.context import Context
+from verify.checking.context import Context, owed
 from verify.checking.lower_bounds import ruled_out
-from verify.checking.parts import all_parts, owed
+from verify.checking.parts import all_parts
 from verify.checking.price_curves import with_price_curve
+from verify.checking.proofs import unless_disputed
 from verify.checking.reaches import bound_and_price
 from verify.checking.second_opinion import cross_checked
 from verify.checking.vacuity import Vacuity
@@ -46,7 +47,8 @@ def check_claims(
         with located(f"{context.claim.file}: claim {context.claim.id}"):
             parts = all_parts(context)
             parts = with_price_curve(context, parts) if context.plots else parts
-        parts = [cross_checked(engine, part) for part in parts] if cross_check else parts
+        if cross_check:
+            parts = unless_disputed([cross_checked(engine, part) for part in parts])
         return _Checked(context, parts, engine.share.used)
 
     checked = contexts[0].engine.side_by_side([partial(one, context) for context in contexts], on_done)
@@ -67,7 +69,7 @@ def check_claims(
 
 def _reconciled(context: Context, obligation: Obligation, part: Part, upper_bounds: list[GoalProof]) -> Part:
     """A lower bound is held against each upper bound that the run has proved, in whichever claim."""
-    if obligation.kind != "lower bound" or part.verdict is Verdict.REFUTED:
+    if obligation.kind != "lower bound" or part.verdict is Verdict.REFUTED or not context.scope.is_searchable:
         return part
     bound, price = bound_and_price(obligation)
     ceiling = contradiction(context, price, bound, upper_bounds)
@@ -100,5 +102,7 @@ def _concluded(checked: _Checked, require: Verdict | None) -> ClaimResult:
         tuple(parts),
         tuple(findings),
         seconds=checked.seconds,
+        cited=tuple({**other.table, "id": other.id} for other in claim.cited),
+        notions=tuple(claim.library[name].table for name in claim.library if claim.proof and claim.library.is_own),
         **{key: getattr(claim, key) for key in copied},
     )

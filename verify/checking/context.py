@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from verify.claims.model import Claim
-from verify.claims.obligations import Obligation
+from verify.claims.obligations import Obligation, obligations
 from verify.effort import Effort
 from verify.hunt.sources import Source
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
@@ -58,3 +58,14 @@ class Context:
 
 # An obligation, with the context of its statement's own scope.
 Owed = tuple[Context, Obligation]
+
+
+def owed(context: Context) -> list[Owed]:
+    """Each obligation over a scope, in the order of the claim's first parts."""
+    claim = context.claim
+    return [
+        (replace(context, claim=replace(claim, scope=stated.scope)), obligation)
+        for stated in claim.statements
+        if claim.instance is None
+        for obligation in obligations(stated.term)
+    ]

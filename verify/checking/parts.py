@@ -12,12 +12,13 @@ from fair.instance import Instance
 from symbolic.display import show
 from symbolic.terms import Term
 from verify.checking.acknowledgement import acknowledge
-from verify.checking.context import Context, Owed
+from verify.checking.context import Context, owed
 from verify.checking.lower_bounds import check_lower_bound
 from verify.checking.negations import negated, unless_meant_for_each
+from verify.checking.proofs import apart_from_the_proof, by_the_proof, check_proof
 from verify.checking.reaches import Witnessed
 from verify.checking.universal import check_universal, refuted_by
-from verify.claims.obligations import Obligation, obligations
+from verify.claims.obligations import Obligation
 from verify.results import Finding, Part, Verdict
 from verify.run.engine import Engine
 from verify.run.worker import Failure
@@ -43,27 +44,21 @@ class Job(NamedTuple):
         return acknowledge([part], self.known, f"the {self.kind} {self.text}")[0]
 
 
-def owed(context: Context) -> list[Owed]:
-    """Each obligation over a scope, in the order of the claim's first parts."""
-    claim = context.claim
-    return [
-        (replace(context, claim=replace(claim, scope=stated.scope)), obligation)
-        for stated in claim.statements
-        if claim.instance is None
-        for obligation in obligations(stated.term)
-    ]
-
-
 def all_parts(context: Context) -> list[Part]:
-    """The statements, then the witnesses, then the other support."""
-    owing = owed(context)
+    """The statements, then the witnesses, then the other support, and last the proof."""
+    owing, proof = owed(context), check_proof(context)
     waiting = [k for k, (_, o) in enumerate(owing) if context.claim.witnesses and o.kind in ("lower bound", "negation")]
     at_once = [k for k in range(len(owing)) if k not in waiting]
     deciding: dict[int, Part] = {}
 
     def settle(k: int, witnessed: Witnessed, engine: Engine) -> list[Part]:
         scoped, obligation = owing[k]
-        deciding[k] = discharge(replace(scoped, engine=engine), obligation, witnessed)
+        scoped = replace(scoped, engine=engine)
+        if proof and proof.settles(scoped, obligation):
+            apart = discharge(apart_from_the_proof(scoped, obligation), obligation, witnessed)
+            deciding[k] = by_the_proof(scoped, obligation, apart)
+        else:
+            deciding[k] = discharge(scoped, obligation, witnessed)
         if obligation.kind == "negation" and not any(_has_lower_bound(other) for _, other in owing):
             deciding[k] = unless_meant_for_each(deciding[k], scoped.claim)
         return []
@@ -80,7 +75,8 @@ def all_parts(context: Context) -> list[Part]:
     jobs += [partial(alone, job) for job in instance_jobs(context)]
     jobs += [witnesses_first, *(partial(alone, job) for job in support_jobs(context))]
     found = context.engine.side_by_side(jobs)
-    return [*(deciding[k] for k in range(len(owing))), *(part for parts in found for part in parts)]
+    support = [*(part for parts in found for part in parts), *([proof.part] if proof else [])]
+    return [*(deciding[k] for k in range(len(owing))), *support]
 
 
 def _has_lower_bound(obligation: Obligation) -> bool:
@@ -97,6 +93,10 @@ def witness_parts(context: Context) -> tuple[list[Part], Witnessed]:
 
 
 def discharge(context: Context, obligation: Obligation, witnessed: Witnessed) -> Part:
+    if not context.scope.is_searchable:
+        reason = "its scope is past the limit for a search, so only a proof can settle it"
+        kind = "statement" if obligation.kind == "negation" else obligation.kind
+        return Part(kind, show(obligation.term), Verdict.UNKNOWN, reason, formula=obligation.term)
     if obligation.kind == "lower bound":
         return check_lower_bound(context, obligation, witnessed.reaches)
     if obligation.kind != "negation":

@@ -20,7 +20,7 @@ def with_price_curve(context: Context, parts: list[Part]) -> list[Part]:
     """Adds one plot, for the claim's first bound that stays in sight: a constant or a formula for the fewest agents."""
     for k, part in enumerate(parts):
         claimed = part.price_claim
-        if claimed is None or not claimed.upper or "m" in terms.variables(claimed.bound):
+        if not (claimed and claimed.upper and claimed.scope.is_searchable) or "m" in terms.variables(claimed.bound):
             continue
         n = claimed.scope.agents.low
         # A plot may not take the time that the claims still need.

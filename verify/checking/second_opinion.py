@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+import threading
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -11,9 +12,11 @@ from verify.bounded.formulation import CaseProof
 from verify.bounded.settling import GoalProof
 from verify.results import Finding, Part, Verdict
 from verify.run.engine import Engine
+from verify.run.worker import Failure
 from verify.solver.script import Query
 
 SECONDS_A_QUERY = 10
+_ONE_PART_AT_A_TIME = threading.Lock()
 
 
 def require_cvc5() -> None:
@@ -37,10 +40,21 @@ def ask_cvc5(proof: CaseProof | Query) -> str:
     return reply.strip()
 
 
+def _answers(engine: Engine, proofs: list[CaseProof | Query]) -> list[str | Failure]:
+    """Proofs share the queries of the lemmas that they cite, and one run asks each of those once."""
+    with _ONE_PART_AT_A_TIME:
+        known: dict[Query, str | Failure] = engine.memo.setdefault("cvc5", {})
+        queries = [proof for proof in proofs if isinstance(proof, Query)]
+        new = [query for query in dict.fromkeys(queries) if query not in known]
+        known |= zip(new, engine.map(ask_cvc5, [(query,) for query in new], SECONDS_A_QUERY + 2), strict=True)
+    cases = [(proof,) for proof in proofs if not isinstance(proof, Query)]
+    return [*(known[query] for query in queries), *engine.map(ask_cvc5, cases, SECONDS_A_QUERY + 2)]
+
+
 def second_opinion(engine: Engine, evidence: Iterable[GoalProof | Query], subject: str) -> tuple[str, list[Finding]]:
     """A line for the report, and a finding if cvc5 disagrees or does not answer."""
     proofs = [proof for entry in evidence for proof in (entry.cases if isinstance(entry, GoalProof) else [entry])]
-    answers = engine.map(ask_cvc5, [(proof,) for proof in proofs], SECONDS_A_QUERY + 2)
+    answers = _answers(engine, proofs)
     summary = f"cvc5 confirmed {answers.count('unsat')} of {len(answers)} queries"
     if "sat" in answers:
         message = f"{subject}: cvc5 answers sat to {answers.count('sat')} queries that z3 found unsat"

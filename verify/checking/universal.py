@@ -33,7 +33,6 @@ from verify.solver.script import Query
 from verify.statements import Measurer, PriceBound, as_price_bound, involves
 
 MERGING_LEMMA = "every m by the merging lemma, from at most n² merged goods"
-_MAX_TIGHTENINGS = 40
 _FEW_AGENTS = 3
 # An instance on which a statement fails, with the allocations that may show it.
 Broken = tuple[Instance, Sequence[Owners]]
@@ -211,7 +210,7 @@ class _Check:
         floor: Term = 0 if irrational is None else terms.sub(irrational.bound, Fraction(1, 100))
         reason = "the bound is too close to the supremum"
         self.gaps.pop(size, None)
-        for _ in range(_MAX_TIGHTENINGS):
+        for _ in range(self.context.effort.tightenings):
             # A fraction just below an irrational bound keeps the query linear, and proves more.
             below = None if irrational is None else exact.rational_between(floor, irrational.bound)
             asked = statement if irrational is None or below is None else PriceBound(irrational.price, below).statement

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from fair.notions import notion_text
+import math
+
+from fair.instance import Instance
+from fair.notions import Notion, notion_text
 from symbolic import terms
 from symbolic.terms import Quantity, Term
 from verify.bounded.goals import Goal
 from verify.bounded.settling import settle
 from verify.checking.context import Context
 from verify.sizes import Size, needed_notions, sizes_text
+from verify.statements import Measurer
+
+_MOST_VALUES, _SECONDS = 100_000, 20
 
 
 class Vacuity:
@@ -39,3 +45,22 @@ class Vacuity:
         opening = "vacuous: no" if self._certain else "it is not known whether any"
         wanted = " and one that is ".join(map(notion_text, self._notions))
         return f"{opening} instance at {sizes_text(self._sizes)} has an allocation that is {wanted}"
+
+
+def doubt_without_a_search(context: Context, statement: Term) -> str:
+    """There is none if the notions all have an allocation where every value is the same."""
+    notions, (n, items) = needed_notions(statement), (context.scope.agents.low, context.scope.items)
+    if not notions:
+        return ""
+    evenly = n * math.ceil(items.low / n)
+    m = evenly if evenly in items else items.low
+    if n * m <= _MOST_VALUES:
+        instance = Instance.of([[1] * m] * n, context.claim.setting)
+        if context.engine.with_grace().call(_has_all, instance, notions, seconds=_SECONDS) is True:
+            return ""
+    wanted = " and one that is ".join(map(notion_text, notions))
+    return f"it is not known whether any instance of the scope has an allocation that is {wanted}"
+
+
+def _has_all(instance: Instance, notions: list[Notion]) -> bool:
+    return all(Measurer(instance).value(Quantity("exists", (notion,))) for notion in notions)

@@ -1,0 +1,157 @@
+"""A claim's proof as one of its parts, and the verdict of a statement that the proof settles."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from symbolic.display import show
+from verify.checking.ceilings import named_sizes
+from verify.checking.context import Context, owed
+from verify.checking.reaches import bound_and_price
+from verify.checking.vacuity import doubt_without_a_search
+from verify.claims.obligations import Obligation
+from verify.results import Finding, Part, PriceClaim, ProofStep, StepStatus, Verdict
+from verify.run.worker import Failure
+from verify.scope import EVERY_M, EVERY_N, Scope
+from verify.statements import as_price_bound
+from verify.text import counted
+
+KIND, STATEMENT = "proof", "the outline"
+BY_THE_PROOF = "by the proof"
+# A comment that opens with one of these is a finding about the argument that the outline follows.
+_MARKS = ("gap:", "slip:")
+_SECONDS_FOR_A_WITNESS = 2
+
+
+class Proof(NamedTuple):
+    part: Part
+    settled: frozenset[tuple[Obligation, Scope]] = frozenset()
+
+    def settles(self, context: Context, obligation: Obligation) -> bool:
+        return (obligation, context.scope) in self.settled
+
+
+def check_proof(context: Context) -> Proof | None:
+    if (outline := context.claim.proof) is None:
+        return None
+    # Imported here, so that a claim without a proof does not wait for the prover.
+    from verify.proofs.outcome import check_outline
+
+    # The other checks must still get their turn.
+    outcome = context.engine.within_portion(2 / 3).call(check_outline, outline)
+    if isinstance(outcome, Failure):
+        finding = Finding(f"its proof is undecided: {outcome.reason}", "warning")
+        return Proof(Part(KIND, STATEMENT, Verdict.UNKNOWN, outcome.reason, findings=(finding,), cut_short=True))
+    findings = [finding for step in outcome.steps for finding in _findings(step)]
+    assumed = [_assumption(step) for step in outcome.steps if step.keyword == "assume"]
+    for claim_id, step in outcome.borrowed_gaps:
+        if step.status is StepStatus.ASSUMED:
+            assumed.append(f"in claim {claim_id}: {_assumption(step)}")
+        else:
+            message = f"its proof rests on step {step.number} of claim {claim_id}, which is {step.status}"
+            findings.append(Finding(message, "not shown"))
+    unstated = [obligation for scoped, obligation in owed(context) if (obligation, scoped.scope) not in outcome.stated]
+    if len(unstated) == len(owed(context)):
+        findings.append(Finding(f"no `show` of its proof states {show(unstated[0].term)}", "not shown"))
+    statuses = [step.status for step in outcome.steps]
+    is_whole = outcome.is_sound and not any(finding.severity == "not shown" for finding in findings)
+    part = Part(
+        KIND,
+        STATEMENT,
+        Verdict.REFUTED if StepStatus.FALSE in statuses else Verdict.PROVED if is_whole else Verdict.UNKNOWN,
+        ", ".join([counted(len(statuses), "step"), *_faults(statuses)]),
+        details=tuple(f"it does not state {show(obligation.term)}" for obligation in unstated),
+        findings=tuple(findings),
+        assumed=tuple(assumed),
+        evidence=outcome.queries,
+        steps=outcome.steps,
+        depends=outcome.depends,
+    )
+    return Proof(part, frozenset(stated for stated, is_met in outcome.stated.items() if is_met))
+
+
+def _faults(statuses: list[StepStatus]) -> list[str]:
+    faulty = (status for status in StepStatus if status in statuses and status is not StepStatus.CHECKED)
+    return [f"{statuses.count(status)} {status}" for status in faulty]
+
+
+def _assumption(step: ProofStep) -> str:
+    return f"{step.text} ({step.note})" if step.note else step.text
+
+
+def _findings(step: ProofStep) -> list[Finding]:
+    place = f"step {step.number} of its proof"
+    marks = [Finding(f"{place}: {step.note}", "warning")] if step.note.lower().startswith(_MARKS) else []
+    place, said = f"{place} (line {step.line})", f"{step.keyword} {step.text}".strip()
+    reason = f" ({step.reason})" if step.reason else ""
+    if step.status is StepStatus.NOT_SHOWN:
+        return [*marks, Finding(f"{place} is not shown{reason}; cite more or split it: {said}", "not shown")]
+    if step.counterexample is not None:
+        instance = step.counterexample.instance
+        where = f", on this {instance.n}×{instance.m} instance" if instance else ""
+        return [*marks, Finding(f"{place} is false{where}{reason}: {said}", counterexample=step.counterexample)]
+    return marks
+
+
+def apart_from_the_proof(context: Context, obligation: Obligation) -> Context:
+    """For the independent check of what is proved: the small sizes and the witnesses, and no search beyond them."""
+    engine = context.engine.within(_SECONDS_FOR_A_WITNESS) if obligation.kind == "lower bound" else context.engine
+    return replace(context, engine=engine, effort=replace(context.effort, hunt=0, further=0, tightenings=1))
+
+
+def by_the_proof(context: Context, obligation: Obligation, apart: Part) -> Part:
+    """`apart` is what the other checks made of it."""
+    text, errors = show(obligation.term), tuple(finding for finding in apart.findings if finding.severity == "error")
+    part = Part(obligation.kind, text, Verdict.UNKNOWN, formula=obligation.term, findings=errors)
+    if apart.verdict is Verdict.REFUTED:
+        message = f"fairbound's own error: {text} has a proof, yet {apart.coverage}"
+        fault = Finding(message, counterexample=apart.counterexample, excusable=False)
+        return replace(part, coverage=message, findings=(*errors, fault))
+    is_checked = apart.verdict is not Verdict.UNKNOWN
+    if (
+        not is_checked
+        and obligation.kind != "lower bound"
+        and (doubt := doubt_without_a_search(context, obligation.term))
+    ):
+        doubt = apart.coverage if apart.coverage.startswith("vacuous") else doubt
+        return replace(part, coverage=doubt, findings=(*errors, Finding(f"{text}: {doubt}", "warning")))
+    part = replace(part, verdict=Verdict.PROVED, coverage=_coverage(context, obligation))
+    part = replace(part, price_claim=_price_claim(context, obligation))
+    if not is_checked:
+        return part
+    details = (f"without the proof, {apart.verdict}: {apart.coverage}", *apart.details)
+    return replace(part, details=details, values=apart.values, evidence=apart.evidence)
+
+
+def unless_disputed(parts: list[Part]) -> list[Part]:
+    """What rests on a proof falls with it, if a second solver contradicts one of its steps."""
+    if not any(part.kind == KIND and not found.excusable for part in parts for found in part.findings):
+        return parts
+    fallen = partial(replace, verdict=Verdict.UNKNOWN, coverage="two solvers disagree about its proof")
+    return [fallen(part) if part.coverage.endswith(BY_THE_PROOF) else part for part in parts]
+
+
+def _for_every(context: Context, obligation: Obligation) -> set[str]:
+    """A lower bound is about a supremum over the sizes that it does not name."""
+    return named_sizes(context, bound_and_price(obligation)[0]) if obligation.kind == "lower bound" else {"n", "m"}
+
+
+def _coverage(context: Context, obligation: Obligation) -> str:
+    sizes = (("n", context.scope.agents, EVERY_N), ("m", context.scope.items, EVERY_M))
+    every = [
+        letter if counts == usual else counts.describe(letter)
+        for letter, counts, usual in sizes
+        if letter in _for_every(context, obligation) and counts.low != counts.high
+    ]
+    return f"every {' and '.join(every)}, {BY_THE_PROOF}" if every else BY_THE_PROOF
+
+
+def _price_claim(context: Context, obligation: Obligation) -> PriceClaim | None:
+    agents = (context.scope.agents.low,) if "n" in _for_every(context, obligation) else ()
+    if obligation.kind == "lower bound":
+        bound, price = bound_and_price(obligation)
+        return PriceClaim(price, False, bound, context.scope, agents)
+    upper = as_price_bound(obligation.term)
+    return upper and PriceClaim(upper.price, True, upper.bound, context.scope, agents)
