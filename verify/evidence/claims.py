@@ -8,8 +8,9 @@ from functools import partial
 
 from fair.setting import Setting
 from symbolic.display import show
-from verify.checking.context import Context
-from verify.checking.parts import Job, instance_jobs, owed, support_jobs, witness_parts
+from verify.checking.context import Context, owed
+from verify.checking.parts import Job, instance_jobs, support_jobs, witness_parts
+from verify.checking.proofs import Proof, check_proof
 from verify.checking.reaches import Witnessed
 from verify.claims.model import Claim
 from verify.claims.obligations import Obligation
@@ -42,6 +43,8 @@ class Derivation:
     notes: list[str] = field(default_factory=list)
     # The one in which statements were derived, if there was only the index to go by.
     setting: Setting = field(default_factory=Setting)
+    # The claim's proof, replayed through the kernel.
+    proof: Proof | None = None
 
     def from_claim(self, claim: Claim, stated: Sequence[Stated], is_stored: bool) -> None:
         """A claim that the index does not store itself may have gained or lost support since."""
@@ -52,6 +55,8 @@ class Derivation:
             self.problems.append(f"{self.name}: the index does not list each of its statements once")
             return
         witnesses, witnessed = witness_parts(context)
+        self._replay(context, [part for part in stated if part.kind == "proof"], is_stored)
+        stated = [part for part in stated if part.kind != "proof"]
         for (scoped, obligation), part in zip(owing, deciding, strict=False):
             self._attempt(part, partial(self._statement, scoped, obligation, part, witnessed))
         for part in stated if claim.instance else (part for part in stated if part.supports):
@@ -69,6 +74,18 @@ class Derivation:
             self.problems.append(f"{self.name}: the index leaves out the {jobs[0].kind} {jobs[0].text}")
         if is_stored and (hidden := [part for part in witnesses if part.verdict is Verdict.REFUTED]):
             self.problems.append(f"{self.name}: the index leaves out that a witness fails: {hidden[0].statement}")
+
+    def _replay(self, context: Context, stated: list[Stated], is_stored: bool) -> None:
+        self.proof = check_proof(context) if stated else None
+        if len(stated) != (context.claim.proof is not None) and (stated or is_stored):
+            self.problems.append(f"{self.name}: the index does not list its proof once")
+        elif self.proof is not None:
+            self._attempt(stated[0], partial(self._same_proof, context, self.proof.part, stated[0]))
+
+    def _same_proof(self, context: Context, derived: Part, stated: Stated) -> None:
+        if hidden := [line for line in derived.assumed if line not in stated.assumed and stated.queries]:
+            raise Overstated(f"the index does not list what is assumed: {hidden[0]}")
+        self._support(context, derived, stated)
 
     def from_index_alone(self, stated: Sequence[Stated], setting: Setting | None) -> None:
         self.setting = setting or Setting()
@@ -95,7 +112,7 @@ class Derivation:
 
     def _statement(self, context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> None:
         replay = replace(self.replay, goals=stated.goals, untied=[])
-        confirm(replace(context, engine=replace(self.engine, recall=replay)), obligation, stated, witnessed)
+        confirm(replace(context, engine=replace(self.engine, recall=replay)), obligation, stated, witnessed, self.proof)
         if replay.untied and stated.by_this_engine:
             raise Overstated(replay.untied[0])
         if replay.untied:

@@ -21,7 +21,7 @@ from verify.solver.session import METHODS, decide_text
 from verify.statements import Measurer
 
 # Other SMT-LIB commands can read and write files.
-_COMMAND = re.compile(r"\((?:set-logic|declare-const|define-fun|assert|check-sat)[\w\s!.()+*/<>=-]*")
+_COMMAND = re.compile(r"\((?:set-logic|declare-(?:const|fun|sort)|define-fun|assert|check-sat)[\w\s!.()+*/<>=-]*")
 _FIRST_TRY_SECONDS = 30
 # Written out, a formula or a number can be far longer than it was typed.
 _MAX_LENGTH = 200_000

@@ -168,7 +168,9 @@ class _Folder:
 
     def _claim(self, entry: Entry, stated: list[Stated]) -> tuple[Claim | None, str]:
         if "claim" in entry:
-            claim = read_claim(entry["claim"], entry["file"], read_library(entry.get("notions", [])))
+            cited = entry.get("cited", [])
+            table = {"id": entry["id"], **entry["claim"]} if cited else entry["claim"]
+            claim = read_claim(table, entry["file"], read_library(entry.get("notions", [])), cited)
             if "id" in entry["claim"] and claim.id != entry["id"]:
                 raise InputError(f"it is stored with the id {claim.id}")
             return claim, ""

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from verify.results import Counterexample, Part, Verdict
+from verify.results import SUPPORTS, Counterexample, Part, Verdict
 
 
 class Overstated(Exception):
@@ -40,7 +40,7 @@ class Stated:
 
     @property
     def supports(self) -> bool:
-        return self.kind in ("witness", "step", "algorithm", "argument")
+        return self.kind in SUPPORTS
 
 
 def require_as_strong(derived: Part, stated: Stated) -> None:

@@ -20,15 +20,16 @@ from verify.checking.context import Context
 from verify.checking.lower_bounds import check_lower_bound
 from verify.checking.negations import OPPOSITE
 from verify.checking.parts import discharge, witness_parts
+from verify.checking.proofs import BY_THE_PROOF, Proof, apart_from_the_proof, by_the_proof
 from verify.checking.reaches import Witnessed, bound_and_price
 from verify.checking.universal import check_universal
-from verify.checking.vacuity import Vacuity
+from verify.checking.vacuity import Vacuity, doubt_without_a_search
 from verify.claims.loader import read_claim
 from verify.claims.obligations import Obligation
 from verify.evidence.coverage import sizes_in
 from verify.evidence.files import stored_formula
 from verify.evidence.stated import Overstated, Stated, Unconfirmed, require_as_strong
-from verify.results import Counterexample, Verdict
+from verify.results import Counterexample, Part, Verdict
 from verify.run.worker import Failure
 from verify.scope import Counts, Scope, is_searchable
 from verify.sizes import Size, at_size
@@ -39,7 +40,9 @@ _SECONDS_A_SIZE = 60
 CEILING = re.compile(r"the supremum at (?P<sizes>.+?) is (?P<loose>at most )?(?P<bound>[^ ]+)")
 
 
-def confirm(context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> None:
+def confirm(
+    context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed, proof: Proof | None
+) -> None:
     """Raises Overstated if the index says more than follows, and Unconfirmed if that could not be settled."""
     if (stated.kind, stated.statement) != (_kind(obligation), show(obligation.term)):
         raise Overstated(f"the claim has the {_kind(obligation)} {show(obligation.term)} here")
@@ -47,6 +50,11 @@ def confirm(context: Context, obligation: Obligation, stated: Stated, witnessed:
         return
     if stated.verdict is Verdict.TESTED:
         raise Overstated("a statement is never tested")
+    if stated.coverage.endswith(BY_THE_PROOF) and obligation.kind != "negation":
+        _replayed(context, obligation, stated, proof)
+        return
+    if not context.scope.is_searchable:
+        raise Overstated("no search reaches its scope")
     witnessed = _with_found(context, stated, witnessed)
     if obligation.kind == "negation":
         _negation(context, obligation, stated, witnessed)
@@ -60,6 +68,21 @@ def confirm(context: Context, obligation: Obligation, stated: Stated, witnessed:
         _universal(context, obligation, stated)
 
 
+def _replayed(context: Context, obligation: Obligation, stated: Stated, proof: Proof | None) -> None:
+    if proof is not None and proof.part.cut_short:
+        raise Unconfirmed(proof.part.coverage)
+    if proof is None or not proof.settles(context, obligation):
+        raise Overstated("the kernel has no theorem of it")
+    apart = Part(obligation.kind, stated.statement, Verdict.UNKNOWN)
+    if (
+        obligation.kind != "lower bound"
+        and doubt_without_a_search(context, obligation.term)
+        and context.scope.is_searchable
+    ):
+        apart = check_universal(apart_from_the_proof(context, obligation), obligation)
+    require_as_strong(by_the_proof(context, obligation, apart), stated)
+
+
 def _kind(obligation: Obligation) -> str:
     return "statement" if obligation.kind == "negation" else obligation.kind
 
@@ -68,7 +91,8 @@ def _with_found(context: Context, stated: Stated, witnessed: Witnessed) -> Witne
     """What the search found is checked like any witness, which spares searching again."""
     if stated.found:
         with suppress(InputError):
-            table = {**context.claim.table, "witness": list(stated.found)}
+            table = {key: value for key, value in context.claim.table.items() if key != "proof"}
+            table["witness"] = list(stated.found)
             _, found = witness_parts(
                 replace(context, claim=read_claim(table, context.claim.file, context.claim.library))
             )

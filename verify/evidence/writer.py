@@ -43,7 +43,8 @@ def write_evidence(report: Report, folder: str | Path) -> None:
             "file": claim.file,
             "verdict": claim.verdict,
             **({"claim": _as_json(claim.table)} if claim.table else {}),
-            "notions": [_as_json(defined.table) for defined in claim.own_definitions],
+            **({"cited": list(map(_as_json, claim.cited))} if claim.cited else {}),
+            "notions": list(map(_as_json, claim.notions or [defined.table for defined in claim.own_definitions])),
             "parts": [files.part(claim.id, part) for part in claim.parts],
         }
         for claim in report.claims
@@ -98,6 +99,8 @@ class _Files:
 
     def part(self, claim_id: str, part: Part) -> dict[str, Any]:
         found = as_json.counterexample(part.counterexample)
+        # Proofs share the queries of the lemmas that they cite.
+        claim_id = "proof" if part.kind == "proof" else claim_id
         return {
             **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
             "goals": [self._goal(claim_id, entry) for entry in part.evidence if isinstance(entry, GoalProof)],
