@@ -18,7 +18,7 @@ from symbolic.language.applied import Applied
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
-from verify.results import Approach, ClaimResult, Counterexample, Finding, Hunted, Part, Recheck, Report
+from verify.results import Approach, ClaimResult, Counterexample, Finding, Hunted, Part, ProofStep, Recheck, Report
 
 if TYPE_CHECKING:
     from verify.bounded.suprema.supremum import Supremum
@@ -91,10 +91,17 @@ def _hunt(hunted: Hunted) -> Json:
     }
 
 
+def _step(step: ProofStep) -> Json:
+    keys = ("number", "line", "keyword", "label", "text", "by", "note", "status", "reason")
+    return {**{key: getattr(step, key) for key in keys}, "counterexample": counterexample(step.counterexample)}
+
+
 def _part(part: Part) -> Json:
     return {
         **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
         "cut_short": part.cut_short,
+        "steps": list(map(_step, part.steps)),
+        "depends": part.depends,
         "hunt": part.hunt and _hunt(part.hunt),
         "derived": [{"label": label, "formula": show(term)} for label, term in part.derived],
         "values": None if part.values is None else [list(map(show, row)) for row in part.values],

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from symbolic.display import show
 from symbolic.language.nodes import Node
 from symbolic.language.writing import write
 from symbolic.terms import Term, is_op, quantities
-from verify.report import charts, hunts, wording
+from verify.report import charts, hunts, proofs, wording
 from verify.report.notation import FlowingMathML, MathML
-from verify.results import Report
+from verify.results import ProofStep, Report
 from verify.text import panels, plain
 
 _ONE_LINE = 40
@@ -31,6 +31,11 @@ def _definition(body: Node) -> Markup:
     return Markup(f'<math class="flowing">{write(body, FlowingMathML())}</math>')
 
 
+def _step(step: ProofStep) -> Markup:
+    formula = '<math class="flowing">{}</math>'.format
+    return Markup("".join(proofs.pieces(step, FlowingMathML(), lambda text: str(escape(plain(text))), formula)))
+
+
 def render(report: Report) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "templates"),
@@ -43,7 +48,13 @@ def render(report: Report) -> str:
     environment.filters["math"] = _math
     environment.filters["panels"] = lambda rows: panels(rows, show)
     environment.filters["definition"] = _definition
+    environment.filters["step"] = _step
     anchors = {id(claim): f"claim-{number}" for number, claim in enumerate(report.claims, 1)}
     return environment.get_template("report.html").render(
-        report=report, wording=wording, charts=charts, hunts=hunts, anchor=lambda claim: anchors[id(claim)]
+        report=report,
+        wording=wording,
+        charts=charts,
+        hunts=hunts,
+        proofs=proofs,
+        anchor=lambda claim: anchors[id(claim)],
     )

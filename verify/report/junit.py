@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 from verify.report import hunts
 from verify.report.wording import (
+    assumption_lines,
     counterexample_lines,
     definition_line,
     examples_of,
@@ -32,6 +33,7 @@ def render(report: Report) -> str:
         elif reason := known_reason(claim):
             ElementTree.SubElement(case, "skipped", message=f"known: {reason}")
         said = [f"{claim.verdict}: {'; '.join(claim.coverage)}", *hunts.of_claim(claim), *reading_lines(claim)]
+        said += assumption_lines(claim)
         said += map(definition_line, claim.own_definitions)
         said += [line for text, found in examples_of(claim) for line in (text, *counterexample_lines(found))]
         ElementTree.SubElement(case, "system-out").text = "\n".join(map(plain, said))

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 
 from symbolic.display import show
 from symbolic.language.writing import text_of
-from verify.report import hunts, wording
-from verify.results import ClaimResult, Counterexample, Part, Report, SummaryEntry
+from verify.report import hunts, proofs, wording
+from verify.report.notation import MarkdownLaTeX
+from verify.results import ClaimResult, Counterexample, Part, ProofStep, Report, StepStatus, SummaryEntry
 from verify.text import panels, plain
 
 # Whatever could begin markup, a link, a mention or a formula.
@@ -46,7 +47,22 @@ def _entry(entry: SummaryEntry) -> str:
     return f"{_code(f'{entry.relation} {show(entry.bound)}')} **{entry.verdict}** ({_text(place)})"
 
 
+def _step(step: ProofStep) -> str:
+    words = " ".join(proofs.pieces(step, MarkdownLaTeX(), _text, "$`{}`$".format))
+    said = [_text(step.number), f"**{_text(proofs.opening(step))}**", words, step.by and f"by {_code(step.by)}"]
+    said += [step.note and f"*({_text(step.note)})*", f"**{step.status}**" * (step.status is not StepStatus.CHECKED)]
+    return f"{'  ' * proofs.depth(step)}- {' '.join(filter(None, said))}"
+
+
+def _proof(part: Part) -> list[str]:
+    remarks = [*part.details, *proofs.dependencies(part), *(f"assumed: {line}" for line in part.assumed)]
+    lines = [f"**{part.verdict}**, proof ({_text(part.coverage)})", "", *_bullets(map(_text, remarks))]
+    return [*lines, "<details><summary>The steps</summary>", "", *map(_step, part.steps), "", "</details>", ""]
+
+
 def _part(part: Part) -> list[str]:
+    if part.kind == "proof":
+        return _proof(part)
     coverage = f" ({_text(part.coverage)})" if part.coverage else ""
     lines = [f"**{part.verdict}**, {part.kind}: {_code(part.statement)}{coverage}", ""]
     if part.values:

@@ -23,7 +23,7 @@ from symbolic.display import show
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
-from verify.report import hunts, wording
+from verify.report import hunts, proofs, wording
 from verify.results import ClaimResult, Recheck, Report, Verdict
 from verify.text import counted, plain
 
@@ -109,6 +109,7 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
                         part.coverage,
                         hunts.of_part(part),
                         *part.details,
+                        *proofs.dependencies(part),
                         *derived,
                         *(f"assumed: {a}" for a in part.assumed),
                     ],
@@ -125,7 +126,9 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
         screen += [_text(f"{claim_id}: {statement}"), *_indented(wording.counterexample_lines(example))]
     if own := dict.fromkeys(defined for claim in report.claims for defined in claim.own_definitions):
         screen += [Text(), Text("Definitions", "bold"), _lines(map(wording.definition_line, own))]
-    remarks = ((claim, [claim.note, *wording.reading_lines(claim)]) for claim in report.claims)
+    remarks = (
+        (claim, [claim.note, *wording.assumption_lines(claim), *wording.reading_lines(claim)]) for claim in report
+    )
     if notes := [f"{claim.id}: {line}" for claim, lines in remarks for line in lines if line]:
         screen += [Text(), Text("Notes", "bold"), _lines(notes)]
     return [*screen, Text(), _text(wording.headline(report), "bold")]

@@ -36,6 +36,7 @@ def headline(report: Report) -> str:
         (refuted, "claim", "refuted"),
         (sum(finding.fails for finding in errors), "error", "found"),
         (unknown, "claim", "undecided"),
+        (sum(claim.has_open_proof for claim in report), "proof", "incomplete"),
         (sum(part.cut_short for claim in report for part in claim.deciding_parts), "scope", "cut short"),
         (known, "known error", "acknowledged"),
     ]
@@ -96,6 +97,10 @@ def definitions_used(report: Report) -> list[tuple[str, Node]]:
 
 def reading_lines(claim: ClaimResult) -> list[str]:
     return [f"{typed} is read as {read}" for typed, read in claim.readings]
+
+
+def assumption_lines(claim: ClaimResult) -> list[str]:
+    return [f"its proof assumes {line}" for part in claim.parts if part.kind == "proof" for line in part.assumed]
 
 
 def finding_label(finding: Finding) -> str:

@@ -1,0 +1,34 @@
+"""The words of a proof's step, for the formats that typeset it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from symbolic.display import Writer
+from symbolic.language.nodes import Node
+from symbolic.language.writing import write
+from verify.results import Part, ProofStep
+
+
+def depth(step: ProofStep) -> int:
+    return step.number.count(".")
+
+
+def opening(step: ProofStep) -> str:
+    if step.keyword == "lemma":
+        return f"lemma {step.label}"
+    return f"{step.keyword} {step.label}:" if step.label else step.keyword
+
+
+def pieces(step: ProofStep, writer: Writer, text: Callable[[str], str], math: Callable[[str], str]) -> Iterator[str]:
+    for word in step.words:
+        if isinstance(word, str):
+            yield text(word)
+        else:
+            yield math(write(word, writer) if isinstance(word, Node) else writer.write(word))
+
+
+def dependencies(part: Part) -> tuple[str, ...]:
+    claims = [name for name in part.depends if name.startswith("claim ")]
+    lemmas = ", ".join(name for name in part.depends if name not in claims)
+    return (*(f"rests on {name}" for name in claims), *([f"from the library: {lemmas}"] if lemmas else []))
