@@ -22,7 +22,6 @@ KIND, STATEMENT = "proof", "the outline"
 BY_THE_PROOF = "by the proof"
 # A comment that opens with one of these is a finding about the argument that the outline follows.
 _MARKS = ("gap:", "slip:")
-_SECONDS_FOR_A_WITNESS = 2
 
 
 class Proof(NamedTuple):
@@ -40,7 +39,7 @@ def check_proof(context: Context) -> Proof | None:
     from verify.proofs.outcome import check_outline
 
     # The other checks must still get their turn.
-    outcome = context.engine.within_portion(2 / 3).call(check_outline, outline)
+    outcome = context.engine.within_portion(2 / 3).at_home().call(check_outline, outline)
     if isinstance(outcome, Failure):
         finding = Finding(f"its proof is undecided: {outcome.reason}", "warning")
         return Proof(Part(KIND, STATEMENT, Verdict.UNKNOWN, outcome.reason, findings=(finding,), cut_short=True))
@@ -97,8 +96,9 @@ def _findings(step: ProofStep) -> list[Finding]:
 
 def apart_from_the_proof(context: Context, obligation: Obligation) -> Context:
     """For the independent check of what is proved: the small sizes and the witnesses, and no search beyond them."""
-    engine = context.engine.within(_SECONDS_FOR_A_WITNESS) if obligation.kind == "lower bound" else context.engine
-    return replace(context, engine=engine, effort=replace(context.effort, hunt=0, further=0, tightenings=1))
+    searches = obligation.kind != "lower bound" or context.effort.name == "full"
+    effort = replace(context.effort, hunt=0, further=0, tightenings=1)
+    return replace(context, engine=context.engine if searches else context.engine.within(0), effort=effort)
 
 
 def by_the_proof(context: Context, obligation: Obligation, apart: Part) -> Part:

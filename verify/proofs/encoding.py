@@ -48,6 +48,7 @@ def lifted(binder: Expr) -> tuple[str, tuple[Expr, ...]]:
     return shape(binder, {}, 0), tuple(holes)
 
 
+@lru_cache(maxsize=1000)
 def _numeral(value: Fraction, sort: Sort) -> str:
     top, bottom = abs(value.numerator), value.denominator
     size = str(top) if sort == INT else f"{top}.0" if bottom == 1 else f"(/ {top}.0 {bottom}.0)"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 
 from verify.proofs import kernel, logic
 from verify.proofs.kernel import AXIOMS, Theorem
@@ -32,6 +33,20 @@ def _terms_of(loop: Expr) -> Lambda:
     return Lambda((loop.args[0],), loop.args[1])
 
 
+@lru_cache(maxsize=2000)
+def _places(formula: Expr) -> list[tuple[str, Expr, tuple[Expr, ...]]]:
+    """Each part that has a meaning to be told: a key for it, itself, and the quantified variables in it."""
+    found = {}
+    for part, bound in visible(formula):
+        if part.op in ("use", "inverse", "floor", "root", "max", "sum"):
+            place = logic.for_all(bound, logic.equal(part, part)).key if bound else part.key
+            if place not in found:
+                # The variables of a formula may occur in hypotheses too.
+                renamed = {name: variable(name.value, name.sort) for name in bound}
+                found[place] = (place, substitute(part, renamed), tuple(renamed.values()))
+    return list(found.values())
+
+
 class Meanings:
     """What the solver should know of the roots, maxima, sets and so on that a step mentions."""
 
@@ -43,17 +58,10 @@ class Meanings:
         seen: set[str] = set()
         waiting = list(formulas)
         while waiting:
-            for part, bound in visible(waiting.pop(0)):
-                if part.op not in ("use", "inverse", "floor", "root", "max", "sum"):
-                    continue
-                place = logic.for_all(bound, logic.equal(part, part)).key
+            for place, part, bound in _places(waiting.pop(0)):
                 if place in seen:
                     continue
                 seen.add(place)
-                if bound:
-                    # The variables of a formula may occur in hypotheses too.
-                    renamed = {name: variable(name.value, name.sort) for name in bound}
-                    part, bound = substitute(part, renamed), tuple(renamed.values())
                 for fact in filter(None, self._about(part, is_closed=not bound)):
                     general = for_all_of(bound, fact)
                     found[general.conclusion.key] = general

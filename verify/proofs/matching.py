@@ -11,7 +11,8 @@ from verify.proofs.kernel import Theorem
 from verify.proofs.logic import BINDERS, Expr, Lambda, Value, variable
 
 Assignment = dict[Expr, Value]
-_MOST_INSTANCES = 8
+_MOST_INSTANCES, _MOST_REMEMBERED = 8, 2000
+_instances: dict[object, Theorem] = {}
 
 
 class Opened(NamedTuple):
@@ -24,7 +25,7 @@ class Opened(NamedTuple):
 
     def at(self, values: Mapping[Expr, Value], known: Sequence[Theorem]) -> Theorem:
         """For all its other variables, and without the premises that are known word for word."""
-        fact, left = kernel.instantiate(self.fact, values), []
+        fact, left = _instance(self.fact, values), []
         for _ in range(self.premises):
             if fact.conclusion.op != "=>":
                 break
@@ -40,6 +41,25 @@ class Opened(NamedTuple):
         for premise in reversed([premise for premise in left if premise.free.isdisjoint(general)]):
             fact = kernel.discharge(premise, fact)
         return fact
+
+
+def _instance(fact: Theorem, values: Mapping[Expr, Value]) -> Theorem:
+    """Step after step asks for the same ones."""
+    key = (fact, *((name, _key(value)) for name, value in values.items()))
+    if key not in _instances:
+        if len(_instances) > _MOST_REMEMBERED:
+            _instances.clear()
+        _instances[key] = kernel.instantiate(fact, values)
+    return _instances[key]
+
+
+def _key(value: Value) -> str:
+    if isinstance(value, Expr):
+        return value.key
+    text = value.body.key
+    for position, parameter in enumerate(value.parameters):
+        text = text.replace(parameter.key, f"[parameter {position}]")
+    return text
 
 
 def opened(fact: Theorem) -> Opened:

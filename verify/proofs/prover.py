@@ -115,14 +115,10 @@ class Prover:
         for citation in reasons.cited:
             others = reasons._replace(cited=tuple(c for c in reasons.cited if c is not citation))
             offers += [(fact, others) for fact in self._cited(context, citation, goal, reasons.given)]
-        for fact, others in offers:
-            last = fact.conclusion
-            while last.op == "=>":
-                last = last.args[1]
-            offered = [p for p in logic.conjuncts(last) if p.op == "any" and p.args[0].sort == goal.args[0].sort]
-            for existence in offered:
-                with suppress(NotShown):
-                    return self._from_existence(context, goal, fact, existence, others)
+        tries = [(fact, existence, others) for fact, others in offers for existence in _existences(fact, goal)]
+        for fact, existence, others in sorted(tries, key=lambda offer: offer[1].key != goal.key):
+            with suppress(NotShown):
+                return self._from_existence(context, goal, fact, existence, others)
         return None
 
     def _from_existence(
@@ -130,6 +126,8 @@ class Prover:
     ) -> Theorem:
         while fact.conclusion.op == "=>":
             fact = kernel.detach(fact, self.establish(context, fact.conclusion.args[0], reasons))
+        if existence.key == goal.key:
+            return part_of(fact, goal)
         name = variable(goal.args[0].value, goal.args[0].sort)
         beside = [part for part in parts_of(fact) if part.conclusion.key != existence.key]
         said = parts_of(kernel.assume(body_at(existence, name)))
@@ -198,6 +196,14 @@ class Prover:
 
 def body_at(quantifier: Expr, value: Value) -> Expr:
     return substitute(quantifier.args[1], {quantifier.args[0]: value})
+
+
+def _existences(fact: Theorem, goal: Expr) -> list[Expr]:
+    """Those among its conclusions that are of the goal's sort."""
+    last = fact.conclusion
+    while last.op == "=>":
+        last = last.args[1]
+    return [part for part in logic.conjuncts(last) if part.op == "any" and part.args[0].sort == goal.args[0].sort]
 
 
 def _in_the_instance(context: Context, name: Expr, first: Theorem) -> Context:

@@ -47,6 +47,11 @@ class Engine:
     share: Share = field(default_factory=Share)
     # Gives a finished result for a question from elsewhere, such as an evidence folder, or None.
     recall: Callable[[Engine, Any], Any] = lambda *_: None
+    stays_home: bool = False
+
+    def at_home(self) -> Engine:
+        """For tasks that share a cache in the worker."""
+        return replace(self, stays_home=True)
 
     def within(self, seconds: float) -> Engine:
         """With at most this long, not counting waits for other work."""
@@ -94,7 +99,7 @@ class Engine:
         cancel = threading.Event()
         try:
             futures = [
-                self.pool.submit((function, arguments), seconds, self.deadline, cancel, self.share)
+                self.pool.submit((function, arguments), seconds, self.deadline, cancel, self.share, self.stays_home)
                 for arguments in calls
             ]
             return [future.result() for future in futures]

@@ -37,6 +37,8 @@ class _Job:
     deadline: Deadline
     cancel: threading.Event
     share: Share
+    # Whether it gains from what earlier tasks of its kind left in the worker.
+    stays_home: bool = False
     future: Future[Any] = field(default_factory=Future)
     started: float = 0.0
     charged_until: float = 0.0
@@ -59,10 +61,16 @@ class Pool:
         self._last_served: Share | None = None
 
     def submit(
-        self, task: Task, seconds: float, deadline: Deadline, cancel: threading.Event, share: Share
+        self,
+        task: Task,
+        seconds: float,
+        deadline: Deadline,
+        cancel: threading.Event,
+        share: Share,
+        stays_home: bool = False,
     ) -> Future[Any]:
         """`seconds` counts from the task's start. Once the pool is closed every task gives a Failure."""
-        job = _Job(task, seconds, deadline, cancel, share)
+        job = _Job(task, seconds, deadline, cancel, share, stays_home)
         with self._changed:
             self._enqueue(job)
         return job.future
@@ -95,10 +103,15 @@ class Pool:
                 jobs.popleft().future.set_result(TIME_UP)
             self._note_state(share)
 
+    def _on_offer(self) -> list[Share]:
+        """One worker is home. Another takes a task that stays home only if it would otherwise be idle."""
+        is_home = self._idle[-1] is self._workers[-1]
+        return [share for share, jobs in self._waiting.items() if is_home or not jobs[0].stays_home] or [*self._waiting]
+
     def _next_job(self) -> _Job | None:
         patient = True
         while self._waiting:
-            share, last = min(self._waiting, key=lambda share: share.standing), self._last_served
+            share, last = min(self._on_offer(), key=lambda share: share.standing), self._last_served
             if self._is_cancelled(self._waiting[share][0]):
                 self._drop_cancelled(share)
             elif patient and share.overran and last and share.standing > last.standing:
