@@ -90,6 +90,10 @@ def _binder(node: Node, writer: Writer) -> tuple[str, int]:
     if writer.stacks_fractions and node.name in ("all", "any"):
         quantified = (writer.infix(node.name) + span + (keep and writer.infix("with") + keep) for span, keep in ranges)
         return writer.infix(",").join(quantified) + writer.infix(":") + write(body, writer), CHOICE
+    if writer.stacks_fractions and node.name in ("sum", "prod"):
+        over = (span + (keep and writer.infix(",") + keep) for span, keep in ranges)
+        signs = "".join(writer.indexed(writer.infix(node.name), condition) for condition in over)
+        return signs + write(body, writer, PRODUCT), PRODUCT if node.name == "sum" else SUM
     inside = write(body, writer)
     inside += "".join(writer.infix("for") + span + (keep and writer.infix("if") + keep) for span, keep in ranges)
     if node.name == "setof":

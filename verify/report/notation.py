@@ -11,7 +11,7 @@ from symbolic.display import Writer
 
 _SYMBOLS = {"<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "*": "⋅", "-": "−", "minus": "−"}
 _SYMBOLS |= {"in": "∈", "not in": "∉", "|": "∪", "&": "∩", "without": "∖", "all": "∀", "any": "∃"}
-_SYMBOLS |= {"set<": "⊊", "set<=": "⊆", "set>": "⊋", "set>=": "⊇"}
+_SYMBOLS |= {"set<": "⊊", "set<=": "⊆", "set>": "⊋", "set>=": "⊇", "sum": "∑", "prod": "∏"}
 _WORDS = ("and", "or", "not", "if", "else", "for", "with", "mod")
 _GREEK = {"eps": "ε", "alpha": "α", "beta": "β", "delta": "δ", "lambda": "λ"}
 _FENCES = {"floor": "⌊⌋", "ceil": "⌈⌉"}
@@ -89,7 +89,7 @@ _LATEX_MATH = {
     "ε": r"\varepsilon", "Δ": r"\Delta", "Θ": r"\Theta", "Ω": r"\Omega", "α": r"\alpha",
     "β": r"\beta", "δ": r"\delta", "λ": r"\lambda", "²": "^2", "<": "<", ">": ">", "|": "|",
     "∈": r"\in", "∉": r"\notin", "∪": r"\cup", "∩": r"\cap", "∖": r"\setminus", "∀": r"\forall", "∃": r"\exists",
-    "⊊": r"\subset", "⊆": r"\subseteq", "⊋": r"\supset", "⊇": r"\supseteq",
+    "⊊": r"\subset", "⊆": r"\subseteq", "⊋": r"\supset", "⊇": r"\supseteq", "∑": r"\sum", "∏": r"\prod",
 }  # fmt: skip
 _LATEX_TEXT = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
