@@ -16,6 +16,8 @@ from verify.run.worker import Failure
 from verify.solver.script import Query
 
 SECONDS_A_QUERY = 10
+# Seconds and options. The steps of a proof mix quantifiers with products, and no one way suits them all.
+_FOR_A_PROOF = [(1, ()), (2, ("enum-inst", "enum-inst-interleave")), (2, ("nl-cov",))]
 _ONE_PART_AT_A_TIME = threading.Lock()
 
 
@@ -25,15 +27,24 @@ def require_cvc5() -> None:
 
 
 def ask_cvc5(proof: CaseProof | Query) -> str:
+    text, reply = (proof if isinstance(proof, Query) else proof.query()).text, ""
+    for seconds, options in _FOR_A_PROOF if "(declare-fun " in text else [(SECONDS_A_QUERY, ())]:
+        if (reply := _reply(text, seconds, options)) in ("sat", "unsat"):
+            break
+    return reply
+
+
+def _reply(text: str, seconds: int, options: tuple[str, ...]) -> str:
     import cvc5
 
     manager = cvc5.TermManager()
     solver = cvc5.Solver(manager)
-    solver.setOption("tlimit-per", str(1000 * SECONDS_A_QUERY))
+    solver.setOption("tlimit-per", str(1000 * seconds))
+    for option in options:
+        solver.setOption(option, "true")
     symbols = cvc5.SymbolManager(manager)
     parser = cvc5.InputParser(solver, symbols)
-    query = proof if isinstance(proof, Query) else proof.query()
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, query.text, "query")
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, text, "query")
     reply = ""
     while not (command := parser.nextCommand()).isNull():
         reply = command.invoke(solver, symbols)
