@@ -107,7 +107,7 @@ def termwise(goal: Expr, cited: Sequence[Expr], exceptions: Sequence[Expr], lemm
     facts: list[Theorem | None] = []
     for gap, is_strict in wanted or [gap for formula in cited for gap in _gaps(formula, False)]:
         by_range: dict[tuple[str, str], list[tuple[Expr, Expr]]] = {}
-        for factor, loop in _sums_in(gap, ONE):
+        for factor, loop in _sums_in(_with_counts_as_sums(gap), ONE):
             by_range.setdefault((loop.args[2].key, loop.args[3].key), []).append((factor, loop))
         for multiples in by_range.values():
             ends = dict(zip("ab", multiples[0][1].args[2:], strict=True))
@@ -130,6 +130,24 @@ def _gaps(formula: Expr, wanted: bool) -> Iterator[tuple[Expr, bool]]:
             yield from ((up, not wanted), (down, not wanted))
         else:
             yield (up, op == "<") if wanted else (down, op == "<=")
+
+
+def _with_counts_as_sums(gap: Expr) -> Expr:
+    """Beside a sum over 1..n, n*x is the sum of n terms x."""
+
+    def counts(expr: Expr) -> list[Expr]:
+        return [loop.args[3] for _, loop in _sums_in(expr, ONE) if loop.args[2].key == ONE.key]
+
+    def rewritten(expr: Expr) -> Expr:
+        factors = expr.args if expr.op == "*" else (expr,)
+        for position, factor in enumerate(factors):
+            rest = multiply(*factors[:position], *factors[position + 1 :])
+            if factor in ends and factor not in counts(rest):
+                return logic.bind("sum", variable("x", INT), rest, ONE, factor)
+        return {"+": add, "*": multiply}[expr.op](*map(rewritten, expr.args)) if expr.op in ("+", "*") else expr
+
+    ends = [end for end in counts(gap) if end.op == "variable"]
+    return rewritten(gap)
 
 
 def _sums_in(expr: Expr, factor: Expr) -> list[tuple[Expr, Expr]]:
