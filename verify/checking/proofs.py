@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from fair.errors import located
 from symbolic.display import show
 from verify.checking.ceilings import named_sizes
 from verify.checking.context import Context, owed
@@ -39,7 +40,8 @@ def check_proof(context: Context) -> Proof | None:
     from verify.proofs.outcome import check_outline
 
     # The other checks must still get their turn.
-    outcome = context.engine.within_portion(2 / 3).at_home().call(check_outline, outline)
+    with located("proof"):
+        outcome = context.engine.within_portion(2 / 3).at_home().call(check_outline, outline)
     if isinstance(outcome, Failure):
         finding = Finding(f"its proof is undecided: {outcome.reason}", "warning")
         return Proof(Part(KIND, STATEMENT, Verdict.UNKNOWN, outcome.reason, findings=(finding,), cut_short=True))

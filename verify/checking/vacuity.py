@@ -14,7 +14,7 @@ from verify.checking.context import Context
 from verify.sizes import Size, needed_notions, sizes_text
 from verify.statements import Measurer
 
-_MOST_VALUES, _SECONDS = 100_000, 20
+_MOST_VALUES, _SECONDS = 100_000, 10
 
 
 class Vacuity:

@@ -138,7 +138,7 @@ def _line(number: int, words: str, note: str) -> Line:
     if bool(text) == (keyword in _WITHOUT_TEXT):
         raise InputError(f"`{keyword}` takes only `by …`" if text else f"`{keyword}` needs something after it")
     if keyword == "assume":
-        return Line(number, keyword, label, text, note=" ".join(filter(None, [note, reasons and f"From {reasons}."])))
+        return Line(number, keyword, label, text, note=" ".join(filter(None, [note, reasons and f"from {reasons}"])))
     only = re.match(r"only\b", reasons)
     cited = reasons[only.end() :].strip() if only else reasons
     by = tuple(map(_citation, split(cited, ","))) if cited else ()

@@ -83,7 +83,9 @@ class Derivation:
             self._attempt(stated[0], partial(self._same_proof, context, self.proof.part, stated[0]))
 
     def _same_proof(self, context: Context, derived: Part, stated: Stated) -> None:
-        if hidden := [line for line in derived.assumed if line not in stated.assumed and stated.queries]:
+        # One that ran out of time has no steps, and lists nothing.
+        hidden = [line for line in derived.assumed if line not in stated.assumed]
+        if hidden and stated.coverage == derived.coverage:
             raise Overstated(f"the index does not list what is assumed: {hidden[0]}")
         self._support(context, derived, stated)
 

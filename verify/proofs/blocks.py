@@ -64,15 +64,16 @@ class Block:
             return self._by_symmetry(goal, line, context, mirrored[0])
         inner = Block(self.prover, self.journal, context, goal)
         inner.run(line.block)
-        return inner.close(inner.done or inner._conclude(inner.goal, line, [*given, *inner.last]))
+        at_the_end = "from the steps under it" if line.block else ""
+        return inner.close(inner.done or inner._conclude(inner.goal, line, [*given, *inner.last], at_the_end))
 
-    def _conclude(self, goal: Expr, line: Line, given: Sequence[Theorem] = ()) -> Theorem:
+    def _conclude(self, goal: Expr, line: Line, given: Sequence[Theorem] = (), place: str = "") -> Theorem:
         try:
             for citation in line.by:
                 self.prover.require_known(self.context, citation)
             theorem = self.prover.establish(self.context, goal, Reasons(line.by, tuple(given), line.only))
         except NotShown as failure:
-            self.journal.fail(self.context, goal, str(failure))
+            self.journal.fail(self.context, goal, str(failure) or place)
             return _unproved(goal)
         self.journal.passed(self.context, goal)
         return theorem

@@ -66,7 +66,7 @@ def goals_of(obligation: Obligation, scope: Scope, setting: Setting, for_each: C
     in_world = Translation(setting, everywhere.world, {_RATIO: variable("t", REAL)})
     if obligation.kind != "lower bound":
         statement = as_node(without_prices(obligation.term, setting))
-        premises = (*everywhere.premises, *(in_world.expr(exists) for exists in _existences(statement)))
+        premises = (*everywhere.premises, *(in_world.expr(exists) for exists in _existences(obligation.term)))
         holds = everywhere._replace(premises=premises, conclusion=in_world.expr(statement))
         return holds, holds._replace(conclusion=in_world.expr(has_value(statement)))
 
@@ -75,7 +75,7 @@ def goals_of(obligation: Obligation, scope: Scope, setting: Setting, for_each: C
     bound, price = obligation.term.args
     exceeded, t = as_node(without_prices(Op("<", (_RATIO, price)), setting)), in_world.names[_RATIO]
     named = {*terms.variables(bound), *for_each}
-    shown = both(*map(in_world.expr, (*_existences(exceeded), exceeded)))
+    shown = both(*map(in_world.expr, (*_existences(price), exceeded)))
     somewhere = on_some_instance(everywhere.world, scope, setting, shown, chosen={"n", "m"} - named)
     lower = TRUE if bound == INFINITY else below(t, in_world.expr(as_node(bound)))
     sizes = [(size, counts) for size, counts in _sizes(everywhere.world, scope) if size.value in named]
@@ -147,11 +147,15 @@ def is_instance(setting: Setting) -> Definition:
     return Definition("instance", world, body)
 
 
-def _existences(statement: Node) -> list[Node]:
-    """An instance is left out unless each notion whose best or worst is spoken of has an allocation."""
-    measured = (node.value for node in statement.walk() if node.name == "quantity" and not node.value.is_truth)
-    notions = dict.fromkeys(quantity.notion for quantity in measured if quantity.notion)
-    return [as_node(Quantity("exists", (notion,))) for notion in notions]
+def _existences(statement: Term) -> list[Node]:
+    """An instance is left out unless each notion whose best, worst or price is spoken of has an allocation."""
+    notions: list[Notion] = []
+    for quantity in terms.quantities(statement):
+        if quantity.kind == "holds":
+            notions += quantity.notions[1:]
+        elif not quantity.is_truth:
+            notions.append(quantity.notion)
+    return [as_node(Quantity("exists", (notion,))) for notion in dict.fromkeys(notions) if notion]
 
 
 def as_node(term: Term) -> Node:

@@ -23,7 +23,7 @@ from verify.proofs.translation import Owners
 from verify.results import Counterexample, Fact
 
 _SIZES = [(n, m) for n, m in sorted(product(range(2, 6), range(1, 7)), key=lambda s: s[0] ** s[1]) if n**m <= 256]
-_REALS = [*map(Fraction, (-1, 0, 1, 2, 3, 10, "1/1000", "1/100", "1/10", "1/3", "1/2", "9/8", "3/2"))]
+_REALS = [Fraction(k, 1000) for k in (-1000, 0, 1, 10, 100, 300, 500, 1000, 1125, 1500, 2000, 3000, 10_000)]
 # In evaluation steps: for the whole search, and for one instance.
 _BUDGET, _BRIEF_BUDGET, _AN_INSTANCE = 2_000_000, 30_000, 40_000
 _MOST_CANDIDATES = 300

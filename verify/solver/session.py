@@ -100,7 +100,7 @@ def refutes(text: str, method: str, resources: int, seed: int = 0) -> bool:
     solver = _solver(method, fresh_context())
     solver.set("rlimit", resources)
     if seed:
-        solver.set("random_seed", seed)
+        solver.set("seed" if method == "ordered-nlsat" else "random_seed", seed)
     solver.from_string(text)
     # Not all of its nonlinear arithmetic is counted, so time is the last resort.
     return _check(solver, Script(), 2 + resources / 100_000).status == "unsat"
