@@ -26,7 +26,8 @@ def run_session(body, folder, commands):
         done = subprocess.run(
             command, shell=True, cwd=folder, env=environment, capture_output=True, text=True, check=False
         )
-        assert done.returncode == ("claim refuted" in shown), done.stdout + done.stderr
+        code = 1 if re.search("claim refuted|error found", shown) else 3 if "proof incomplete" in shown else 0
+        assert done.returncode == code, done.stdout + done.stderr
         # Indented lines are a counterexample, and which one z3 finds may vary.
         for line in (line for line in shown.splitlines() if line != "..." and not line.startswith(" ")):
             assert " ".join(line.split()) in " ".join(done.stdout.split()), command

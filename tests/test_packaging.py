@@ -30,7 +30,7 @@ def test_a_wheel_runs_the_manual_and_both_it_and_a_git_install_check_the_paper(t
     pip, command = (tmp_path / "env" / "bin" / name for name in ("pip", "fairbound"))
     for source in (wheel, f"git+{ROOT.as_uri()}"):
         run(pip, "install", "--quiet", source, "pytest", cwd=tmp_path)
-        assert "21 results: 5 proved, 16 bounded" in run(command, "check", "--hunt", "0.1", cwd=tmp_path)
+        assert "21 results: 21 proved" in run(command, "check", "--hunt", "0.1", cwd=tmp_path)
         for page in RUNNABLE if source == wheel else ():
             (tmp_path / page.stem).mkdir()
             run_page(page, tmp_path / page.stem, command.parent)
@@ -47,7 +47,7 @@ def test_the_declared_floors_work(tmp_path):
     for name in ("", "check --agents", "worst", "price", "allocate", "recheck"):
         done = subprocess.run([command, *name.split()], capture_output=True, text=True, check=False)
         assert (done.returncode, "rror: a fault" in done.stderr) == (2, False), done.stderr
-    assert "21 results: 5 proved, 16 bounded" in run(command, "check", "--hunt", "0.1", cwd=tmp_path)
+    assert "21 results: 21 proved" in run(command, "check", "--hunt", "0.1", cwd=tmp_path)
     quick = ["fair/test_cpsat.py", "fair/test_files.py", "symbolic/test_formulas.py", "verify/test_accidents.py"]
     quick += ["verify/test_commands.py", "verify/test_user_algorithms.py"]
     quick += ["verify/test_runs.py::test_a_cluster_finishes_although_a_worker_is_killed"]

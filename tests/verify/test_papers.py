@@ -30,23 +30,20 @@ def test_the_paper(fairbound, tmp_path):
     claims = {claim["id"]: claim for claim in json.loads(done.stdout)["claims"]}
     assert (done.returncode, done.stderr) == (0, "")
     verdicts = {name: claim["verdict"] for name, claim in claims.items() if not claim["section"]}
-    assert verdicts == {
-        name: "proved" if name in ("3.2", "5.4", "5.5", "5.6", "6.3") else "bounded" for name in RESULTS
-    }
-    assert [claims[name]["verdict"] for name in ("MNW-exact", "PO-three", "EF1-exact")] == [
-        "proved",
-        "proved",
-        "bounded",
-    ]
-    assert int(claims["3.3"]["coverage"][0].removeprefix("n=2: m=1..")) >= 6
-    assert claims["3.3"]["parts"][0]["hunt"]["closest"]["items"] == 3
-    assert "merging lemma" in claims["5.4"]["parts"][1]["details"][0]
+    assert verdicts == dict.fromkeys(RESULTS, "proved")
+    assert [name for name, claim in claims.items() if claim["verdict"] != "proved"] == ["EF1-exact"]
+    proofs = [part for claim in claims.values() for part in claim["parts"] if part["kind"] == "proof"]
+    assert [(part["verdict"], part["assumed"]) for part in proofs] == [("proved", [])] * 27
+    assert claims["3.3"]["parts"][0]["details"][0] == "without the proof, bounded: n=2: m=1..6"
+    assert claims["EF1-exact"]["parts"][0]["hunt"]["closest"]["items"] == 3
+    assert "merging lemma" in claims["5.4"]["parts"][1]["details"][1]
     assert not [
         part for claim in claims.values() for part in claim["parts"] if part["kind"] == "step" and part["assumed"]
     ]
-    (finding,) = (finding for claim in claims.values() for finding in claim["findings"])
+    finding, gap = (finding for claim in claims.values() for finding in claim["findings"])
     assert finding in claims["5.5"]["findings"]
     assert finding["known"]
+    assert "gap: the proof of 6.2" in gap["message"]
     assert "exactly for 0 < eps <= 1/4; for 1/4 < eps < 1/2, opt is 1/2 + 2*eps" in finding["message"]
     assert "theorem survives" in finding["message"]
     assert fairbound("recheck", "evidence").returncode == 0
@@ -80,7 +77,7 @@ def small(witness):
 
 
 def statement_mutants():
-    for claim in (claim for claim in CLAIMS if "instance" not in claim):
+    for claim in (claim for claim in CLAIMS if "instance" not in claim and "welfare" not in claim):
         for entry in listed(claim["statement"]):
             for obligation in obligations(parse(entry["holds"] if isinstance(entry, dict) else entry)):
                 mutant = {key: claim[key] for key in ("agents", "for_each") if key in claim}
@@ -162,3 +159,9 @@ def test_a_wrong_order_of_growth_is_caught(checked, claim, order):
 def test_the_premises_of_3_3_do_not_give_eight_sevenths(checked):
     argument = CLAIMS[2]["argument"] | {"proves": "price(EF1) <= 8/7"}
     assert "do not give the bound" in checked({**TRIVIAL, "agents": 2, "argument": argument}).findings[0].message
+
+
+@pytest.mark.parametrize(("bound", "verdict"), [("1.755", "proved"), ("1.7548", "refuted")])
+def test_the_search_finds_the_egalitarian_constant_with_no_outline(checked, bound, verdict):
+    claim = {"statement": f"strong_price(MNW) <= {bound}", "agents": 2, "welfare": "egalitarian"}
+    assert checked(claim).verdict == verdict

@@ -48,6 +48,14 @@ statement = ["exists(EF)", "not implies(PO, EF1)"]
 id = "vacuous"
 statement = "best(EF) > 9"
 instance = [[1], [1]]
+[[claim]]
+id = "outlined"
+statement = "opt >= 1"
+agents = 2
+proof = '''
+have all(sum(v(i, g) for g in A[k] - A[i] if v(i, g) > 0 and v(k, g) > 0) >= 0
+  for A in allocations() for i in N for k in N) by termwise
+qed by opt_at_least_one'''
 """
 
 
@@ -127,7 +135,7 @@ def test_the_terminal_shows_markup_literally(report):
 
 def test_junit(report):
     suite = ElementTree.fromstring(verify.render(report, "junit").encode()).find("testsuite")
-    assert [suite.get(key) for key in ("tests", "failures", "errors", "skipped")] == ["5", "1", "1", "1"]
+    assert [suite.get(key) for key in ("tests", "failures", "errors", "skipped")] == ["6", "1", "1", "1"]
     assert "no allocation is EF" in suite.find("testcase/failure").text
 
 
@@ -155,6 +163,9 @@ def test_the_page_in_a_browser(report, tmp_path):
         page.on("dialog", lambda dialog: events.append(dialog.message))
         page.goto(path.as_uri())
         assert events == [path.as_uri()]
+        assert not page.locator(".step").first.is_visible()
+        page.locator(".proof summary").click()
+        assert page.locator(".step math").first.is_visible()
         for width, media in [(1200, "screen"), (360, "screen"), (670, "print")]:
             page.emulate_media(media=media)
             page.set_viewport_size({"width": width, "height": 800})

@@ -1,0 +1,123 @@
+"""The bundled proofs: their steps hold on small instances, and they fail for a statement that is false when large."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from fair.setting import Setting
+from symbolic import terms
+from symbolic.display import show
+from symbolic.language.library import read_library
+from symbolic.parser import parse_condition
+from symbolic.term_building import Language
+from symbolic.terms import INFINITY
+from verify.claims.loader import load
+from verify.claims.obligations import obligations
+from verify.claims.outlines import read_outline
+from verify.proofs import books, journal, kernel
+from verify.proofs.books import Book, Options, book_of, library
+from verify.scope import Counts
+
+CLAIMS = [claim for claim in load("price-of-fairness").claims if claim.proof]
+AUDIT = Options(audit=True)
+
+
+def faults(results):
+    steps = [(result.name, step) for result in results for step in result.journal.steps]
+    return [
+        (name, step.line, step.status, str(step.counterexample)) for name, step in steps if step.status != "checked"
+    ]
+
+
+def test_nothing_bundled_is_assumed():
+    lines = [*books.library_lines(), *(line for claim in CLAIMS for line in read_outline(claim.proof.text))]
+    assert len(CLAIMS) == 27
+    assert [step.text for line in lines for step in line.walk() if step.keyword == "assume"] == []
+
+
+def test_the_library_is_proved():
+    results = library(Setting(), Options()).results()
+    assert faults(results) == []
+    assert all(result.is_sound for result in results)
+
+
+@pytest.mark.slow
+def test_every_step_holds_on_small_instances():
+    assert faults(library(Setting(), AUDIT).results()) == []
+    assert faults(result for claim in CLAIMS for result in book_of(claim.proof, AUDIT).results()) == []
+
+
+def test_that_evaluation_would_catch_a_solver_that_lies(monkeypatch):
+    monkeypatch.setattr(kernel, "refutes", lambda *_: True)
+    outline = replace(CLAIMS[0].proof, cited=())
+    lines = read_outline("lemma rich\n  fix A in allocations()\n  show welfare(A) >= 1")
+    (result,) = Book(outline, lines, [Book(outline, lines[:0], [], AUDIT)], AUDIT).results()
+    assert not result.is_sound
+    assert [fault[2] for fault in faults([result])] == ["false"]
+
+
+def mutant(obligation, scope):
+    """The same statement up to a thousand agents and items, with the definition of Q if it needs one."""
+    term = obligation.term
+    if isinstance(term, terms.Quantity):
+        premise, conclusion = show(term).removeprefix("implies(")[:-1].split(", ")
+        return f"implies(Q, {conclusion})", f"satisfies(A, {premise}) or m > 1000"
+    low, high = map(show, term.args)
+    if obligation.kind == "upper bound":
+        return f"{low} <= {high} - max(0, m - 1000)", ""
+    if obligation.kind == "statement":
+        return f"{high} >= {low} + max(0, m - 1000)", ""
+    # For two agents a lower bound speaks of one supremum, and only the limit tells it from its mutant.
+    for_two = scope.agents.high is not None
+    if term.args[0] != INFINITY:
+        return f"{high} >= {low} + {'1/10^9' if for_two else 'max(0, n - 1000)^3'}", ""
+    floor = "welfare(A) >= 1/10^9" if for_two else "(n <= 1000 or welfare(A) >= 1)"
+    return "strong_price(Q) >= inf", f"satisfies(A, {high[len('strong_price(') : -1]}) and {floor}"
+
+
+def shows():
+    for claim in CLAIMS:
+        book = book_of(claim.proof, Options())
+        for position, line in enumerate(book.lines):
+            if line.keyword == "show" and "some_instance" not in line.text:
+                (obligation,) = obligations(parse_condition(line.text, ["n", "m"]))
+                yield pytest.param(book, position, obligation, id=f"{claim.id}: {line.text[:40]}")
+
+
+def proves(book, position, statement, definition, scope):
+    """Whether the steps of that `show` prove this statement."""
+    notions = [{"name": "Q", "holds": definition}] if definition else []
+    term = parse_condition(statement, ["n", "m"], None, Language(read_library(notions), over_scope=True))
+    outline = replace(book.outline, statements=((term, scope),), notions=json.dumps(notions))
+    line = replace(book.lines[position], text=statement)
+    if statement.startswith("implies"):
+        opening = read_outline(f"fix A in allocations()\nhave {definition.partition(' or ')[0]} by Q")
+        steps = [step for step in line.block if step.text != "A in allocations()"]
+        line = replace(line, block=[*opening, *steps])
+    lemmas = Book(book.outline, book.lines[:position], book.earlier, Options())
+    lemmas._results = book._results
+    (is_met,) = Book(outline, [line], [lemmas, *book.earlier], Options()).result(0).stated.values()
+    return is_met
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("book", "position", "obligation"), list(shows()))
+def test_no_proof_survives_a_statement_that_is_false_when_large(monkeypatch, book, position, obligation):
+    monkeypatch.setattr(journal, "counterexample", lambda *_: None)
+    scope = dict(book.owed)[obligation]
+    assert book.result(position).stated == {(obligation, scope): True}
+    assert not proves(book, position, *mutant(obligation, scope), scope)
+    if obligation.kind != "lower bound":
+        # It is for the large sizes that they fail, and not for the form of the statement.
+        assert proves(book, position, *mutant(obligation, scope), replace(scope, items=Counts(1, 1000)))
+
+
+def test_every_obligation_has_a_show_to_mutate():
+    assert len(list(shows())) == sum(len(book_of(claim.proof, Options()).owed) for claim in CLAIMS)
+
+
+def test_the_manual_names_every_lemma():
+    page = (Path(__file__).parents[2] / "docs" / "outlines.md").read_text("utf-8")
+    assert [line.label for line in books.library_lines() if f"`{line.label}" not in page] == []
