@@ -1,0 +1,49 @@
+"""Checks the library and the bundled proofs under five seeds of z3, and gives their queries to cvc5.
+
+python -m tests.benchmarks.proofs [seeds] [cvc5]
+"""
+
+import sys
+import time
+from collections import Counter
+
+from fair.errors import Deadline
+from fair.setting import Setting
+from verify.checking.second_opinion import second_opinion
+from verify.claims.loader import load
+from verify.proofs.books import Options, book_of, library
+from verify.proofs.outcome import check_outline
+from verify.run.engine import open_engine
+
+OUTLINES = [claim.proof for claim in load("price-of-fairness").claims if claim.proof]
+
+
+def seeds():
+    print("| Seed | Steps | Not checked | Queries | Time |\n|---|---|---|---|---|")
+    for seed in range(5):
+        options, start = Options(seed), time.perf_counter()
+        books = [library(Setting(), options), *(book_of(outline, options) for outline in OUTLINES)]
+        results = [result for book in books for result in book.results()]
+        steps = [(result, step) for result in results for step in result.journal.steps]
+        failed = [f"{result.name} {step.number}" for result, step in steps if step.status != "checked"]
+        methods = Counter(method for result in results for _, method in result.queries)
+        print(
+            f"| {seed} | {len(steps)} | {failed or 0} | {dict(methods)} | {time.perf_counter() - start:.1f} s |",
+            flush=True,
+        )
+        assert not failed
+
+
+def cvc5():
+    queries = {query.text: query for outline in OUTLINES for query in check_outline(outline).queries}
+    with open_engine(Deadline(), jobs=2) as engine:
+        start = time.perf_counter()
+        summary, findings = second_opinion(engine, queries.values(), "the proofs")
+    print(f"{summary}, in {time.perf_counter() - start:.0f} s")
+    assert not any(finding.fails for finding in findings)
+
+
+if __name__ == "__main__":
+    for part in (seeds, cvc5):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part()
