@@ -161,7 +161,7 @@ def test_the_premises_of_3_3_do_not_give_eight_sevenths(checked):
     assert "do not give the bound" in checked({**TRIVIAL, "agents": 2, "argument": argument}).findings[0].message
 
 
-@pytest.mark.parametrize(("bound", "verdict"), [("1.755", "proved"), ("1.7548", "refuted")])
+@pytest.mark.parametrize(("bound", "verdict"), [("1.755", "proved"), ("1.7548777", "proved"), ("1.7548776", "refuted")])
 def test_the_search_finds_the_egalitarian_constant_with_no_outline(checked, bound, verdict):
     claim = {"statement": f"strong_price(MNW) <= {bound}", "agents": 2, "welfare": "egalitarian"}
     assert checked(claim).verdict == verdict

@@ -105,3 +105,19 @@ def test_trimming_keeps_mnw_and_does_not_lower_the_ratio(instance):
         before, after = (fair.welfare(v, optimal) / fair.welfare(v, chosen) for v in (instance, rows))
         assert fair.check(rows, chosen, "MNW")
         assert after > before if before > 1 and fair.Instance(rows) != instance else after >= before
+
+
+@settings(max_examples=150)
+@given(instances((2, 3), (3, 6), welfare="egalitarian"))
+def test_trimming_all_but_the_poorest_keeps_mnw_and_its_egalitarian_welfare(instance):
+    optimal, chosen = fair.optimum(instance)[1], fair.worst(instance, "MNW").allocation
+    held = fair.utilities(instance, chosen)
+    if all(held):
+        rows = [
+            [x * (i in (held.index(min(held)), optimal.owners[j], chosen.owners[j])) for j, x in enumerate(row)]
+            for i, row in enumerate(instance.values)
+        ]
+        trimmed = fair.Instance(rows, welfare="egalitarian")
+        assert fair.check(trimmed, chosen, "MNW")
+        assert fair.welfare(trimmed, chosen) == min(held)
+        assert fair.welfare(trimmed, optimal) >= fair.welfare(instance, optimal)

@@ -112,7 +112,7 @@ class Formulation:
         rows: list[list[Term]] = []
         for i in range(1 if setting.valuations == "identical" else n):
             row: list[Term] = [f"v!{i + 1}_{j + 1}" for j in range(case.m)]
-            row = trimming.first_row(case, row) if self.trimmed and i == 0 else row
+            row = trimming.row(case, i, row) if self.trimmed else row
             unit = rescaling.unit(case, i) if self.rescaled else list(range(case.m))
             if setting.normalised and not linear:
                 solved = chance.choice(unit)
@@ -178,6 +178,8 @@ class Formulation:
         if self.goal.names_rival and self.case.optimal:
             pair = v.utilities(self.case.optimal), v.utilities(anchor)
             return negate(any_of(encodings.beats(v, atom.family, *pair) for atom in quantity.notions[1]))
+        if leader.of(self.goal) is leader.Leader.IS_POOREST:
+            return v.utilities(anchor)[0]
         return grounder.satisfies(quantity.notions[1], anchor) if quantity.is_truth else v.welfare(anchor)
 
     def _fair_to_the_leader(self, notion: Notion, owners: Owners) -> Term:

@@ -22,6 +22,7 @@ class Leader(Enum):
     MINDS_THE_OPTIMUM = "if anyone finds the optimal allocation unfair, she does"
     MINDS_THE_ANCHOR = "if anyone finds that the anchor fails the conclusion, she does"
     GAINS_MOST = "no one gains more from the optimal allocation, in proportion; see trimming"
+    IS_POOREST = "no one has less in the anchor, so her utility is its egalitarian welfare; see trimming"
 
 
 def of(goal: Goal) -> Leader | None:
@@ -34,11 +35,15 @@ def of(goal: Goal) -> Leader | None:
         return None
     if goal.anchored is None:
         return Leader.MINDS_THE_OPTIMUM if any(map(is_per_agent, bound.price.notion)) else None
-    return Leader.GAINS_MOST if bound.price.notion == (Atom("MNW"),) and goal.setting == Setting() else None
+    by_setting = {Setting(): Leader.GAINS_MOST, Setting(welfare="egalitarian"): Leader.IS_POOREST}
+    return by_setting.get(goal.setting) if bound.price.notion == (Atom("MNW"),) else None
 
 
 def facts(case: Case, grounder: Grounder) -> list[Term]:
     goal = case.goal
+    if case.anchor is not None and of(goal) is Leader.IS_POOREST:
+        hers, *others = grounder.v.utilities(case.anchor)
+        return [ge(other, hers) for other in others]
     if case.optimal is None or of(goal) is not Leader.MINDS_THE_OPTIMUM:
         return []
     content = [grounder.is_content(goal.quantities[-1].notion, case.optimal, i) for i in range(goal.n)]

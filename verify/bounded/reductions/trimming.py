@@ -1,10 +1,14 @@
-"""Trimming: the agent who gains most values nothing that she holds in neither allocation.
+"""Trimming: some agents value nothing that they hold in neither allocation.
 
-Applies to a rescaled case of a price of MNW above 1, where she is the leader.
+Applies to a rescaled case of a price of MNW above 1. Setting such values to 0 and scaling the row again only makes rivals
+lose, so the anchor stays MNW. What is left to show is that the ratio of the welfares does not fall.
 
-Sound because setting those values to 0 only makes rivals lose, so the anchor stays MNW. The ratio of the welfares is an
-average of the agents' ratios, weighted by their utilities in the anchor. Her weight rises, so the ratio does. An
-instance that reaches the bound is thus already trimmed, or has a trimmed form that passes it.
+Utilitarian: the leader, who gains most, is trimmed. The ratio is an average of the agents' ratios, weighted by their
+utilities in the anchor. Her weight rises, so the ratio does. An instance that reaches the bound is thus already trimmed,
+or has a trimmed form that passes it.
+
+Egalitarian: all but the leader, who is the poorest, are trimmed. Their utilities rise in both allocations, so the anchor
+keeps its welfare and the other allocation's does not fall. The ratio need not rise, so a strict bound is left alone.
 """
 
 from __future__ import annotations
@@ -14,24 +18,29 @@ from symbolic.terms import Term, any_of, ge, lt, mul
 from verify.bounded.encodings import Valuation
 from verify.bounded.goals import Case
 from verify.bounded.reductions import leader
+from verify.bounded.reductions.leader import Leader
 from verify.statements import PriceBound, as_price_bound
 
 
 def applies(case: Case) -> bool:
-    bound = as_price_bound(case.goal.asked)
-    return leader.of(case.goal) is leader.Leader.GAINS_MOST and bound is not None and lt(1, bound.bound) is True
+    bound, led = as_price_bound(case.goal.asked), leader.of(case.goal)
+    if bound is None or lt(1, bound.bound) is not True:
+        return False
+    return led is Leader.GAINS_MOST or (led is Leader.IS_POOREST and not bound.strict)
 
 
-def first_row(case: Case, row: list[Term]) -> list[Term]:
+def row(case: Case, agent: int, values: list[Term]) -> list[Term]:
     assert case.optimal is not None
     assert case.anchor is not None
-    return [x if 0 in (case.optimal[j], case.anchor[j]) else 0 for j, x in enumerate(row)]
+    if (agent == 0) == case.goal.setting.egalitarian:
+        return values
+    return [x if agent in (case.optimal[j], case.anchor[j]) else 0 for j, x in enumerate(values)]
 
 
 def facts(case: Case, v: Valuation) -> list[Term]:
     assert case.optimal is not None
     gains = [v.own(i, bundle) for i, bundle in enumerate(bundles_of(case.optimal, case.goal.n))]
-    return [ge(gains[0], gain) for gain in gains[1:]]
+    return [ge(gains[0], gain) for gain in gains[1:]] if leader.of(case.goal) is Leader.GAINS_MOST else []
 
 
 def weakened(extreme: Term, bound: PriceBound, optimal: Term, fair: Term) -> Term:
