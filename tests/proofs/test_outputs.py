@@ -132,7 +132,11 @@ def test_a_forged_proof_fails_even_with_new_digests(written, tmp_path, forge, pr
 
 
 @pytest.mark.parametrize(
-    ("change", "problem"), [({"verdict": "proved"}, "the evidence gives refuted"), ({"assumed": []}, "what is assumed")]
+    ("change", "problem"),
+    [
+        ({"verdict": "proved"}, "the evidence gives refuted"),
+        ({"assumed": [], "verdict": "unknown", "coverage": "3 steps"}, "what is assumed"),
+    ],
 )
 def test_a_false_step_or_an_assumption_cannot_be_hidden(written, tmp_path, change, problem):
     result = rechecked(written, tmp_path, "broken", lambda _, claim: claim["parts"][-1].update(change))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -83,10 +84,13 @@ class Derivation:
             self._attempt(stated[0], partial(self._same_proof, context, self.proof.part, stated[0]))
 
     def _same_proof(self, context: Context, derived: Part, stated: Stated) -> None:
-        # One that ran out of time has no steps, and lists nothing.
-        hidden = [line for line in derived.assumed if line not in stated.assumed]
-        if hidden and stated.coverage == derived.coverage:
-            raise Overstated(f"the index does not list what is assumed: {hidden[0]}")
+        # One that ran out of time has no steps, and says nothing.
+        if not derived.cut_short and (stated.verdict is not Verdict.UNKNOWN or re.match(r"\d+ step", stated.coverage)):
+            if hidden := [line for line in derived.assumed if line not in stated.assumed]:
+                raise Overstated(f"the index does not list what is assumed: {hidden[0]}")
+            says_more = derived.verdict is Verdict.UNKNOWN and stated.verdict is not Verdict.UNKNOWN
+            if says_more and (stated.by_this_engine or derived.assumed):
+                raise Overstated(f"the index says {stated.verdict}, and the replay gives {derived.coverage}")
         self._support(context, derived, stated)
 
     def from_index_alone(self, stated: Sequence[Stated], setting: Setting | None) -> None:

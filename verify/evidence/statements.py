@@ -29,7 +29,7 @@ from verify.claims.obligations import Obligation
 from verify.evidence.coverage import sizes_in
 from verify.evidence.files import stored_formula
 from verify.evidence.stated import Overstated, Stated, Unconfirmed, require_as_strong
-from verify.results import Counterexample, Part, Verdict
+from verify.results import Counterexample, Part, StepStatus, Verdict
 from verify.run.worker import Failure
 from verify.scope import Counts, Scope, is_searchable
 from verify.sizes import Size, at_size
@@ -72,6 +72,12 @@ def _replayed(context: Context, obligation: Obligation, stated: Stated, proof: P
     if proof is not None and proof.part.cut_short:
         raise Unconfirmed(proof.part.coverage)
     if proof is None or not proof.settles(context, obligation):
+        if (
+            proof
+            and not stated.by_this_engine
+            and any(step.status is StepStatus.NOT_SHOWN for step in proof.part.steps)
+        ):
+            raise Unconfirmed("this version of fairbound or z3 does not show a step of its proof")
         raise Overstated("the kernel has no theorem of it")
     apart = Part(obligation.kind, stated.statement, Verdict.UNKNOWN)
     if (
