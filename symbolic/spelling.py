@@ -235,7 +235,7 @@ def _is_dividing(read: list[_Operand | str]) -> bool:
         last = max(k for k in range(last) if read[k] == "^") - 1
         if last < 0:
             return False
-    return operator == "/"
+    return operator in ("/", "%")
 
 
 def _is_exponent_of_a_number(read: list[_Operand | str]) -> bool:

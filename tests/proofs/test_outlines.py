@@ -261,6 +261,12 @@ def test_a_proof_of_something_else_settles_nothing(proved):
         ("fix m in N", "'m' cannot be used as a name"),
         ("fix i in N", "line 1: what is to be shown here is not about all such i"),
         ("have 0*(1/0) == 1", "line 1: in '0*(1/0) == 1': division by zero"),
+        ("have 7 % 2n == 1", "ambiguous"),
+        ("have 1 == 1 by opt_at_most_n(4 +)", "line 1: by opt_at_most_n(4 +): this is not a formula"),
+        ("assume opt >= 1 by magic", "name its source after `from`"),
+        ("show opt >= 1\nfix i in N", "line 2: `fix` belongs under a `show`"),
+        ("have (((n^64)^64)^64)^64 > 0", "line 1: written out, the formula is too large"),
+        ("obtain B in allocations(N, {1})\nlet f(A) = len(A[1] | A[1])\nhave f(B) == 1", "only an allocation of all"),
         ("take 1", "not that something exists"),
         ("hav m >= 1", "line 1: unknown keyword 'hav'; did you mean have"),
         ("have m >= 1\n    have m >= 1\n  have m >= 1", "line 3: its indentation"),
@@ -308,3 +314,42 @@ def test_cvc5_confirms_a_proof_and_its_dissent_undoes_one(proved, monkeypatch):
     monkeypatch.setattr("verify.checking.second_opinion._answers", dissent)
     result = proved(FAIR_SHARE, cross_check=True)
     assert (result.verdict, result.exit_code) == ("unknown", 1)
+
+
+@pytest.mark.parametrize("wrong", ["len({g}) == 0", "len({g} | M) == 1"])
+def test_an_item_of_one_instance_is_a_mere_number_in_another(proved, wrong):
+    lemma = "lemma l\n  fix g in M\n  suppose g >= 2\n  show some_instance({})\n    instance m = 1, v(i, h) = 1\n"
+    proof = lemma.format(wrong) + f"    have {wrong} by termwise(1)\nqed by opt_at_least_one"
+    assert proved({"statement": "opt >= 1", "proof": proof}).parts[-1].verdict != "proved"
+
+
+def test_a_wrong_witness_is_the_fault_of_its_take(proved):
+    result = proved(
+        {"statement": "opt >= 1", "proof": "have any(k == 2 for k in N)\n  take 1\nqed by opt_at_least_one"}
+    )
+    assert faults(result) == [(2, "false")]
+    assert result.findings[0].message.endswith("(what is left to show of what it takes): take 1")
+
+
+def test_a_step_about_no_value_is_not_called_false(proved):
+    assert faults(proved({"statement": "opt >= 1", "proof": "have v(n + 1, 1) > 0\nqed by opt_at_least_one"})) == [
+        (1, "not shown")
+    ]
+
+
+def test_an_instance_that_is_none_says_why(proved):
+    result = proved({"statement": "price(PO) >= 1", "agents": 2, "proof": "fix t in reals\ninstance [[1, 1], [1, 1]]"})
+    assert "each row sums to 1" in result.findings[0].message
+
+
+def test_a_lemma_shows_that_a_statement_has_a_value(proved):
+    statement = "all(v(i, A[i])/opt >= 0 for A in allocations() for i in N)"
+    assert proved({"statement": statement, "proof": f"show {statement} by opt_at_least_one"}).verdict == "proved"
+    statement = "all(max(v(i, g) for g in A[i]) >= 0 for A in allocations() for i in N if len(A[i]) > 0)"
+    assert proved({"statement": statement, "proof": "qed by members_of_set"}).verdict == "proved"
+
+
+def test_each_gap_that_a_comment_marks_is_a_finding(proved):
+    proof = "# a remark\n# gap: one\nhave 1 == 1\nqed by opt_at_least_one\n# slip: two"
+    messages = [finding.message for finding in proved({"statement": "opt >= 1", "proof": proof}).findings]
+    assert messages == ["step 1.1 of its proof: gap: one", "step 1.2 of its proof: slip: two"]

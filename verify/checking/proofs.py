@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -21,8 +22,8 @@ from verify.text import counted
 
 KIND, STATEMENT = "proof", "the outline"
 BY_THE_PROOF = "by the proof"
-# A comment that opens with one of these is a finding about the argument that the outline follows.
-_MARKS = ("gap:", "slip:")
+# Such a comment is a finding about the argument that the outline follows.
+_MARK = re.compile(r"\b(?:gap|slip):.*", re.IGNORECASE)
 
 
 class Proof(NamedTuple):
@@ -84,7 +85,7 @@ def _assumption(step: ProofStep) -> str:
 
 def _findings(step: ProofStep) -> list[Finding]:
     place = f"step {step.number} of its proof"
-    marks = [Finding(f"{place}: {step.note}", "warning")] if step.note.lower().startswith(_MARKS) else []
+    marks = [Finding(f"{place}: {mark}", "warning") for mark in _MARK.findall(step.note)]
     place, said = f"{place} (line {step.line})", f"{step.keyword} {step.text}".strip()
     reason = f" ({step.reason})" if step.reason else ""
     if step.status is StepStatus.NOT_SHOWN:

@@ -124,6 +124,8 @@ def _steps(text: str) -> list[tuple[int, int, str, str]]:
         else:
             raise InputError(f"line {number}: {unknown_name('keyword', first, KEYWORDS)}")
         comments = []
+    if steps and comments:
+        steps[-1] = (*steps[-1][:3], " ".join(filter(None, [steps[-1][3], *comments])))
     return steps
 
 
@@ -138,6 +140,8 @@ def _line(number: int, words: str, note: str) -> Line:
     if bool(text) == (keyword in _WITHOUT_TEXT):
         raise InputError(f"`{keyword}` takes only `by …`" if text else f"`{keyword}` needs something after it")
     if keyword == "assume":
+        if len(split(text, r"\bby\b")) > 1:
+            raise InputError("what is assumed has no `by`; name its source after `from`")
         return Line(number, keyword, label, text, note=" ".join(filter(None, [note, reasons and f"from {reasons}"])))
     only = re.match(r"only\b", reasons)
     cited = reasons[only.end() :].strip() if only else reasons

@@ -9,18 +9,21 @@ from functools import partial
 from typing import Any
 
 from fair.errors import InputError
-from symbolic.language.nodes import NUMBER
+from symbolic.language.nodes import AGENT, ITEM, NUMBER
 from verify.claims.outlines import NAME, Citation, Line, split, split_off
 from verify.proofs import kernel, logic
 from verify.proofs.context import Context, folded, part_of, parts_of, unfolded
 from verify.proofs.declarations import Declared, Defining, Reader
-from verify.proofs.formulas import require_free
+from verify.proofs.formulas import in_another_instance, require_free
 from verify.proofs.journal import Journal
 from verify.proofs.kernel import Theorem
 from verify.proofs.logic import FALSE, TRUE, Expr, Lambda, Value, bind, both, implies, substitute, variable
 from verify.proofs.prover import NotShown, Prover, Reasons, body_at
 from verify.proofs.translation import Bound, World, deny
 
+# What the goal asks before its next `any`.
+_BEFORE = {"take": "what the goal asks before it", "instance": "that its sizes are in the claim's scope"}
+_IN_THE_SETTING = "that no value is negative, each row sums to 1 if the claim is normalised, and they are in its class"
 Closer = Callable[[Theorem], Theorem]
 
 
@@ -34,6 +37,8 @@ class Block:
         # What the last line showed, which the block's end may use even if it has a label.
         self.last: list[Theorem] = []
         self.done: Theorem | None = None
+        # The step that last took something for what is to exist. If the rest of the goal is false, the fault is there.
+        self.taken_at: int | None = None
 
     @property
     def goal(self) -> Expr:
@@ -57,23 +62,33 @@ class Block:
             theorem = closer(theorem)
         return theorem
 
-    def justify(self, goal: Expr, line: Line, context: Context | None = None, given: Sequence[Theorem] = ()) -> Theorem:
-        """By the line's block and citations. If they fail, the journal says so, and the goal rests on a falsehood."""
+    def justify(
+        self, goal: Expr, line: Line, context: Context | None = None, given: Sequence[Theorem] = (), what: str = ""
+    ) -> Theorem:
+        """By the line's block and citations. If they fail, the journal says so, and the goal rests on a falsehood.
+
+        `what` says what the goal is, if the line does not.
+        """
         context = context or self.context
         if mirrored := [citation for citation in line.by if citation.name == "symmetry"]:
             return self._by_symmetry(goal, line, context, mirrored[0])
         inner = Block(self.prover, self.journal, context, goal)
         inner.run(line.block)
-        at_the_end = "from the steps under it" if line.block else ""
-        return inner.close(inner.done or inner._conclude(inner.goal, line, [*given, *inner.last], at_the_end))
+        if inner.done is not None:
+            return inner.close(inner.done)
+        if inner.taken_at is not None:
+            what = "what is left to show of what it takes"
+        with self.journal.blaming(inner.taken_at):
+            what = what or ("from the steps under it" if line.block else "")
+            return inner.close(inner._conclude(inner.goal, line, [*given, *inner.last], what))
 
-    def _conclude(self, goal: Expr, line: Line, given: Sequence[Theorem] = (), place: str = "") -> Theorem:
+    def _conclude(self, goal: Expr, line: Line, given: Sequence[Theorem] = (), what: str = "") -> Theorem:
         try:
             for citation in line.by:
                 self.prover.require_known(self.context, citation)
             theorem = self.prover.establish(self.context, goal, Reasons(line.by, tuple(given), line.only))
         except NotShown as failure:
-            self.journal.fail(self.context, goal, str(failure) or place)
+            self.journal.fail(self.context, goal, str(failure) or what)
             return _unproved(goal)
         self.journal.passed(self.context, goal)
         return theorem
@@ -136,10 +151,10 @@ class Block:
         self.know(_unproved(formula), line.label)
 
     def _contradiction(self, line: Line) -> None:
-        self.done = part_of(self.justify(FALSE, line), self.goal)
+        self.done = part_of(self.justify(FALSE, line, what="that what is supposed here is impossible"), self.goal)
 
     def _qed(self, line: Line) -> None:
-        self.done = self.justify(self.goal, line)
+        self.done = self.justify(self.goal, line, what="what is left to show")
 
     def _fix(self, line: Line) -> None:
         text, conditions = split_off(line.text, "with")
@@ -153,7 +168,7 @@ class Block:
                 self._name(declared, self._hypothesis(guard))
             else:
                 self._take_arbitrary(name)
-                self._name(declared, self._conclude(guard, line))
+                self._name(declared, self._conclude(guard, line, what="that the goal speaks only of such"))
         if self._goal is None:
             self._suppose_outright(parts)
         elif parts:
@@ -200,7 +215,8 @@ class Block:
         context, fact = self.context.supposing(condition), kernel.assume(condition)
         for label, part in case:
             context = context.knowing(part_of(fact, part), label)
-        first = kernel.discharge(condition, self.justify(goal, line, context, [] if line.block else [fact]))
+        what = "the goal, in this case" if line.keyword == "case" else "the goal, where this does not hold"
+        first = kernel.discharge(condition, self.justify(goal, line, context, [] if line.block else [fact], what))
         self.closers.append(lambda rest: self.prover.by_logic([first, kernel.discharge(otherwise, rest)], goal))
         return self._hypothesis(otherwise)
 
@@ -275,7 +291,7 @@ class Block:
             definition = self.define(table.bound.variable, table.value)
             self.context = self.context.about(table.bound.variable, definition)
             self._name(table)
-            self._name(table, self.justify(table.bound.guard, line))
+            self._name(table, self.justify(table.bound.guard, line, what="that this is one"))
         elif line.by or line.block:
             raise InputError("an abbreviation needs no proof")
         else:
@@ -320,7 +336,9 @@ class Block:
         else:
             raise InputError(f"say where it starts, as in induct on {match[1]} from 0")
         principle = kernel.specialise(kernel.specialise(kernel.AXIOMS["induction"], Lambda((counter,), body)), first)
-        principle = kernel.detach(principle, self._conclude(principle.conclusion.args[0], line))
+        principle = kernel.detach(
+            principle, self._conclude(principle.conclusion.args[0], line, what="the goal below the start")
+        )
         self.closers += [partial(part_of, part=self.goal), partial(kernel.detach, principle)]
         self._goal, name = principle.conclusion.args[0], variable(match[1], logic.INT)
         self._take_arbitrary(name)
@@ -346,7 +364,7 @@ class Block:
         if last.op != "any":
             raise InputError("what is to be shown here is not that something exists")
         if before:
-            self.settle(both(*before), self._conclude(both(*before), line))
+            self.settle(both(*before), self._conclude(both(*before), line, what=_BEFORE.get(line.keyword, "")))
         return last
 
     def settle(self, part: Expr, fact: Theorem) -> None:
@@ -358,7 +376,7 @@ class Block:
 
     def exhibit(self, value: Value) -> None:
         self.closers.append(partial(kernel.exhibit, self.goal, value))
-        self._goal = body_at(self.goal, value)
+        self._goal, self.taken_at = body_at(self.goal, value), self.journal.position
 
     def _instance(self, line: Line) -> None:
         plain = replace(line, by=(), block=[])
@@ -382,7 +400,7 @@ class Block:
         self._enter(self.context.names.world._replace(v=v))
         self.context = self.context.about(v, definition)
         is_instance = logic.conjuncts(self.goal)[0]
-        fact = folded(is_instance, self.justify(is_instance.value.at(*is_instance.args), line))
+        fact = folded(is_instance, self.justify(is_instance.value.at(*is_instance.args), line, what=_IN_THE_SETTING))
         self.settle(is_instance, fact)
         self.context = self.context.about(v, unfolded(fact)).about(v, fact)
 
@@ -405,7 +423,11 @@ class Block:
         return dict(given)
 
     def _enter(self, world: World) -> None:
-        self.context = replace(self.context, names=replace(self.context.names, world=world))
+        names = self.context.names
+        changed = {sort for sort, old, new in zip((AGENT, ITEM), names.world, world, strict=False) if old is not new}
+        self.context = replace(
+            self.context, names=replace(names, world=world, kinds=in_another_instance(names.kinds, changed))
+        )
 
 
 def _unproved(formula: Expr) -> Theorem:

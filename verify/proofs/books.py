@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
@@ -27,6 +28,7 @@ from verify.proofs.formulas import Names
 from verify.proofs.goals import Goal, goals_of, over_all_instances
 from verify.proofs.journal import Journal
 from verify.proofs.kernel import Theorem
+from verify.proofs.logic import Expr
 from verify.proofs.matching import opened
 from verify.proofs.prover import Lemma, NotShown, Prover
 from verify.scope import Scope
@@ -70,6 +72,9 @@ class Book:
         self.is_library = not outline.statements
         self.notions: Notions = built_in() if self.is_library else read_library(json.loads(outline.notions))
         if not all(line.keyword in ("lemma", "show") for line in lines):
+            if any(line.keyword == "show" for line in lines):
+                stray = next(line for line in lines if line.keyword not in ("lemma", "show"))
+                raise InputError(f"line {stray.number}: `{stray.keyword}` belongs under a `show` or a lemma; indent it")
             lines = [*_leading_lemmas(lines), self._implied_show(lines[len(_leading_lemmas(lines)) :])]
         self.lines = lines
         self._results: dict[int, Result] = {}
@@ -104,6 +109,10 @@ class Book:
     def find(self, name: str, before: int) -> Result | None:
         positions = [k for k, line in enumerate(self.lines[:before]) if line.label == name]
         return self.result(positions[-1]) if positions else None
+
+
+def _says_exists(formula: Expr) -> bool:
+    return formula.op == "any" or any(map(_says_exists, formula.args))
 
 
 def _leading_lemmas(lines: list[Line]) -> list[Line]:
@@ -195,7 +204,7 @@ class _Check:
             term = parse_condition(text, ["n", "m"], None, Language(self.book.notions, over_scope=True))
             stated = obligations(term)
         except InputError:
-            if "price" in text:
+            if re.search(r"(?:\b|_)price\s*\(", text):
                 raise
             return []
         if any(obligation.kind == "negation" for obligation in stated):
@@ -223,16 +232,18 @@ class _Check:
     def _obligation(self, line: Line, obligation: Obligation, scope: Scope) -> None:
         holds, has_value = goals_of(obligation, scope, self.book.outline.setting, self.book.outline.for_each)
         theorem = self._meet(holds, scope, line)
-        valued = self._meet(has_value, scope, replace(line, by=(), block=[]))
-        if not has_value.is_met_by(valued):
-            self.result.journal.explain("a part of it may have no value")
+        # The lemmas that the line cites without arguments may help with that too.
+        lemmas = [each for each in line.by if not each.arguments and each.name in self.prover.shelf.names]
+        lemmas += [Citation("members_of_set")] if _says_exists(has_value.conclusion) else []
+        needs = "that each part has a value, such as a divisor or a max; a lemma cited on this line can show it"
+        valued = self._meet(has_value, scope, replace(line, by=tuple(lemmas), block=[]), needs)
         self.result.stated[obligation, scope] = holds.is_met_by(theorem) and has_value.is_met_by(valued)
         self.result.is_theorem &= self.result.stated[obligation, scope]
         self.result.lemmas.append(Lemma(opened(theorem), tuple(name.value for name in holds.variables)))
 
-    def _meet(self, goal: Goal, scope: Scope, line: Line) -> Theorem:
+    def _meet(self, goal: Goal, scope: Scope, line: Line, what: str = "") -> Theorem:
         block = Block(self.prover, self.result.journal, self._opening(goal, scope), None)
-        theorem = block.justify(goal.conclusion, line)
+        theorem = block.justify(goal.conclusion, line, what=what)
         for premise in reversed(goal.premises):
             theorem = kernel.discharge(premise, theorem)
         for name in reversed(goal.variables):

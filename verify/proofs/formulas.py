@@ -12,7 +12,7 @@ from fair.errors import InputError, located, quoted
 from symbolic import term_building
 from symbolic.language import building, nodes
 from symbolic.language.building import Notions, TreeBuilder
-from symbolic.language.nodes import ANY, NUMBER, Kind, Node
+from symbolic.language.nodes import ANY, ITEM, NUMBER, Kind, Node
 from symbolic.reading import MAX_LENGTH
 from symbolic.spelling import KEYWORDS, RANGE, spell_out
 from symbolic.term_building import Language, TermBuilder
@@ -40,6 +40,16 @@ REMAINDER = _remainder()
 
 def function_kind(result: Kind) -> Kind:
     return Kind("function", result.sort, result.shape)
+
+
+def in_another_instance(kinds: Mapping[str, Kind], changed: set[str]) -> dict[str, Kind]:
+    """What was an item or an agent is a mere number there, which need not lie in the new M or N."""
+
+    def carried(kind: Kind) -> Kind:
+        sort, holder = ("" if each in changed else each for each in (kind.sort, kind.holder))
+        return kind if not changed & {kind.sort, kind.holder} else Kind(kind.shape, sort, holder)
+
+    return {name: carried(kind) for name, kind in kinds.items()}
 
 
 def require_free(name: str) -> None:
@@ -106,6 +116,8 @@ class Builder(TreeBuilder):
         kind = self.variables.get(name, NUMBER)
         if kind.shape == "function":
             arguments = tuple(self.build(arg, "number", "allocation") for arg in args)
+            if any(arg.kind.shape == "allocation" and arg.kind != nodes.ALLOCATION for arg in arguments):
+                raise InputError(f"{name} takes only an allocation of all the items to all the agents")
             return Node("apply", Kind(kind.holder, kind.sort), arguments, name)
         match name, args:
             case (".." | "%", _):
@@ -117,7 +129,9 @@ class Builder(TreeBuilder):
                 ordered = self.build(members, "set")
                 return Node(name, Kind("orders", ordered.kind.sort), (ordered,))
             case "some_instance", [condition]:
-                return nodes.condition(name, self.build(condition, "condition"))
+                outside, self.variables = self.variables, in_another_instance(self.variables, {ITEM})
+                inner, self.variables = self.build(condition, "condition"), outside
+                return nodes.condition(name, inner)
         if name in _FUNCTIONS:
             usage = {"owner": "owner(A, g)", "orders": "orders(N)", "some_instance": "some_instance(condition)"}
             raise InputError(f"write {usage.get(name, f'let X = {name}(… for x in …)')}")

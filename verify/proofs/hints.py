@@ -101,11 +101,15 @@ def last_terms(formulas: Iterable[Expr]) -> list[Theorem]:
     return [_at(AXIOMS[f"last_of_{loop.op}"], _terms_of(loop), *loop.args[2:]) for loop in loops]
 
 
-def termwise(goal: Expr, cited: Sequence[Expr], exceptions: Sequence[Expr], lemmas: Lemmas) -> list[Theorem]:
-    """Each comparison of sums that the goal needs, or else that a cited fact denies, holds if it does termwise."""
-    wanted = [gap for gap in _gaps(goal, True) if _sums_in(gap[0], ONE)]
+def termwise(goal: Expr, known: Sequence[Sequence[Expr]], exceptions: Sequence[Expr], lemmas: Lemmas) -> list[Theorem]:
+    """Each comparison of sums that the goal needs holds if it does termwise.
+
+    If it needs none, the same for those that are denied in the first list of `known` facts that denies any.
+    """
+    tiers = [list(_gaps(goal, True)), *([gap for fact in tier for gap in _gaps(fact, False)] for tier in known)]
+    with_sums = ([gap for gap in tier if _sums_in(gap[0], ONE)] for tier in tiers)
     facts: list[Theorem | None] = []
-    for gap, is_strict in wanted or [gap for formula in cited for gap in _gaps(formula, False)]:
+    for gap, is_strict in next(filter(None, with_sums), []):
         by_range: dict[tuple[str, str], list[tuple[Expr, Expr]]] = {}
         for factor, loop in _sums_in(_with_counts_as_sums(gap), ONE):
             by_range.setdefault((loop.args[2].key, loop.args[3].key), []).append((factor, loop))

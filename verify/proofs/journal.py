@@ -56,6 +56,21 @@ class Journal:
         self._open.pop()
         self.steps[position] = replace(self.steps[position], words=_words(line.text, reader.read))
 
+    @property
+    def position(self) -> int | None:
+        """That of the step that is being checked."""
+        return self._open[-1] if self._open else None
+
+    @contextmanager
+    def blaming(self, position: int | None) -> Iterator[None]:
+        """What fails inside is put down to that earlier step, if there is one."""
+        outside = self._open
+        self._open = outside if position is None else [*outside, position]
+        try:
+            yield
+        finally:
+            self._open = outside
+
     def _mark(self, **changes: object) -> None:
         if self._open and self.steps[self._open[-1]].status is not StepStatus.FALSE:
             self.steps[self._open[-1]] = replace(self.steps[self._open[-1]], **changes)  # type: ignore[arg-type]
@@ -64,9 +79,6 @@ class Journal:
         self.has_gaps = True
         found = counterexample(context, goal) if self.refutes else None
         self._mark(status=StepStatus.FALSE if found else StepStatus.NOT_SHOWN, counterexample=found, reason=reason)
-
-    def explain(self, reason: str) -> None:
-        self.steps[self._open[-1]] = replace(self.steps[self._open[-1]], reason=reason)
 
     def assume(self, context: Context, formula: Expr) -> None:
         self.has_gaps = True

@@ -32,7 +32,7 @@ class Sort(NamedTuple):
 BOOL, INT, REAL = Sort("Bool"), Sort("Int"), Sort("Real")
 SET, MAP, VALUES = Sort("Bool", 1), Sort("Int", 1), Sort("Real", 2)
 BINDERS = ("all", "any", "sum", "prod", "max")
-_MOST_TERMS_WRITTEN_OUT = 6
+_MOST_TERMS_WRITTEN_OUT, _MOST_PARTS = 6, 100_000
 _serials = count()
 _definition_numbers: dict[str, int] = {}
 
@@ -54,6 +54,8 @@ class Expr:
         self.free: frozenset[Expr] = frozenset([self] if op == "variable" else ()).union(*(a.free for a in args))
         # How deeply binders nest in it.
         self.height: int = max((arg.height for arg in args), default=0)
+        self.size: int = 1 + sum(arg.size for arg in args)
+        require(self.size <= _MOST_PARTS, "written out, the formula is too large")
         if op in BINDERS:
             self.free, self.height = self.free - {args[0]}, self.height + 1
 

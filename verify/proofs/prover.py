@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -92,6 +93,9 @@ class Prover:
             return kernel.discharge(
                 premise, self.establish(context, conclusion, reasons.adding(kernel.assume(premise)))
             )
+        if goal.op == "or" and goal.args and goal.args[-1].op == "all":
+            otherwise = logic.implies(logic.negation(logic.either(*goal.args[:-1])), goal.args[-1])
+            return self.by_logic([self.establish(context, otherwise, reasons)], goal)
         if goal.op == "and":
             shown: list[Theorem] = []
             for part in goal.args:
@@ -173,7 +177,8 @@ class Prover:
                 if len(points) > hints.MOST_EXCEPTIONS:
                     raise InputError(f"at most {hints.MOST_EXCEPTIONS} terms may be set apart")
                 exceptions = [point for point in points if isinstance(point, Expr)]
-                return hints.termwise(goal, formulas, exceptions, self._lemmas(context))
+                unlabelled = [fact.conclusion for fact in context.facts]
+                return hints.termwise(goal, [formulas, unlabelled], exceptions, self._lemmas(context))
             if _is_unfolding(context, citation):
                 return _unfoldings(context, citation, [goal, *(fact.conclusion for fact in known)], known)
             lemmas = self.shelf.named(citation) or []
@@ -190,8 +195,12 @@ class Prover:
         """Even where the step turns out not to need it."""
         is_local = citation.name in (*context.labelled, *TACTICS) or _is_unfolding(context, citation)
         if not is_local and self.shelf.named(citation) is None:
-            known = [*context.labelled, *TACTICS, *_DEFINITIONS, *self.shelf.names]
+            known = [*context.labelled, *TACTICS, *_DEFINITIONS]
+            known += difflib.get_close_matches(citation.name, self.shelf.names, n=1)
             raise unknown_name("fact, lemma or notion", citation.name, known, cased=True)
+        if citation.arguments and citation.name != "claim":
+            with located(f"by {citation}"):
+                context.names.syntax(f"({citation.arguments})")
 
 
 def body_at(quantifier: Expr, value: Value) -> Expr:

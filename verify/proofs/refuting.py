@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, product
 from typing import Any
@@ -51,6 +52,15 @@ def counterexample(context: Context, goal: Expr, briefly: bool = False) -> Count
         if (left := left - 200 - int(_AN_INSTANCE - search.on.steps)) <= 0:
             break
     return None
+
+
+class _Values(Table):
+    """Outside the agents and the items there is no value, and so nothing is false there."""
+
+    def __call__(self, *arguments: int) -> Any:
+        if arguments not in self:
+            raise Undecided
+        return self[arguments]
 
 
 class _Search:
@@ -131,7 +141,7 @@ class _Search:
         levels = levels or chance.choice([[0, 1], [0, 1, 2], [1, 2, 3], [0, 1, 2, 3, 5, 9]])
         rows = [chance.choices(levels, k=m) for _ in range(n)]
         instance = Instance.of([rows[0]] * n if setting.valuations == "identical" else rows, setting)
-        return Table(
+        return _Values(
             {(i + 1, g + 1): reals.from_term(x) for i, row in enumerate(instance.values) for g, x in enumerate(row)}
         )
 
@@ -140,16 +150,21 @@ class _Search:
         instance, meanings = self._instance(given), self.context.names.names.values()
         holders = {meaning.holder for meaning in meanings if isinstance(meaning, Owners)}
         point, facts = {}, []
-        for name in self.variables:
-            value = given[name]
+        for position, name in enumerate(self.variables):
+            # One that a later name hides is told from it.
+            hidden = sum(later.value == name.value for later in self.variables[position + 1 :])
+            value, word = given[name], name.value + " (earlier)" * hidden
             if name.sort == logic.VALUES or (instance and name.value in ("n", "m")):
                 continue
             if not name.sort.arity and isinstance(term := reals.to_term(value), int | Fraction):
-                point[name.value] = Fraction(term)
+                point[word] = Fraction(term)
             elif not name.sort.arity:
-                facts.append(Fact(name.value, show(term)))
+                facts.append(Fact(word, show(term)))
             elif isinstance(value, Table):
-                facts.append(_fact(name, value, instance if name in holders or name.value[0].isupper() else None))
+                is_allocation = name in holders or (
+                    name.value[0].isupper() and not any(name is each for each in meanings)
+                )
+                facts.append(replace(_fact(name, value, instance if is_allocation else None), name=word))
         return Counterexample(instance, tuple(facts), point)
 
     def _instance(self, given: Values) -> Instance | None:
