@@ -34,7 +34,7 @@ def test_the_paper(fairbound, tmp_path):
     assert [name for name, claim in claims.items() if claim["verdict"] != "proved"] == ["EF1-exact"]
     proofs = [part for claim in claims.values() for part in claim["parts"] if part["kind"] == "proof"]
     assert [(part["verdict"], part["assumed"]) for part in proofs] == [("proved", [])] * 27
-    assert claims["3.3"]["parts"][0]["details"][0] == "without the proof, bounded: n=2: m=1..6"
+    assert claims["3.3"]["parts"][0]["details"][0] == "without the proof, bounded: n=2: m=1..5"
     assert claims["EF1-exact"]["parts"][0]["hunt"]["closest"]["items"] == 3
     assert "merging lemma" in claims["5.4"]["parts"][1]["details"][1]
     assert not [

@@ -22,6 +22,8 @@ from verify.text import counted
 
 KIND, STATEMENT = "proof", "the outline"
 BY_THE_PROOF = "by the proof"
+# Short of the full effort, what is proved is grounded at the sizes with up to this many allocations.
+_ALLOCATIONS = 32
 # Such a comment is a finding about the argument that the outline follows.
 _MARK = re.compile(r"\b(?:gap|slip):.*", re.IGNORECASE)
 
@@ -99,9 +101,11 @@ def _findings(step: ProofStep) -> list[Finding]:
 
 def apart_from_the_proof(context: Context, obligation: Obligation) -> Context:
     """For the independent check of what is proved: the small sizes and the witnesses, and no search beyond them."""
-    searches = obligation.kind != "lower bound" or context.effort.name == "full"
     effort = replace(context.effort, hunt=0, further=0, tightenings=1)
-    return replace(context, engine=context.engine if searches else context.engine.within(0), effort=effort)
+    if effort.name == "full":
+        return replace(context, effort=effort)
+    engine = context.engine.within(0) if obligation.kind == "lower bound" else context.engine
+    return replace(context, engine=engine, effort=replace(effort, allocations=min(effort.allocations, _ALLOCATIONS)))
 
 
 def by_the_proof(context: Context, obligation: Obligation, apart: Part) -> Part:

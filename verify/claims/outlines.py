@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from fair.errors import InputError, located, quoted, unknown_name
@@ -157,9 +158,10 @@ def _citation(text: str) -> Citation:
     raise InputError(f"{quoted(text)} is no citation; write a label, a lemma, a notion, or `claim ID`")
 
 
-def names_given(lines: list[Line]) -> set[str]:
-    """Those of its lemmas and results, which later proofs may cite."""
-    return {line.label for line in lines if line.keyword in ("lemma", "show") and line.label}
+@lru_cache(maxsize=512)
+def names_given(text: str) -> frozenset[str]:
+    """Those of an outline's lemmas and results, which later proofs may cite."""
+    return frozenset(line.label for line in read_outline(text) if line.keyword in ("lemma", "show") and line.label)
 
 
 def citations(lines: list[Line]) -> list[Citation]:

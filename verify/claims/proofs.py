@@ -46,4 +46,4 @@ def _cited(claim: Claim, lines: list[Line], earlier: Sequence[Claim]) -> set[str
             raise InputError(f"it cites the claim {name}, which is in another setting")
     names = {citation.name for citation in cited}
     alike = (other for other in earlier if other.proof and other.setting == claim.setting)
-    return {*ids, *(other.id for other in alike if other.proof and names & names_given(read_outline(other.proof.text)))}
+    return {*ids, *(other.id for other in alike if other.proof and names & names_given(other.proof.text))}

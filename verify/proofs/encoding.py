@@ -61,6 +61,7 @@ class _Writer:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self._symbols: dict[object, str] = {}
+        self._texts: dict[tuple[Expr, Sort], str] = {}
 
     def sort(self, sort: Sort) -> str:
         if not sort.arity:
@@ -80,6 +81,13 @@ class _Writer:
         return self._symbols[meaning]
 
     def write(self, expr: Expr, wanted: Sort, bound: Bound) -> str:
+        if not expr.free.isdisjoint(bound):
+            return self._written(expr, wanted, bound)
+        if (expr, wanted) not in self._texts:
+            self._texts[expr, wanted] = self._written(expr, wanted, {})
+        return self._texts[expr, wanted]
+
+    def _written(self, expr: Expr, wanted: Sort, bound: Bound) -> str:
         op, args = expr.op, expr.args
         if op == "number":
             return _numeral(expr.value, wanted)

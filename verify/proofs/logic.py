@@ -51,23 +51,28 @@ class Expr:
 
     def __init__(self, op: str, sort: Sort, args: tuple[Expr, ...] = (), value: Any = None) -> None:
         self.op, self.sort, self.args, self.value = op, sort, args, value
-        self.free: frozenset[Expr] = frozenset([self] if op == "variable" else ()).union(*(a.free for a in args))
-        # How deeply binders nest in it.
-        self.height: int = max((arg.height for arg in args), default=0)
-        self.size: int = 1 + sum(arg.size for arg in args)
-        require(self.size <= _MOST_PARTS, "written out, the formula is too large")
+        free, height, size = frozenset([self] if op == "variable" else ()), 0, 1
+        for arg in args:
+            free, height, size = free | arg.free, height if height > arg.height else arg.height, size + arg.size
         if op in BINDERS:
-            self.free, self.height = self.free - {args[0]}, self.height + 1
+            free, height = free - {args[0]}, height + 1
+        require(size <= _MOST_PARTS, "written out, the formula is too large")
+        # Its variables that it does not bind; how deeply binders nest in it; and how many parts it has.
+        self.free: frozenset[Expr] = free
+        self.height: int = height
+        self.size: int = size
+        self._key = f"<{next(_serials)}>" if op == "variable" else ""
 
-    @cached_property
+    @property
     def key(self) -> str:
         """Equal for two formulas exactly if they differ in their bound variables alone."""
-        if self.op == "variable":
-            return f"<{next(_serials)}>"
-        text = f"({self.op} {self.value} {' '.join(arg.key for arg in self.args)})"
-        if self.op in BINDERS:
-            return text.replace(self.args[0].key, f"[{self.height}{self.args[0].sort.result}{self.args[0].sort.arity}]")
-        return text
+        if not self._key:
+            text = f"({self.op} {self.value} {' '.join([arg.key for arg in self.args])})"
+            if self.op in BINDERS:
+                bound = self.args[0]
+                text = text.replace(bound.key, f"[{self.height}{bound.sort.result}{bound.sort.arity}]")
+            self._key = text
+        return self._key
 
     @cached_property
     def written_out(self) -> Expr | None:

@@ -1,14 +1,15 @@
 """Trimming: some agents value nothing that they hold in neither allocation.
 
-Applies to a rescaled case of a price of MNW above 1. Setting such values to 0 and scaling the row again only makes rivals
-lose, so the anchor stays MNW. What is left to show is that the ratio of the welfares does not fall.
+Applies to a rescaled case of a price of MNW above 1. Setting such values to 0 and scaling the row again only makes
+rivals lose, so the anchor stays MNW. What is left to show is that the ratio of the welfares does not fall.
 
 Utilitarian: the leader, who gains most, is trimmed. The ratio is an average of the agents' ratios, weighted by their
-utilities in the anchor. Her weight rises, so the ratio does. An instance that reaches the bound is thus already trimmed,
-or has a trimmed form that passes it.
+utilities in the anchor. Her weight rises, so the ratio does. An instance that reaches the bound is thus already
+trimmed, or has a trimmed form that passes it.
 
-Egalitarian: all but the leader, who is the poorest, are trimmed. Their utilities rise in both allocations, so the anchor
-keeps its welfare and the other allocation's does not fall. The ratio need not rise, so a strict bound is left alone.
+Egalitarian: all but the leader, who is the poorest, are trimmed. Their utilities rise in both allocations, so the
+anchor keeps its welfare and the other allocation's does not fall. The ratio need not rise, so a strict bound is left
+alone.
 """
 
 from __future__ import annotations
