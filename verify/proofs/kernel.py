@@ -67,6 +67,8 @@ class Attempt(NamedTuple):
     resources: int
     arithmetic_only: bool = False
     seed: int = 0
+    # Where z3 keeps its terms. Each query still gets a solver of its own.
+    context: Any = None
 
 
 def _from(premises: Iterable[Theorem], conclusion: Expr, query: str = "") -> Theorem:
@@ -127,7 +129,8 @@ def restate(facts: Sequence[Theorem], goal: Expr) -> Theorem | None:
 def entail(facts: Sequence[Theorem], goal: Expr, attempt: Attempt) -> Theorem | None:
     """The goal, if z3 finds the facts and its negation unsatisfiable."""
     query = script([*(fact.conclusion for fact in facts), logic.negation(goal)], attempt.arithmetic_only)
-    return _from(facts, goal, query) if refutes(query, attempt.method, attempt.resources, attempt.seed) else None
+    is_refuted = refutes(query, attempt.method, attempt.resources, attempt.seed, attempt.context)
+    return _from(facts, goal, query) if is_refuted else None
 
 
 def generalise(name: Expr, theorem: Theorem) -> Theorem:

@@ -6,7 +6,7 @@ import difflib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from fair.errors import InputError, located, unknown_name
 from symbolic.language.nodes import ALLOCATION, NUMBER, Kind, Node
@@ -17,6 +17,7 @@ from verify.proofs.kernel import Attempt, Theorem
 from verify.proofs.logic import ONE, Expr, Value, substitute, variable
 from verify.proofs.matching import Assignment, Opened, assignments, closed_parts, opened, visible
 from verify.proofs.translation import Members, Owners, World
+from verify.solver.session import fresh_context
 
 TACTICS = ("termwise", "last_term", "symmetry")
 # The outline's own definitions, which are unfolded by name as a notion is.
@@ -69,10 +70,12 @@ class Prover:
     seed: int = 0
     # The text and the method of each query that z3 refuted.
     queries: list[tuple[str, str]] = field(default_factory=list)
+    # One for each lemma or `show`: a new one costs as much as a query, and other results cannot sway this one.
+    z3_context: Any = field(default_factory=fresh_context)
 
     def entail(self, facts: Sequence[Theorem], goal: Expr, attempts: Iterable[Attempt] = _ATTEMPTS) -> Theorem:
         for attempt in attempts:
-            if theorem := kernel.entail(facts, goal, attempt._replace(seed=self.seed)):
+            if theorem := kernel.entail(facts, goal, attempt._replace(seed=self.seed, context=self.z3_context)):
                 self.queries.append((theorem.query, attempt.method))
                 return theorem
         raise NotShown
@@ -97,6 +100,10 @@ class Prover:
             otherwise = logic.implies(logic.negation(logic.either(*goal.args[:-1])), goal.args[-1])
             return self.by_logic([self.establish(context, otherwise, reasons)], goal)
         if goal.op == "and":
+            # One query is cheaper than several, and mostly enough for a chain of comparisons.
+            if all(part.op in ("<", "<=", "==") for part in goal.args):
+                with suppress(NotShown):
+                    return self._ask(context, goal, reasons, _ATTEMPTS[:1])
             shown: list[Theorem] = []
             for part in goal.args:
                 shown.append(self.establish(context, part, reasons.adding(*shown)))
@@ -139,7 +146,7 @@ class Prover:
         shown = kernel.exhibit(goal, name, self.establish(context, body_at(goal, name), known))
         return kernel.obtain(part_of(fact, existence), name, shown)
 
-    def _ask(self, context: Context, goal: Expr, reasons: Reasons) -> Theorem:
+    def _ask(self, context: Context, goal: Expr, reasons: Reasons, attempts: Iterable[Attempt] = _ATTEMPTS) -> Theorem:
         cited = list(reasons.given)
         # Labels first: a lemma is matched with them, and a notion is unfolded wherever they or the lemmas use it.
         for citation in sorted(
@@ -152,7 +159,7 @@ class Prover:
         facts = [*context.background_of([goal, *(fact.conclusion for fact in facts)]), *facts]
         meanings = hints.Meanings(context.names.world, self._lemmas(context))
         facts += meanings.of([goal, *(fact.conclusion for fact in facts)])
-        return self.entail(list({fact.conclusion.key: fact for fact in facts}.values()), goal)
+        return self.entail(list({fact.conclusion.key: fact for fact in facts}.values()), goal, attempts)
 
     def _lemmas(self, context: Context) -> hints.Lemmas:
         def instance(name: str, **values: Value) -> Theorem | None:

@@ -95,9 +95,9 @@ def decide_text(text: str, method: str, seconds: float | None = None, script: Sc
     return _check(solver, script or Script(), seconds)
 
 
-def refutes(text: str, method: str, resources: int, seed: int = 0) -> bool:
+def refutes(text: str, method: str, resources: int, seed: int = 0, context: Any = None) -> bool:
     """Whether z3 finds a whole query unsatisfiable within so many of its own steps, which no machine's speed sways."""
-    solver = _solver(method, fresh_context())
+    solver = _solver(method, context or fresh_context())
     solver.set("rlimit", resources)
     if seed:
         solver.set("seed" if method == "ordered-nlsat" else "random_seed", seed)
