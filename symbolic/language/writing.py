@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 from symbolic.display import AND, ATOM, COMPARE, NOT, OR, POWER, PRODUCT, SUM, Writer
 from symbolic.language.nodes import BINDERS, COMPARISONS, Node, clauses_of, is_truth
 
@@ -33,6 +36,9 @@ def written(node: Node, writer: Writer) -> tuple[str, int]:
         return writer.variable(node.value or name), ATOM
     if name in ("chores", "integers", "reals"):
         return writer.name(name), ATOM
+    if name == "and" and writer.stacks_fractions and _is_chain(args):
+        links = (writer.infix(link.name) + write(link.args[1], writer, SUM) for link in args)
+        return write(args[0].args[0], writer, SUM) + "".join(links), COMPARE
     if name in _INFIX:
         rest = (part(k, _INFIX[name] + 1) for k in range(1, len(args)))
         return writer.infix(name).join([part(0, _INFIX[name]), *rest]), _INFIX[name]
@@ -68,7 +74,7 @@ def written(node: Node, writer: Writer) -> tuple[str, int]:
         return writer.indexed(part(0, ATOM), part(1)), ATOM
     if name == "len":
         return writer.size_of(part(0)), ATOM
-    if name in BINDERS:
+    if name in (*BINDERS, "allocation", "order"):
         return _binder(node, writer)
     if name == "satisfies":
         factors = [part(k) for k in range(2, len(args))]
@@ -76,6 +82,12 @@ def written(node: Node, writer: Writer) -> tuple[str, int]:
         return writer.call(name, [part(0), notion, *([] if args[1].name == "everyone" else [part(1)])]), ATOM
     notion_names = [writer.name(node.value)] if name == "beats" else []
     return writer.call(name, [*map(part, range(len(args))), *notion_names]), ATOM
+
+
+def _is_chain(parts: Sequence[Node]) -> bool:
+    """Whether they were typed as a < b <= c."""
+    on_numbers = all(part.name in COMPARISONS and part.args[0].kind.shape == "number" for part in parts)
+    return on_numbers and all(one.args[1] is other.args[0] for one, other in pairwise(parts))
 
 
 def _binder(node: Node, writer: Writer) -> tuple[str, int]:

@@ -177,3 +177,11 @@ def test_json_has_each_step(report):
 @pytest.mark.parametrize("format", ["text", "html", "markdown", "junit"])
 def test_every_report_lists_what_is_assumed(report, format):
     assert "(from a book)" in verify.render(report, format)
+
+
+def test_a_chain_and_a_new_allocation_are_typeset_as_they_were_typed(tmp_path):
+    proof = "let A = allocation(1 for g in M)\nhave 0 < 1 <= n\nqed by opt_at_least_one"
+    (tmp_path / "claims.toml").write_text(f"[[claim]]\nstatement = 'opt >= 1'\nproof = {json.dumps(proof)}")
+    text = verify.render(verify.check(tmp_path / "claims.toml"), "markdown")
+    assert r"\mathrm{allocation}(1\text{ for }g∈M)" in text
+    assert r"$`0\lt 1≤n`$" in text
