@@ -170,6 +170,15 @@ def test_a_worker_that_passes_its_memory_is_ended(monkeypatch):
         assert "passed 200 MB" in engine.call(hoard).reason
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    # A shell's background job ignores SIGINT, and so would every command that it starts.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_no_worker_outlives_the_command(stop):
     with subprocess.Popen([COMMAND, *ENDLESS, "--jobs", "2"], stderr=subprocess.PIPE, text=True) as command:
