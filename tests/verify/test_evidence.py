@@ -238,6 +238,13 @@ def test_an_index_that_does_not_follow_from_its_claims_fails(folder, forge, mess
     assert message in " ".join(forged(folder, forge).problems)
 
 
+def test_one_example_does_not_confirm_a_negation_for_each_size(tmp_path):
+    verify.write_evidence(verify.check(statement="not exists(EF)", agents="2..3"), folder := tmp_path / "evidence")
+    assert verify.recheck(folder).exit_code == 0
+    result = forged(folder, lambda _, index: index["claims"][0]["claim"].update(for_each="n"))
+    assert (result.exit_code, "one example does not show it for each n" in " ".join(result.problems)) == (1, True)
+
+
 def test_a_failure_that_the_index_calls_unknown_is_pointed_out(folder):
     result = forged(
         folder, lambda _, index: index["claims"][2]["parts"][2].update(verdict="unknown", counterexample=None)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from symbolic.display import show
 from verify.claims.model import Claim
-from verify.claims.obligations import Obligation
+from verify.claims.obligations import Obligation, obligations
 from verify.results import Part, Verdict
 
 OPPOSITE = "the opposite is proved: "
@@ -43,10 +43,20 @@ def negated(obligation: Obligation, inner: Sequence[Part]) -> Part:
 
 
 def unless_meant_for_each(part: Part, claim: Claim) -> Part:
-    """In a claim with no lower bound, `for_each` can only be meant for the negation, and one example is too little."""
-    counts = {"n": claim.scope.agents, "m": claim.scope.items}
-    several = [letter for letter in claim.for_each if counts[letter].low != counts[letter].high]
-    if not several or part.verdict is not Verdict.PROVED:
+    letter = beyond_one_example(claim)
+    if letter is None or part.verdict is not Verdict.PROVED:
         return part
-    reason = f"a {part.coverage} shows it for one {several[0]}; for_each is for lower bounds, so write one claim a size"
+    reason = f"a {part.coverage} shows it for one {letter}; for_each is for lower bounds, so write one claim a size"
     return replace(part, verdict=Verdict.UNKNOWN, coverage=reason, counterexample=None)
+
+
+def beyond_one_example(claim: Claim) -> str | None:
+    """In a claim with no lower bound, `for_each` can only be meant for the negation: the size that it lets vary."""
+    if any(_has_lower_bound(owed) for stated in claim.statements for owed in obligations(stated.term)):
+        return None
+    counts = {"n": claim.scope.agents, "m": claim.scope.items}
+    return next((letter for letter in claim.for_each if counts[letter].low != counts[letter].high), None)
+
+
+def _has_lower_bound(obligation: Obligation) -> bool:
+    return obligation.kind == "lower bound" or any(map(_has_lower_bound, obligation.inner))

@@ -59,7 +59,7 @@ def all_parts(context: Context) -> list[Part]:
             deciding[k] = by_the_proof(scoped, obligation, apart)
         else:
             deciding[k] = discharge(scoped, obligation, witnessed)
-        if obligation.kind == "negation" and not any(_has_lower_bound(other) for _, other in owing):
+        if obligation.kind == "negation":
             deciding[k] = unless_meant_for_each(deciding[k], scoped.claim)
         return []
 
@@ -77,10 +77,6 @@ def all_parts(context: Context) -> list[Part]:
     found = context.engine.side_by_side(jobs)
     support = [*(part for parts in found for part in parts), *([proof.part] if proof else [])]
     return [*(deciding[k] for k in range(len(owing))), *support]
-
-
-def _has_lower_bound(obligation: Obligation) -> bool:
-    return obligation.kind == "lower bound" or any(map(_has_lower_bound, obligation.inner))
 
 
 def witness_parts(context: Context) -> tuple[list[Part], Witnessed]:

@@ -18,7 +18,7 @@ from verify.bounded.settling import settle
 from verify.checking.ceilings import contradiction
 from verify.checking.context import Context
 from verify.checking.lower_bounds import check_lower_bound
-from verify.checking.negations import OPPOSITE
+from verify.checking.negations import OPPOSITE, beyond_one_example
 from verify.checking.parts import discharge, witness_parts
 from verify.checking.proofs import BY_THE_PROOF, Proof, apart_from_the_proof, by_the_proof
 from verify.checking.reaches import Witnessed, bound_and_price
@@ -238,6 +238,8 @@ def _ceiling_goal(context: Context, needed: PriceBound, size: Size, stated: Stat
 def _negation(context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> None:
     if stated.verdict is Verdict.BOUNDED:
         raise Overstated("a negation is never bounded")
+    if stated.verdict is Verdict.PROVED and (letter := beyond_one_example(context.claim)):
+        raise Overstated(f"one example does not show it for each {letter}")
     lower_bounds = [inner for inner in obligation.inner if inner.kind == "lower bound"]
     if stated.verdict is Verdict.PROVED and stated.counterexample is not None:
         _require_example(context, list(obligation.inner), stated, "{}×{} example")
