@@ -1,8 +1,9 @@
-"""Complete allocations, and their welfare."""
+"""Allocations, and their welfare."""
 
 from __future__ import annotations
 
 import itertools
+import math
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,16 +12,18 @@ from functools import cached_property
 from typing import Any
 
 from fair.digits import any_digits
-from fair.errors import InputError, quoted, unknown_name
+from fair.errors import Deadline, InputError, quoted, unknown_name
 from fair.instance import Instance, Matrix, as_instance
+from fair.roots import Welfare, root
+from fair.setting import Setting
 
-# The agent who holds each item.
+# The agent who holds each item. Among n agents, n stands for nobody.
 Owners = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Allocation:
-    """Who gets each item: `owners[j]` is one of the agents 0..n-1."""
+    """Who gets each item: `owners[j]` is one of the agents 0..n-1, or n if it stays unallocated."""
 
     owners: Owners
     n: int
@@ -28,6 +31,11 @@ class Allocation:
     @cached_property
     def bundles(self) -> tuple[tuple[int, ...], ...]:
         return tuple(map(tuple, bundles_of(self.owners, self.n)))
+
+    @property
+    def pool(self) -> tuple[int, ...]:
+        """The items that stay unallocated."""
+        return tuple(j for j, owner in enumerate(self.owners) if owner == self.n)
 
     @classmethod
     def from_bundles(cls, bundles: Sequence[Iterable[int]]) -> Allocation:
@@ -42,30 +50,53 @@ class Allocation:
     def describe(self, instance: Instance) -> list[str]:
         """One sentence an agent, such as "Alice gets {a, b}, worth 2/3"."""
         word = "costing" if instance.setting.chores else "worth"
-        return [
+        shares = [
             f"{instance.agent_label(i)} gets {{{', '.join(instance.items[j] for j in bundle)}}}, "
             f"{word} {instance.value(i, bundle)}"
             for i, bundle in enumerate(self.bundles)
         ]
+        return shares + [f"nobody gets {{{', '.join(instance.items[j] for j in self.pool)}}}"] * bool(self.pool)
 
 
 def bundles_of(owners: Sequence[int], n: int) -> list[list[int]]:
-    bundles: list[list[int]] = [[] for _ in range(n)]
+    bundles: list[list[int]] = [[] for _ in range(n + 1)]
     for j, owner in enumerate(owners):
         bundles[owner].append(j)
-    return bundles
+    return bundles[:n]
 
 
 def all_owners(n: int, m: int) -> Iterator[Owners]:
     return itertools.product(range(n), repeat=m)
 
 
+def is_admitted(setting: Setting, n: int, owners: Owners) -> bool:
+    """Whether the setting has this allocation."""
+    has_holders = all(0 <= owner < n + setting.partial for owner in owners)
+    return has_holders and (setting.feasible is None or setting.feasible.allows(setting, n, owners))
+
+
+def admitted(setting: Setting, n: int, m: int, deadline: Deadline | None = None) -> Iterator[Owners]:
+    """All the allocations that the setting has."""
+    for owners in all_owners(n + setting.partial, m):
+        if setting.feasible is not None and deadline is not None:
+            deadline.check(10 * n)
+        if setting.feasible is None or setting.feasible.allows(setting, n, owners):
+            yield owners
+
+
 def totals(gains: Matrix, owners: Sequence[int]) -> list[int]:
-    """Each agent's gain from her own bundle."""
+    """Each agent's gain from her own bundle, if values add up and no item is left out."""
     sums = [0] * len(gains)
     for j, owner in enumerate(owners):
         sums[owner] += gains[owner][j]
     return sums
+
+
+def gains_in(instance: Instance, owners: Sequence[int]) -> list[int]:
+    """The same in any setting."""
+    if instance.setting.additive and not instance.setting.partial:
+        return totals(instance.gains, owners)
+    return [instance.gain(i, bundle) for i, bundle in enumerate(bundles_of(owners, instance.n))]
 
 
 def as_allocation(instance: Instance, given: Any) -> Allocation:
@@ -74,7 +105,8 @@ def as_allocation(instance: Instance, given: Any) -> Allocation:
     Agents and items are integers counted from 0, or names.
     """
     if isinstance(given, Allocation):
-        if given.n != instance.n or not all(type(i) is int and 0 <= i < given.n for i in given.owners):
+        holders = given.n + instance.setting.partial
+        if given.n != instance.n or not all(type(i) is int and 0 <= i < holders for i in given.owners):
             raise InputError(f"the allocation is not among the instance's {instance.n} agents")
         given = given.bundles
     if isinstance(given, Mapping):
@@ -96,9 +128,12 @@ def as_allocation(instance: Instance, given: Any) -> Allocation:
                 raise InputError(f"item {instance.items[j]} is given out twice")
             owner[j] = i
     for j, name in enumerate(instance.items):
-        if j not in owner:
+        if j not in owner and not instance.setting.partial:
             raise InputError(f"item {name} is given to nobody")
-    return Allocation(tuple(owner[j] for j in range(instance.m)), instance.n)
+    owners = tuple(owner.get(j, instance.n) for j in range(instance.m))
+    if not is_admitted(instance.setting, instance.n, owners):
+        raise InputError(f"the allocation is not feasible: it fails {instance.setting.feasible}")
+    return Allocation(owners, instance.n)
 
 
 def _index(kind: str, key: Any, by_name: Mapping[str, int]) -> int:
@@ -117,13 +152,23 @@ def utilities(instance: Any, allocation: Any) -> tuple[Fraction, ...]:
     return tuple(instance.value(i, bundle) for i, bundle in enumerate(as_allocation(instance, allocation).bundles))
 
 
-def welfare(instance: Any, allocation: Any) -> Fraction:
-    """The sum of the utilities or, for egalitarian welfare, that of the worst-off agent. For chores it is a cost."""
+def welfare(instance: Any, allocation: Any) -> Welfare:
+    """The sum of the utilities, that of the worst-off agent, or their geometric mean. For chores it is a cost."""
     instance = as_instance(instance)
-    each = utilities(instance, allocation)
-    if not instance.setting.egalitarian:
-        return sum(each, Fraction(0))
-    return max(each) if instance.setting.chores else min(each)
+    return welfare_at(
+        instance, score_of(instance.setting, gains_in(instance, as_allocation(instance, allocation).owners))
+    )
+
+
+def score_of(setting: Setting, gains: Sequence[int]) -> int:
+    """A whole number that is the larger, the better the welfare."""
+    return min(gains) if setting.egalitarian else math.prod(gains) if setting.nash else sum(gains)
+
+
+def welfare_at(instance: Instance, score: int) -> Welfare:
+    if instance.setting.nash:
+        return root(Fraction(score, instance.scale**instance.n), instance.n)
+    return Fraction(instance.setting.sign * score, instance.scale)
 
 
 def utilitarian_optimum(instance: Instance) -> Allocation:

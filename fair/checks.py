@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 from fair.allocation import Allocation, Owners, as_allocation, utilities
 from fair.digits import any_digits
 from fair.errors import Deadline, Unfinished
+from fair.general.view import Shortfall
 from fair.instance import Instance, as_instance
-from fair.notions import NOTIONS, Notion, Vocabulary, has_meaning, notion_at, notion_text, parse_notion
+from fair.notions import CLASSIC_NOTIONS, Notion, Vocabulary, has_meaning, notion_at, notion_text, parse_notion
 from fair.predicates import Complaint, Judge
 
 Result = TypeVar("Result")
@@ -45,7 +46,7 @@ def check(instance: Any, allocation: Any, notion: str, *, notions: Vocabulary | 
 def audit(
     instance: Any, allocation: Any, notions: Iterable[str | Notion] | None = None, *, timeout: float | None = None
 ) -> dict[str, Check]:
-    """Check an allocation against several notions; by default, all that have a meaning in its setting."""
+    """Check an allocation against several notions; by default, the classic ones that have a meaning here."""
     instance = as_instance(instance)
     owners = as_allocation(instance, allocation).owners
     judge = Judge(instance)
@@ -57,7 +58,7 @@ def audit(
         except Unfinished:
             return Check(notion_text(notion), None, "not finished in the time given")
 
-    wanted = chosen_notions(instance, notions, NOTIONS)
+    wanted = chosen_notions(instance, notions, CLASSIC_NOTIONS)
     results = share_time(wanted, attempt, lambda result: result.holds is not None, Deadline(timeout))
     return {result.notion: result for result in results}
 
@@ -107,22 +108,27 @@ def verdict(judge: Judge, owners: Owners, notion: Notion) -> Check:
 @any_digits()
 def _better(instance: Instance, complaint: Complaint, owners: Owners, better: Allocation) -> str:
     how = {
-        "nash": "has higher Nash welfare",
-        "egalitarian": "is better for the worst-off agent",
-        "leximin": "is better in the leximin order",
-        "pareto": "dominates it",
-    }[complaint.atom.family]
+        "MNW": "has higher Nash welfare",
+        "MEW": "is better for the worst-off agent",
+        "LEX": "is better in the leximin order",
+        "PO": "dominates it",
+        "MUW": "is better in sum",
+    }[complaint.atom.name]
     own = ", ".join(map(str, utilities(instance, Allocation(owners, instance.n))))
     return f"another allocation {how}: {'; '.join(better.describe(instance))} (against {own})"
 
 
 @any_digits()
 def _reason(instance: Instance, complaint: Complaint) -> str:
+    if complaint.atom.name == "FPO":
+        return "some agents can trade fractions of items to the gain of one and the loss of none"
     if complaint.agent is None:
         return "no order of the agents gives this allocation"
     family, factor, chores = complaint.atom.family, complaint.atom.factor, instance.setting.chores
     agent = instance.agent_label(complaint.agent)
     other = "" if complaint.other is None else instance.agent_label(complaint.other)
+    if complaint.shortfall is not None:
+        return f"{agent} {complaint.shortfall.grievance.format(other=other)}{_compared(instance, complaint.shortfall)}"
     if not complaint.atom.definition.takes_factor:
         return f"{other} has {complaint.needs} items and {agent} has {complaint.has}"
     grievance = {
@@ -138,3 +144,10 @@ def _reason(instance: Instance, complaint: Complaint) -> str:
     has, needs = (abs(Fraction(gain)) / instance.scale for gain in (complaint.has, complaint.needs))
     target = needs if factor == 1 else f"{factor} × {needs / factor}"
     return f"{agent} {grievance}: {has} {'>' if chores else '<'} {target}"
+
+
+def _compared(instance: Instance, shortfall: Shortfall) -> str:
+    if shortfall.has is None:
+        return ""
+    has, needs = (Fraction(instance.setting.sign * gain, instance.scale) for gain in (shortfall.has, shortfall.needs))
+    return f": {has} {'=' if has == needs else '<' if has < needs else '>'} {needs}"

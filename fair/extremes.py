@@ -6,11 +6,13 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from fair.allocation import Allocation, Owners, totals
+from fair.allocation import Allocation, Owners, totals, welfare_at
 from fair.digits import any_digits
 from fair.errors import Unfinished
+from fair.general.search import Search
 from fair.notions import Atom, Notion, Relief
 from fair.predicates import Judge
+from fair.roots import Welfare
 from fair.solve import branch, nash, picking
 from fair.solve.assignment import best_balanced
 from fair.solve.problem import Problem
@@ -30,16 +32,18 @@ class Extreme:
     """
 
     allocation: Allocation | None
-    welfare: Fraction | None
+    welfare: Welfare | None
     finished: bool
-    lower: Fraction
-    upper: Fraction
+    lower: Welfare
+    upper: Welfare
 
 
 def extreme(judge: Judge, notion: Notion, best: bool) -> Extreme:
     instance = judge.instance
     notion = tuple(map(judge.sized, notion))
     direction = 1 if best else -1
+    if instance.setting.nash or not judge.by_items:
+        return _in_any_setting(judge, notion, direction)
     rank = None if not instance.setting.egalitarian else 0 if best else instance.n - 1
     problem = judge.problem(direction, rank)
     problem.hints = notion
@@ -59,6 +63,28 @@ def extreme(judge: Judge, notion: Notion, best: bool) -> Extreme:
     if problem.found is None or score is None:
         return Extreme(None, None, finished, lower, upper)
     return Extreme(Allocation(problem.found, instance.n), unit * score, finished, lower, upper)
+
+
+def _in_any_setting(judge: Judge, notion: Notion, direction: int) -> Extreme:
+    instance = judge.instance
+    search = Search(instance, direction, lambda owners: judge.holds(owners, notion), judge.deadline)
+    try:
+        if instance.setting.nash and judge.by_items and direction == 1:
+            search.offer(champion := judge.champion("nash"))
+            search.ceiling = math.prod(totals(judge.gains, champion))
+        if instance.setting.additive:
+            search.offer(picking.take_turns(picking.rankings(instance), range(instance.n)))
+        search.run()
+        finished = True
+    except Unfinished:
+        finished = False
+    if search.found is None or search.merit is None:
+        opposite = Search(instance, -direction, search.admits, judge.deadline)
+        ends = (welfare_at(instance, each.direction * each.ceiling) for each in (search, opposite))
+        return Extreme(None, None, finished, *sorted(ends))
+    reached = welfare_at(instance, direction * search.merit)
+    limit = reached if finished else welfare_at(instance, direction * search.ceiling)
+    return Extreme(Allocation(search.found, instance.n), reached, finished, *sorted([reached, limit]))
 
 
 @any_digits()
@@ -92,7 +118,7 @@ def _search(judge: Judge, notion: Notion, problem: Problem) -> None:
         problem.dominator = judge.dominator
     _add_floors(judge, notion, problem)
     problem.offer(picking.take_turns(picking.rankings(instance), range(instance.n)))
-    if families & {"pareto", "nash"}:
+    if families & {"pareto", "nash", "general"}:
         problem.offer(judge.utilitarian_optimum)
     branch.solve(problem)
 

@@ -5,25 +5,28 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from fair import bundles
 from fair.digits import any_digits
-from fair.errors import InputError, quoted
+from fair.errors import InputError, assumed, located, quoted
 from fair.numbers import to_fraction
-from fair.setting import Setting
+from fair.setting import Classes, Condition, Entitlements, Setting
 
 Matrix = tuple[tuple[int, ...], ...]
 MAX_CELLS = 20_000_000
 
 
 class Instance:
-    """Additive, non-negative values: agents are rows, items are columns.
+    """Values, which are non-negative unless `mixed`: agents are rows, items are columns.
 
     `values` is a list of rows, a numpy array, a dict of rows, or a dict of dicts. In a dict of dicts
     the items are the union over all agents, and a missing one is worth 0.
+
+    Submodular, subadditive and monotone values have bundles for columns, as in {"{a}": 2, "{b}": 2, "{a, b}": 3}.
+    A missing one is worth as much as its best part.
     """
 
     @any_digits()
@@ -36,26 +39,53 @@ class Instance:
         chores: bool = False,
         welfare: str = "utilitarian",
         normalised: bool = True,
-        valuations: str = "additive",
+        valuations: Classes = "additive",
+        entitlements: Entitlements = None,
+        mixed: bool = False,
+        partial: bool = False,
+        assume: Condition | None = None,
+        feasible: Condition | None = None,
     ) -> None:
-        self.setting = Setting(chores, welfare, normalised, valuations)
-        table, found_agents, found_items = _as_table(values)
-        self.n, self.m = len(table), len(table[0])
-        self.agents = _names("agent", found_agents if agents is None else agents, self.n)
-        self.items = _names("item", found_items if items is None else items, self.m)
-        scaled = [self._read_row(i, row) for i, row in enumerate(table)]
-        # Agent i's value of item j is rows[i][j] / units[i]. Integers keep large instances fast.
-        self.rows: Matrix = tuple(row for row, _ in scaled)
-        self.units = tuple(unit for _, unit in scaled)
-        self._require_class()
+        setting = Setting.of(
+            chores=chores, welfare=welfare, normalised=normalised, valuations=valuations, entitlements=entitlements,
+            mixed=mixed, partial=partial, assume=assume, feasible=feasible,
+        )  # fmt: skip
+        self._fill(values, agents, items, setting)
 
     @classmethod
+    @any_digits()
     def of(cls, values: Any, setting: Setting) -> Instance:
-        return cls(values, **asdict(setting))
+        """From rows in the form of `values`."""
+        instance = cls.__new__(cls)
+        instance._fill(list(map(bundles.Table, values)) if setting.by_bundles else values, None, None, setting)
+        return instance
+
+    def _fill(
+        self, values: Any, agents: Iterable[object] | None, items: Iterable[object] | None, setting: Setting
+    ) -> None:
+        self.setting = setting
+        table, found_agents, found_items = _as_table(values, None if setting.by_bundles else 0)
+        items = found_items if items is None else items
+        if setting.by_bundles and not isinstance(table[0], bundles.Table):
+            table, items = _by_bundles(table, None if items is None else list(items))
+        self.n, self.m = len(table), setting.items_in(len(table[0]))
+        self.weights = setting.weights(self.n)
+        self.agents = _names("agent", found_agents if agents is None else agents, self.n)
+        self.items = _names("item", items, self.m)
+        scaled = [self._read_row(i, row) for i, row in enumerate(table)]
+        # Agent i's value at place j is rows[i][j] / units[i]. Integers keep large instances fast.
+        self.rows: Matrix = tuple(row for row, _ in scaled)
+        self.units = tuple(unit for _, unit in scaled)
+        if setting.by_bundles:
+            self._require_shape()
+        for kind in sorted(setting.classes):
+            self._require_class(kind)
+        if setting.assume is not None and not setting.assume.is_met_by(self):
+            raise InputError(f"the values do not meet the assumption {setting.assume}")
 
     def _read_row(self, i: int, row: Sequence[object]) -> tuple[tuple[int, ...], int]:
-        if len(row) != self.m:
-            raise InputError(f"{self._place(i)}: {len(row)} values, but the first row has {self.m}")
+        if len(row) != (places := len(bundles.masks(self.m)) if self.setting.by_bundles else self.m):
+            raise InputError(f"{self._place(i)}: {len(row)} values, but the first row has {places}")
         if set(map(type, row)) == {int}:
             whole: tuple[int, ...] = tuple(row)  # type: ignore[arg-type]
             unit = 1
@@ -63,11 +93,11 @@ class Instance:
             exact = [self._read_cell(i, j, cell) for j, cell in enumerate(row)]
             unit = math.lcm(*{value.denominator for value in exact})
             whole = tuple(value.numerator * (unit // value.denominator) for value in exact)
-        if min(whole) < 0:
+        if min(whole) < 0 and not self.setting.mixed:
             j = next(j for j, value in enumerate(whole) if value < 0)
             raise InputError(
                 f"{self._place(i, j)}: {Fraction(whole[j], unit)} is negative; "
-                "for chores, write costs as positive numbers and use --chores"
+                "for chores, write costs as positive numbers and use --chores, and for both signs use --mixed"
             )
         if not self.setting.normalised:
             return whole, unit
@@ -76,7 +106,7 @@ class Instance:
         divisor = math.gcd(*whole)
         if divisor > 1:
             whole = tuple(value // divisor for value in whole)
-        return whole, sum(whole)
+        return whole, sum(whole) if self.setting.additive else max(whole)
 
     def _read_cell(self, i: int, j: int, cell: object) -> Fraction:
         try:
@@ -86,18 +116,36 @@ class Instance:
 
     def _place(self, i: int, j: int | None = None) -> str:
         row = f"row {i + 1} ({self.agent_label(i)})"
+        if j is not None and self.setting.by_bundles:
+            return f"{row}, bundle {bundles.name_of(j + 1, self.items)}"
         return row if j is None else f"{row}, column {j + 1} (item {self.items[j]})"
 
-    def _require_class(self) -> None:
-        kind = self.setting.valuations
-        if kind == "additive":
-            return
-        levels = [set(row) - {0} for row in self.values]
-        for i, row in enumerate(self.values):
+    def _require_shape(self) -> None:
+        for i, row in enumerate(self.rows):
+            worth = (0, *row)
+            for low, high in bundles.inequalities(self.setting.shape, self.m):
+                if sum(worth[mask] for mask in low) > sum(worth[mask] for mask in high):
+                    sides = (" + ".join(bundles.name_of(mask, self.items) for mask in side) for side in (low, high))
+                    shape = "monotone" if len(high) == 1 else self.setting.shape
+                    raise InputError(f"{self._place(i)}: the values are not {shape}: {' > '.join(sides)}")
+
+    def _increments(self, row: Sequence[Fraction]) -> Sequence[Fraction]:
+        """What a class of values speaks of."""
+        if not self.setting.by_bundles:
+            return row
+        worth = (Fraction(0), *row)
+        return [worth[larger] - worth[smaller] for smaller, larger in bundles.additions(self.m)]
+
+    def _require_class(self, kind: str) -> None:
+        seen: set[Fraction] = set()
+        for i, row in enumerate(map(self._increments, self.values)):
+            levels = set(row) - {0}
+            seen |= levels
             fits = {
-                "binary": len(levels[i]) <= 1 if self.setting.normalised else levels[i] <= {1},
-                "ternary": len(set().union(*levels[: i + 1])) <= 2,
-                "identical": row == self.values[0],
+                "binary": len(levels) <= 1 if self.setting.normalised else levels <= {1},
+                "bivalued": all(row) and len(seen) <= 2,
+                "ternary": len(seen) <= 2,
+                "identical": self.values[i] == self.values[0],
                 "positive": all(row),
             }
             if not fits[kind]:
@@ -106,7 +154,7 @@ class Instance:
 
     @cached_property
     def values(self) -> tuple[tuple[Fraction, ...], ...]:
-        """The values, after scaling."""
+        """After scaling. Where each bundle has its own, item j is in the bundle at place p if bit j of p + 1 is set."""
         return tuple(tuple(Fraction(x, unit) for x in row) for row, unit in zip(self.rows, self.units, strict=True))
 
     @cached_property
@@ -116,13 +164,26 @@ class Instance:
     @cached_property
     def gains(self) -> Matrix:
         """The values times `scale`, negated for chores: integers of which more is always better."""
+        if not self.setting.additive:
+            raise InputError(f"this needs additive values, and these are {self.setting.shape}")
         factors = [self.setting.sign * (self.scale // unit) for unit in self.units]
         return tuple(tuple(x * factor for x in row) for row, factor in zip(self.rows, factors, strict=True))
 
     def value(self, agent: int, items: Iterable[int]) -> Fraction:
         """What a set of items is worth to an agent, or costs her."""
+        return Fraction(self.in_own_units(agent, items), self.units[agent])
+
+    def gain(self, agent: int, items: Iterable[int]) -> int:
+        """The same in the units of `gains`."""
+        return self.setting.sign * (self.scale // self.units[agent]) * self.in_own_units(agent, items)
+
+    def in_own_units(self, agent: int, items: Iterable[int]) -> int:
         row = self.rows[agent]
-        return Fraction(sum(row[j] for j in items), self.units[agent])
+        if self.setting.additive:
+            return sum(row[j] for j in items)
+        if self.setting.by_bundles:
+            return row[mask - 1] if (mask := bundles.mask_of(items)) else 0
+        return max((row[j] for j in items), default=0)
 
     def agent_label(self, agent: int) -> str:
         name = self.agents[agent]
@@ -137,9 +198,11 @@ class Instance:
     @any_digits()
     def __repr__(self) -> str:
         rows = [[x.numerator if x.denominator == 1 else str(x) for x in row] for row in self.values]
-        default = asdict(Setting())
-        options = "".join(f", {key}={value!r}" for key, value in asdict(self.setting).items() if value != default[key])
-        return f"Instance({rows}{options})"
+        shown = bundles.by_name(rows) if self.setting.by_bundles else rows
+        default = Setting(normalised=not self.setting.mixed).keywords()
+        given = self.setting.keywords().items()
+        options = "".join(f", {key}={value!r}" for key, value in given if value != default.get(key))
+        return f"Instance({shown}{options})"
 
 
 def as_instance(values: Any) -> Instance:
@@ -158,18 +221,39 @@ def _is_narrow_float(array: Any) -> bool:
     return str(getattr(array, "dtype", "")) in ("float16", "float32") and array.ndim > 0
 
 
-def _as_table(values: Any) -> tuple[list[Sequence[Any]], list[object] | None, list[object] | None]:
+def _as_table(values: Any, missing: int | None) -> tuple[list[Sequence[Any]], list[object] | None, list[object] | None]:
     agents = list(values) if isinstance(values, Mapping) else None
     rows = _as_list("the values", list(values.values()) if isinstance(values, Mapping) else values)
     items = None
     if rows and all(isinstance(row, Mapping) for row in rows):
         items = list(dict.fromkeys(item for row in rows for item in row))
         require_size(len(rows), len(items))
-        rows = [[row.get(item, 0) for item in items] for row in rows]
+        rows = [[row.get(item, missing) for item in items] for row in rows]
     table = [_as_list(f"row {i + 1}", row) for i, row in enumerate(rows)]
     if not table or not table[0]:
         raise InputError("an instance needs at least one agent and one item")
     return table, agents, items
+
+
+def _by_bundles(table: list[Sequence[Any]], headings: list[object] | None) -> tuple[list[Sequence[Any]], Any]:
+    """The rows with a place for each bundle, and the names of the items."""
+    adds_up = headings is None or not any(map(bundles.is_bundle, headings))
+    if adds_up and headings is not None:
+        assumed("no column is a bundle such as {a} or {a, b}, so the values of the items were added up")
+    names, masks = ([], []) if adds_up else bundles.read_headings(headings or ())
+    rows: list[Sequence[Any]] = []
+    for i, row in enumerate(table, 1):
+        with located(f"row {i}"):
+            if len(row) != len(headings or table[0]):
+                raise InputError(f"{len(row)} values for {len(headings or table[0])} columns")
+            cells = {j: to_fraction(cell) for j, cell in enumerate(row) if cell is not None}
+            if adds_up:
+                rows.append(bundles.tabled([cells.get(j, Fraction(0)) for j in range(len(row))], sum))  # type: ignore[arg-type]
+            else:
+                rows.append(bundles.filled(((masks[j], value) for j, value in cells.items()), names, max))
+    if not rows[0]:
+        raise InputError("an instance needs at least one agent and one item")
+    return rows, headings if adds_up else names
 
 
 def require_size(n: int, m: int) -> None:

@@ -1,113 +1,41 @@
-"""The table of notions, and names such as `EFX(1/2) & PO`."""
+"""Notions as they are used: names such as `EFX(1/2) & PO`, and where each has a meaning."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from enum import Enum
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Protocol, runtime_checkable
 
+from fair.catalogue import CLASSIC_NOTIONS as CLASSIC_NOTIONS
+from fair.catalogue import NOTIONS as NOTIONS
+from fair.catalogue import Definition as Definition
+from fair.catalogue import Relief as Relief
 from fair.errors import InputError, quoted
 from fair.numbers import to_fraction
-from fair.setting import Setting
+from fair.setting import Setting, Trait
 
-
-class Relief(Enum):
-    """Which single item may be set aside before two values are compared."""
-
-    NONE = "none"
-    SOME = "some"
-    ANY = "any"
-    ANY_POSITIVE = "any positive"
-
-
-@dataclass(frozen=True)
-class Definition:
-    """One row of the table. `family` picks the predicate."""
-
-    name: str
-    title: str
-    family: str
-    goods: str
-    chores: str | None
-    relief: Relief = Relief.NONE
-    variant: str = ""
-    # True if an allocation keeps the property when goods with the same owner are merged.
-    survives_merging: bool = False
-
-    @property
-    def takes_factor(self) -> bool:
-        return self.family in ("envy", "proportional", "equitable", "maximin", "pairwise maximin")
-
-    @property
-    def compares_rivals(self) -> bool:
-        """Whether it says that no other allocation is better."""
-        return self.family in ("nash", "egalitarian", "leximin", "pareto")
-
-
-_ZERO_COUNTS = "An item of value zero counts too."
-_RR = "the outcome of taking turns in some fixed order of agents, each picking a {} remaining item"
-_BALANCED = "bundle sizes differ by at most 1"
-_SPLIT = "{}, over all splits of {}, of her {} bundle"
-
-# fmt: off
-_TABLE = (
-    Definition("EF", "envy-free", "envy", "u_i(A_i) ≥ α·u_i(A_k)", "c_i(A_i) ≤ α·c_i(A_k)"),
-    Definition("EF1", "envy-free up to one item", "envy",
-               "u_i(A_i) ≥ α·u_i(A_k − g) for some g in A_k", "c_i(A_i − g) ≤ α·c_i(A_k) for some g in A_i",
-               Relief.SOME),
-    Definition("EFX", "envy-free up to any item", "envy",
-               "u_i(A_i) ≥ α·u_i(A_k − g) for every g in A_k", "c_i(A_i − g) ≤ α·c_i(A_k) for every g in A_i",
-               Relief.ANY, f"{_ZERO_COUNTS} EFX_POS is the other variant."),
-    Definition("EFX_POS", "envy-free up to any positive item", "envy",
-               "u_i(A_i) ≥ α·u_i(A_k − g) for every g in A_k with u_i(g) > 0",
-               "c_i(A_i − g) ≤ α·c_i(A_k) for every g in A_i with c_i(g) > 0", Relief.ANY_POSITIVE),
-    Definition("PROP", "proportional", "proportional", "u_i(A_i) ≥ α·u_i(M)/n", "c_i(A_i) ≤ α·c_i(M)/n"),
-    Definition("PROP1", "proportional up to one item", "proportional",
-               "u_i(A_i + g) ≥ α·u_i(M)/n for some g outside A_i", "c_i(A_i − g) ≤ α·c_i(M)/n for some g in A_i",
-               Relief.SOME),
-    Definition("PROPX", "proportional up to any item", "proportional",
-               "u_i(A_i + g) ≥ α·u_i(M)/n for every g outside A_i", "c_i(A_i − g) ≤ α·c_i(M)/n for every g in A_i",
-               Relief.ANY, _ZERO_COUNTS),
-    Definition("EQ", "equitable", "equitable", "u_i(A_i) ≥ α·u_k(A_k)", "c_i(A_i) ≤ α·c_k(A_k)"),
-    Definition("EQ1", "equitable up to one item", "equitable",
-               "u_i(A_i) ≥ α·u_k(A_k − g) for some g in A_k", "c_i(A_i − g) ≤ α·c_k(A_k) for some g in A_i",
-               Relief.SOME),
-    Definition("EQX", "equitable up to any item", "equitable",
-               "u_i(A_i) ≥ α·u_k(A_k − g) for every g in A_k", "c_i(A_i − g) ≤ α·c_k(A_k) for every g in A_i",
-               Relief.ANY, _ZERO_COUNTS),
-    Definition("MMS", "maximin share", "maximin",
-               "u_i(A_i) ≥ α·(the largest value" + _SPLIT.format("", "M into n bundles", "worst") + ")",
-               "c_i(A_i) ≤ α·(the least cost" + _SPLIT.format("", "M into n bundles", "costliest") + ")"),
-    Definition("PMMS", "pairwise maximin share", "pairwise maximin",
-               "u_i(A_i) ≥ α·(the largest value" + _SPLIT.format("", "A_i + A_k in two", "worse") + ")",
-               "c_i(A_i) ≤ α·(the least cost" + _SPLIT.format("", "A_i + A_k in two", "costlier") + ")"),
-    Definition("RR", "round-robin", "round-robin", _RR.format("most valuable"), _RR.format("cheapest"),
-               variant="Ties go to the lowest-numbered item. RR_ANY is the other variant."),
-    Definition("RR_ANY", "round-robin, any ties", "round-robin, any ties",
-               _RR.format("most valuable"), _RR.format("cheapest"), variant="Each tie may be broken in any way."),
-    Definition("BAL", "balanced", "balanced", _BALANCED, _BALANCED),
-    Definition("MNW", "maximum Nash welfare", "nash",
-               "as many agents as possible get positive utility, and then their product is the largest possible", None,
-               variant="The product is of scaled values, which matters only when some agent must get 0.",
-               survives_merging=True),
-    Definition("MEW", "maximum egalitarian welfare", "egalitarian",
-               "the least utility is the largest possible", "the largest cost is the least possible",
-               survives_merging=True),
-    Definition("LEX", "leximin", "leximin",
-               "the least utility is the largest possible, then the second least, and so on",
-               "the largest cost is the least possible, then the second largest, and so on", survives_merging=True),
-    Definition("PO", "Pareto optimal", "pareto",
-               "no allocation gives an agent more and none less", "no allocation costs an agent less and none more",
-               variant="Rivals are whole allocations, not fractional ones.", survives_merging=True),
-)
-# fmt: on
-
-NOTIONS = {definition.name: definition for definition in _TABLE}
 PAPER_NOTIONS = ("EF1", "EFX", "RR", "BAL", "MNW", "MEW", "LEX", "PO")
 MAX_CONJUNCTS = 8
+# With entitlements each of these may be written with a W before it.
+WEIGHTED = ("EF", "EF1", "EFX", "EFX_POS", "PROP", "PROP1", "PROPX", "EQ", "EQ1", "EQX", "MMS", "PMMS", "MNW")
+# The weighted Nash product has the entitlements as its exponents.
+_MOST_FACTORS = 64
+_NOT_FOR_MIXED = {
+    "EFX": "an item of value zero is neither a good nor a chore; use EFX_POS",
+    "PROPX": "an item of value zero is neither a good nor a chore; use PROPX_STRICT",
+    "EQX": "an item of value zero is neither a good nor a chore",
+    "MNW": "a product of utilities of either sign measures nothing",
+}
+# Where the literature has several ways to carry a notion over, or none.
+_LACKING = {
+    Trait.ENTITLEMENTS: ("RR", "RR_ANY"),
+    Trait.FEASIBLE: ("RR", "RR_ANY", "APS", "PAPS", "GAPS", "FPO"),
+    Trait.NON_ADDITIVE: ("RR", "RR_ANY", "PROPM", "PROPAVG", "FPO"),
+}
+# What tells no reduction and no special method anything about a notion.
+_IN_GENERAL = {name: replace(row, family="general", survives_merging=False) for name, row in NOTIONS.items()}
 
 
 class Custom(Protocol):
@@ -125,15 +53,21 @@ class Custom(Protocol):
 
 @dataclass(frozen=True)
 class Atom:
-    """One notion of the table, with its approximation factor α; or a `custom` one, of the family "defined"."""
+    """One notion of the table, with its approximation factor α; or a `custom` one, of the family "defined".
+
+    In its `general` form, which knows entitlements and signs, a notion of the table is of the family "general".
+    """
 
     name: str
     factor: Fraction = Fraction(1)
     custom: Custom | None = None
+    general: bool = False
 
     @property
     def definition(self) -> Definition:
-        return NOTIONS[self.name] if self.custom is None else self.custom.definition
+        if self.custom is not None:
+            return self.custom.definition
+        return (_IN_GENERAL if self.general else NOTIONS)[self.name]
 
     @property
     def family(self) -> str:
@@ -160,12 +94,16 @@ def notion_at(notion: Notion, n: int, m: int, setting: Setting) -> Notion:
 
 def tells_apart(notion: Notion, sort: str) -> bool:
     """Whether a formula in it may treat two agents, or two items, differently although their values are alike."""
-    return any(atom.custom is not None and sort in atom.custom.told_apart for atom in notion)
+    numbers_the_items = sort == "item" and any(atom.general and atom.name == "RR" for atom in notion)
+    return numbers_the_items or any(atom.custom is not None and sort in atom.custom.told_apart for atom in notion)
 
 
 def always_exists(notion: Notion) -> bool:
     """Maximisers exist by definition, and round-robin and balanced allocations by construction."""
-    return len(notion) <= 1 and not any(atom.custom or atom.definition.takes_factor for atom in notion)
+    certain = ("RR", "RR_ANY", "BAL", "MNW", "MEW", "LEX", "PO", "FPO", "MUW")
+    # Under a constraint there may be no balanced one.
+    may_lack = Atom("BAL", general=True) in notion
+    return len(notion) <= 1 and not may_lack and all(atom.custom is None and atom.name in certain for atom in notion)
 
 
 @runtime_checkable
@@ -181,33 +119,42 @@ def _letters(name: str) -> str:
 
 
 def unknown_notion(name: str) -> InputError:
-    """One letter makes another notion, as in WEF1, fPO or EF2, so only another spelling of a name is suggested."""
+    """One letter makes another notion, as in EF2, so only another spelling of a name is suggested."""
     typed = _letters(name[:100])
+    if name.upper().startswith("W") and name.upper()[1:] in WEIGHTED:
+        return InputError(f"the notion {name} needs entitlements, such as [2, 1, 1]; in a definition write {name[1:]}")
     swaps = (typed[:k] + typed[k + 1] + typed[k] + typed[k + 2 :] for k in range(len(typed) - 1))
     # I and 0 look like 1 and O; the key beside X is Z or Y.
     spellings = {typed, typed.translate(str.maketrans("I0ZY", "1OXX")), *swaps}
-    for definition in _TABLE:
+    for definition in NOTIONS.values():
         if spellings & {_letters(definition.name), _letters(definition.title)}:
             return InputError(f"unknown notion {quoted(name)}; did you mean {definition.name}?")
     return InputError(f"unknown notion {quoted(name)}; `fairbound notions` lists those that are built in")
 
 
-def make_atom(name: str, factor: Fraction | None = None) -> Atom:
+def make_atom(name: str, factor: Fraction | None = None, general: bool = False) -> Atom:
     definition = NOTIONS.get(name.upper().replace("-", "_"))
     if definition is None:
         raise unknown_notion(name)
+    general = general or definition.family == "general"
     if factor is None:
-        return Atom(definition.name)
+        return Atom(definition.name, general=general)
     if not definition.takes_factor:
         raise InputError(f"{definition.name} has no approximate form")
     if factor <= 0:
         raise InputError(f"the factor of {definition.name} must be positive, not {factor}")
-    return Atom(definition.name, factor)
+    return Atom(definition.name, factor, general=general)
+
+
+def unweighted_name(name: str) -> str:
+    """EF1 for WEF1."""
+    key = name.upper().replace("-", "_")
+    return key[1:] if key.startswith("W") and key[1:] in WEIGHTED else name
 
 
 def definitions(*names: str) -> list[Definition]:
     """The rows of the table with these names; all of them if none is given."""
-    return [make_atom(name).definition for name in names or NOTIONS]
+    return [NOTIONS[make_atom(name).name] for name in names or NOTIONS]
 
 
 def parse_notion(text: str, setting: Setting, notions: Vocabulary | None = None) -> Notion:
@@ -223,14 +170,28 @@ def parse_notion(text: str, setting: Setting, notions: Vocabulary | None = None)
         match = re.fullmatch(r"([\w-]+)\s*(?:\(([^()]*)\))?", part.strip())
         if not match:
             raise InputError(f"{quoted(text)} is not a notion; write one like EF1, MMS(3/4) or EFX & PO")
-        atoms.append(make_atom(match[1], None if match[2] is None else to_fraction(match[2])))
+        name = unweighted_name(match[1]) if setting.has_entitlements else match[1]
+        atoms.append(make_atom(name, None if match[2] is None else to_fraction(match[2]), setting.is_general))
     notion = tuple(dict.fromkeys(atoms))
     require_meaning(notion, setting)
     return notion
 
 
 def has_meaning(name: str, setting: Setting) -> bool:
-    return not setting.chores or NOTIONS[name].chores is not None
+    return not _lack_of_meaning(name, setting)
+
+
+def _lack_of_meaning(name: str, setting: Setting) -> str:
+    if setting.chores and NOTIONS[name].chores is None:
+        return (
+            "for chores: the product of costs is least when one agent does nothing, "
+            "and greatest when chores go to those who mind them most"
+        )
+    if setting.mixed and name in _NOT_FOR_MIXED:
+        return f"for mixed items: {_NOT_FOR_MIXED[name]}"
+    if name == "MMS" and setting.partial and setting.constrained and (setting.chores or setting.mixed):
+        return "where chores may stay unallocated under feasible: there may be no way to split them all"
+    return next((f"with {t.value}" for t, names in _LACKING.items() if t in setting.traits and name in names), "")
 
 
 def require_meaning(notion: Notion, setting: Setting) -> None:
@@ -240,11 +201,14 @@ def require_meaning(notion: Notion, setting: Setting) -> None:
         if atom.custom is not None:
             atom.custom.require_meaning(setting)
             continue
-        if not has_meaning(atom.name, setting):
-            raise InputError(
-                f"{atom.name} has no standard meaning for chores: the product of costs is least when "
-                "one agent does nothing, and greatest when chores go to those who mind them most"
-            )
+        if lack := _lack_of_meaning(atom.name, setting):
+            raise InputError(f"{atom.name} has no standard meaning {lack}")
+        if setting.is_general and not atom.general:
+            raise InputError(f"{atom} was read for another setting")
+        if setting.mixed and atom.factor != 1:
+            raise InputError(f"{atom}: a factor has no standard meaning for mixed items")
+        if atom.name == "MNW" and sum(setting.entitlements) > _MOST_FACTORS:
+            raise InputError(f"for MNW the entitlements, as whole numbers, may sum to {_MOST_FACTORS} at most")
         if setting.chores and atom.factor < 1:
             raise InputError(
                 f"{atom}: for chores the factor bounds a cost from above and is at least 1; "

@@ -9,9 +9,10 @@ from fractions import Fraction
 from numbers import Rational, Real
 
 from fair.errors import InputError, quoted
+from fair.roots import Root, Welfare
 
-# The only float a Ratio ever holds is INF.
-Ratio = Fraction | float
+# The only float a Ratio ever holds is INF. A Root comes of Nash welfare.
+Ratio = Fraction | Root | float
 INF = math.inf
 MAX_DIGITS = 1000
 
@@ -44,7 +45,7 @@ def to_fraction(value: object) -> Fraction:
     return Fraction(match["top"]) / bottom
 
 
-def ratio(top: Fraction, bottom: Fraction) -> Ratio:
+def ratio(top: Welfare, bottom: Welfare) -> Ratio:
     """top/bottom, where x/0 is INF and 0/0 is 1."""
     if bottom:
         return top / bottom
@@ -55,5 +56,7 @@ def decimal_text(value: Ratio, digits: int = 6) -> str:
     """`value` rounded for display."""
     if isinstance(value, float):
         return "inf"
+    if isinstance(value, Root):
+        return decimal_text(value.below(), digits)
     with localcontext(prec=digits):
         return f"{Decimal(value.numerator) / Decimal(value.denominator):g}"

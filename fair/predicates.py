@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import permutations
 from typing import Any, NamedTuple
 
-from fair.allocation import Owners, bundles_of, totals, utilitarian_optimum
-from fair.errors import Deadline
-from fair.instance import Instance
-from fair.notions import Atom, Notion, Relief, notion_at
+from fair.allocation import Owners, admitted, bundles_of, gains_in, is_admitted, totals, utilitarian_optimum
+from fair.errors import Deadline, InputError
+from fair.general import agents, efficiency
+from fair.general.view import Shortfall, View
+from fair.instance import Instance, Matrix
+from fair.notions import NOTIONS, Atom, Notion, Relief, notion_at
 from fair.solve import leximin, nash, picking
 from fair.solve.frontier import Point, pareto_frontier
 from fair.solve.problem import Problem
@@ -28,10 +30,11 @@ class Complaint(NamedTuple):
     atom: Atom
     agent: int | None = None
     other: int | None = None
-    has: int = 0
+    has: int | Fraction = 0
     needs: int | Fraction = 0
     aside: int | None = None
     better: Owners | None = None
+    shortfall: Shortfall | None = None
 
 
 def beats(family: str, rival: Sequence[int], held: Sequence[int]) -> bool:
@@ -51,14 +54,30 @@ class Judge:
     def __init__(self, instance: Instance, deadline: Deadline | None = None) -> None:
         self.instance = instance
         self.deadline = deadline or Deadline()
-        self.gains = instance.gains
         self.chores = instance.setting.chores
         self._shares: dict[tuple[tuple[int, ...], int], int] = {}
         self._blanks: dict[tuple[int, int | None], Problem] = {}
         self._champions: dict[str, Owners] = {}
         self._sized: dict[Atom, Atom] = {}
+        self.general_shares: dict[Any, Any] = {}
         # What `symbolic` remembers of this instance, for the notions that are given by a formula.
         self.evaluator: Any = None
+
+    @cached_property
+    def gains(self) -> Matrix:
+        return self.instance.gains
+
+    @cached_property
+    def by_items(self) -> bool:
+        """Whether values add up and each item may go to any agent, and to nobody else."""
+        setting = self.instance.setting
+        return setting.additive and not setting.partial and not setting.constrained
+
+    def admits(self, owners: Owners) -> bool:
+        """Whether the setting has this allocation."""
+        if self.instance.setting.constrained:
+            self.deadline.spend(10 * self.instance.n)
+        return len(owners) == self.instance.m and is_admitted(self.instance.setting, self.instance.n, owners)
 
     def sized(self, atom: Atom) -> Atom:
         if atom not in self._sized:
@@ -74,7 +93,8 @@ class Judge:
         return None
 
     def holds(self, owners: Owners, notion: Notion) -> bool:
-        return self.complaint(owners, notion) is None
+        """An allocation that is not feasible satisfies no notion."""
+        return (self.by_items or self.admits(owners)) and self.complaint(owners, notion) is None
 
     def share(self, agent: int, items: Sequence[int], parts: int) -> int:
         """The agent's maximin gain when she splits `items` into `parts` bundles and gets the worst."""
@@ -95,10 +115,33 @@ class Judge:
             self._champions[family] = found
         return self._champions[family]
 
+    def measure(self, name: str, owners: Owners) -> Any:
+        """What MUW, or the general form of MEW, LEX or MNW, maximises."""
+        return efficiency.MEASURES[name](gains_in(self.instance, owners), self.instance.weights, self.instance.scale)
+
+    def general_champion(self, name: str) -> Owners:
+        if name not in self._champions:
+            candidates = [self.utilitarian_optimum] if name == "MUW" and self.by_items else self.undominated()
+            champion = max(candidates, key=lambda owners: self.measure(name, owners), default=None)
+            if champion is None:
+                raise InputError("no allocation is feasible")
+            self._champions[name] = champion
+        return self._champions[name]
+
+    def undominated(self) -> Iterator[Owners]:
+        """Allocations among which one is as good for everyone as any given one."""
+        instance, frontier = self.instance, self.by_items and self.frontier
+        for owners in (
+            frontier.values() if frontier else admitted(instance.setting, instance.n, instance.m, self.deadline)
+        ):
+            self.deadline.check(10 + instance.m)
+            yield owners
+
     def problem(self, direction: int, rank: int | None) -> Problem:
         """A fresh search over this instance. Setting one up reads every value, so that is done once."""
         if (direction, rank) not in self._blanks:
             self._blanks[direction, rank] = Problem(self.gains, self.deadline, direction, rank, chores=self.chores)
+            self._blanks[direction, rank].has_one_sign = not self.instance.setting.mixed
         problem = copy.copy(self._blanks[direction, rank])
         problem.deadline, problem.floors, problem.quotas = self.deadline, {}, []
         return problem
@@ -200,6 +243,8 @@ def _balanced(_judge: Judge, atom: Atom, _: Owners, bundles: Bundles) -> Complai
 
 
 def _round_robin(judge: Judge, atom: Atom, owners: Owners, bundles: Bundles) -> Complaint | None:
+    if judge.instance.n in owners:
+        return Complaint(atom)
     if uneven := _balanced(judge, atom, owners, bundles):
         return uneven
     if picking.is_outcome(judge.instance, owners):
@@ -223,6 +268,29 @@ def _defined(judge: Judge, atom: Atom, owners: Owners, _: Bundles) -> Complaint 
     return None if sized.custom.holds(judge, owners) else Complaint(sized)
 
 
+def _general(judge: Judge, atom: Atom, owners: Owners, bundles: Bundles) -> Complaint | None:
+    name, instance = atom.name, judge.instance
+    if name in agents.TESTS:
+        held = dict(enumerate(map(frozenset, bundles)))
+        for i in held:
+            view = View(instance, i, held, atom.factor, judge.deadline, judge.general_shares)
+            if shortfall := agents.TESTS[name](view):
+                return Complaint(atom, i, shortfall.other, shortfall.has or 0, shortfall.needs, shortfall=shortfall)
+        return None
+    if name in efficiency.MEASURES:
+        rival = judge.general_champion(name)
+        return Complaint(atom, better=rival) if judge.measure(name, rival) > judge.measure(name, owners) else None
+    if name == "PO":
+        own = gains_in(instance, owners)
+        better = next((B for B in judge.undominated() if beats("pareto", gains_in(instance, B), own)), None)
+        return None if better is None else Complaint(atom, better=better)
+    if name == "FPO":
+        is_optimal = efficiency.is_fractionally_optimal(judge.gains, owners, instance.setting.partial, judge.deadline)
+        return None if is_optimal else Complaint(atom)
+    # Balance and the order of picking know nothing of entitlements or signs.
+    return _PREDICATES[NOTIONS[name].family](judge, Atom(name), owners, bundles)
+
+
 _PREDICATES: dict[str, Callable[[Judge, Atom, Owners, Bundles], Complaint | None]] = {
     "envy": _pairwise,
     "equitable": _pairwise,
@@ -237,4 +305,5 @@ _PREDICATES: dict[str, Callable[[Judge, Atom, Owners, Bundles], Complaint | None
     "leximin": _unbeaten,
     "pareto": _unbeaten,
     "defined": _defined,
+    "general": _general,
 }

@@ -9,23 +9,37 @@ from typing import Any
 
 from fair.allocation import Allocation
 from fair.checks import chosen_notions, share_time
-from fair.errors import Deadline
+from fair.errors import Deadline, InputError
 from fair.extremes import Extreme, extreme, settled
 from fair.instance import Instance, as_instance
 from fair.notions import PAPER_NOTIONS, Notion, Vocabulary, notion_text, parse_notion
 from fair.numbers import INF, Ratio, ratio
 from fair.predicates import Judge
+from fair.roots import Welfare
 from fair.setting import Setting
 
+NO_PRICES = (
+    "a price is a ratio of welfares, which says nothing when they can be of either sign; "
+    "for mixed items compare them by their difference, as in opt - best(EF1)"
+)
 
-def loss_ratio(setting: Setting, optimal: Fraction, fair: Fraction) -> Ratio:
+
+def require_prices(setting: Setting) -> None:
+    if setting.mixed:
+        raise InputError(NO_PRICES)
+
+
+def loss_ratio(setting: Setting, optimal: Welfare, fair: Welfare) -> Ratio:
     """opt/fair for goods, and the inverse for chores."""
     return ratio(fair, optimal) if setting.chores else ratio(optimal, fair)
 
 
 @dataclass(frozen=True)
 class Price:
-    """One notion on one instance. A price is None if no allocation is fair, or if it is not `finished`."""
+    """One notion on one instance. A price is None if no allocation is fair, or if it is not `finished`.
+
+    Mixed items have no prices, only welfares.
+    """
 
     notion: str
     setting: Setting
@@ -47,13 +61,15 @@ class Price:
 
     def bounds(self, strong: bool = False) -> tuple[Ratio, Ratio]:
         """What is proved about the price, provided that some allocation is fair."""
+        require_prices(self.setting)
         fair = self.worst if strong else self.best
         top, bottom = (fair, self.opt) if self.setting.chores else (self.opt, fair)
         lower = max(Fraction(1), ratio(top.lower, bottom.upper))
         return lower, ratio(top.upper, bottom.lower) if bottom.lower or not top.upper else INF
 
     def _exact(self, fair: Extreme) -> Ratio | None:
-        if not (fair.finished and self.opt.finished) or fair.welfare is None or self.opt.welfare is None:
+        is_settled = fair.finished and self.opt.finished
+        if self.setting.mixed or not is_settled or fair.welfare is None or self.opt.welfare is None:
             return None
         return loss_ratio(self.setting, self.opt.welfare, fair.welfare)
 
@@ -82,6 +98,8 @@ def prices(instance: Any, notions: Iterable[str | Notion] | None = None, *, time
     jobs = [(notion, True) for notion in [(), *wanted]] + [(notion, False) for notion in wanted]
     found = dict(zip(jobs, share_time(jobs, attempt, lambda result: result.finished, Deadline(timeout)), strict=True))
     opt = found[(), True]
+    if opt.finished and opt.allocation is None:
+        raise InputError("no allocation is feasible")
     entries = [Price(notion_text(P), instance.setting, opt, found[P, True], found[P, False]) for P in wanted]
     return Prices(instance, opt, {entry.notion: entry for entry in entries})
 
@@ -101,16 +119,18 @@ def worst(instance: Any, notion: str, *, timeout: float | None = None, notions: 
     return _settled(instance, notion, False, timeout, notions)
 
 
-def optimum(instance: Any, *, timeout: float | None = None) -> tuple[Fraction, Allocation]:
+def optimum(instance: Any, *, timeout: float | None = None) -> tuple[Welfare, Allocation]:
     """The optimal welfare, and an allocation that attains it."""
     found = settled(Judge(as_instance(instance), Deadline(timeout)), (), True)
-    assert found.allocation is not None
+    if found.allocation is None:
+        raise InputError("no allocation is feasible")
     return found.lower, found.allocation
 
 
 def _price(
     instance: Instance, notion: str, best: bool, timeout: float | None, notions: Vocabulary | None
 ) -> Ratio | None:
+    require_prices(instance.setting)
     deadline = Deadline(timeout)
     fair = _settled(instance, notion, best, deadline.left(), notions).welfare
     return None if fair is None else loss_ratio(instance.setting, optimum(instance, timeout=deadline.left())[0], fair)

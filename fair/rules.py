@@ -12,7 +12,7 @@ from fair.algorithms.turns import bucket_plan
 from fair.allocation import Allocation, as_allocation
 from fair.errors import InputError, assumed, unknown_name
 from fair.instance import Instance, as_instance
-from fair.notions import NOTIONS, Vocabulary
+from fair.notions import NOTIONS, Vocabulary, unweighted_name
 from fair.pricing import best, optimum
 from fair.setting import Setting
 
@@ -40,8 +40,10 @@ class Rule:
     def require_domain(self, setting: Setting, agents: Iterable[int]) -> None:
         """Raises the algorithm's own InputError if it is not defined on such instances."""
         for n in agents:
-            trial = Instance.of([[1]] * n, setting)
-            self.run(trial, Allocation((0,), n))
+            trial = Instance.of([[1]] * n, setting.unrestricted)
+            # One item may well have no feasible allocation.
+            if not (setting.constrained and self.takes_timeout and self.agents is None):
+                self.run(trial, Allocation((0,), n))
 
     def noted(self, instance: Instance) -> dict[str, Fraction]:
         record = self.take_notes(instance)
@@ -95,6 +97,6 @@ def allocate(
         raise InputError(f"{rule} takes no allocation to start from")
     if chosen is not None:
         return chosen.run(instance, None if start is None else as_allocation(instance, start), timeout)
-    if not is_defined and not set(rule) & set("(&|") and rule_key(rule) not in map(rule_key, NOTIONS):
+    if not is_defined and not set(rule) & set("(&|") and rule_key(unweighted_name(rule)) not in map(rule_key, NOTIONS):
         raise InputError(f"{unknown_name('rule', rule, RULES)} (or a notion that `fairbound notions` lists)")
     return best(instance, rule, timeout=timeout, notions=notions).allocation

@@ -1,45 +1,271 @@
-"""What kind of instances are meant, and how their welfare is measured."""
+"""Which instances and allocations are meant, and how their welfare is measured."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import cache
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
-from fair.errors import unknown_name
+from fair.errors import InputError, located, quoted, unknown_name
+from fair.numbers import to_fraction
 
-WELFARES = ("utilitarian", "egalitarian")
-VALUATIONS = ("additive", "binary", "ternary", "identical", "positive")
+WELFARES = ("utilitarian", "egalitarian", "nash")
+# How the value of a bundle comes about. Each lies within the next.
+SHAPES = ("unit-demand", "submodular", "subadditive", "monotone")
+# What the items are worth or, where each bundle has a value of its own, what they add to one.
+CLASSES = ("binary", "bivalued", "ternary", "identical", "positive")
+VALUATIONS = ("additive", *SHAPES, *CLASSES)
+KEYS = ("chores", "welfare", "normalised", "valuations", "entitlements", "mixed", "partial", "assume", "feasible")
+ANY = "any"
+MAX_ENTITLEMENT = 10**9
+# One name, several with commas between them, or a list.
+Classes = str | Iterable[str]
+# Numbers, or text such as "2,1,1".
+Entitlements = str | Iterable[Any] | None
+
+
+class Trait(Enum):
+    """A way in which a setting departs from additive values of one sign, with all allocations open to equal agents.
+
+    A method lists the traits under which it is sound, so a new trait turns it off.
+    """
+
+    ENTITLEMENTS = "unequal entitlements"
+    MIXED = "mixed items"
+    PARTIAL = "partial allocations"
+    ASSUME = "assume"
+    FEASIBLE = "feasible"
+    NON_ADDITIVE = "non-additive values"
+    NASH = "Nash welfare"
+    FEW_LEVELS = "values of a few levels"
+    IDENTICAL = "identical values"
+    POSITIVE = "positive values"
+
+
+@runtime_checkable
+class Condition(Protocol):
+    """A formula about instances or about allocations. `symbolic` makes these, and `str` gives the formula."""
+
+    def as_assumption(self, setting: Setting) -> Assumption: ...
+    def as_constraint(self, setting: Setting) -> Constraint: ...
+
+
+class Assumption(Condition, Protocol):
+    def is_met_by(self, instance: Any) -> bool: ...
+
+
+class Constraint(Condition, Protocol):
+    def allows(self, setting: Setting, n: int, owners: tuple[int, ...]) -> bool: ...
 
 
 @dataclass(frozen=True)
 class Setting:
-    """Goods or chores, the welfare measure, whether rows are scaled to sum to 1, and the class of values."""
+    """`valuations` is kept as its names in a fixed order, and `entitlements` as whole numbers in lowest terms."""
 
     chores: bool = False
     welfare: str = "utilitarian"
     normalised: bool = True
     valuations: str = "additive"
+    entitlements: tuple[int, ...] = ()
+    mixed: bool = False
+    partial: bool = False
+    assume: Assumption | None = None
+    feasible: Constraint | None = None
+    # A claim may speak of all entitlements. An instance has its own.
+    any_entitlements: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if self.welfare not in WELFARES:
             raise unknown_name("welfare", self.welfare, WELFARES)
-        if self.valuations not in VALUATIONS:
-            raise unknown_name("valuation class", self.valuations, VALUATIONS)
+        object.__setattr__(self, "valuations", _class_text(self.valuations))
+        object.__setattr__(self, "normalised", self.normalised and not self.mixed)
+        if self.mixed and self.chores:
+            raise InputError("mixed values have their own signs, so they cannot be chores too")
+        if self.mixed and (others := {*self.valuations.split(", ")} - {"additive", "identical"}):
+            raise InputError(f"{min(others)} values have one sign, so they cannot be mixed")
+        if self.nash and (self.chores or self.mixed):
+            raise InputError(f"Nash welfare is for goods, not for {'chores' if self.chores else 'mixed items'}")
+
+    @classmethod
+    def of(cls, *, entitlements: Entitlements = None, assume: Any = None, feasible: Any = None, **keys: Any) -> Setting:
+        """From values in any of the forms that a user may give."""
+        for key, given in (("assume", assume), ("feasible", feasible)):
+            if not isinstance(given, Condition | None):
+                raise InputError(f"{key}: expected what verify.read_condition gives, not {quoted(given)}")
+        is_any = isinstance(entitlements, str) and entitlements.strip().lower() == ANY
+        with located("entitlements"):
+            whole = () if is_any else _whole(entitlements)
+        setting = (_WithAnyEntitlements if is_any else Setting)(entitlements=whole, **keys)
+        with located("feasible"):
+            setting = replace(setting, feasible=feasible and feasible.as_constraint(setting))
+        with located("assume"):
+            return replace(setting, assume=assume and assume.as_assumption(setting))
 
     @property
     def egalitarian(self) -> bool:
         return self.welfare == "egalitarian"
 
     @property
+    def nash(self) -> bool:
+        return self.welfare == "nash"
+
+    @property
     def sign(self) -> int:
         """The factor that turns a value into something agents want more of."""
         return -1 if self.chores else 1
+
+    @property
+    def shape(self) -> str:
+        return _parts(self.valuations)[0]
+
+    @property
+    def additive(self) -> bool:
+        return self.shape == "additive"
+
+    @property
+    def by_bundles(self) -> bool:
+        """Whether a row of values has a place for each bundle, and not for each item."""
+        return self.shape in SHAPES[1:]
+
+    @property
+    def classes(self) -> frozenset[str]:
+        return _parts(self.valuations)[1]
+
+    @property
+    def constrained(self) -> bool:
+        return self.feasible is not None
+
+    @property
+    def has_entitlements(self) -> bool:
+        return bool(self.entitlements) or self.any_entitlements
+
+    @property
+    def traits(self) -> frozenset[Trait]:
+        has = {
+            Trait.ENTITLEMENTS: self.any_entitlements or len(set(self.entitlements)) > 1,
+            Trait.MIXED: self.mixed,
+            Trait.PARTIAL: self.partial,
+            Trait.ASSUME: self.assume is not None,
+            Trait.FEASIBLE: self.constrained,
+            Trait.NON_ADDITIVE: not self.additive,
+            Trait.NASH: self.nash,
+            Trait.FEW_LEVELS: bool(self.classes & {"binary", "bivalued", "ternary"}),
+            Trait.IDENTICAL: "identical" in self.classes,
+            Trait.POSITIVE: "positive" in self.classes,
+        }
+        return frozenset(trait for trait in Trait if has[trait])
+
+    def beyond(self, *traits: Trait) -> str:
+        """Its traits other than these, in words; empty if it has none."""
+        return " and ".join(trait.value for trait in Trait if trait in self.traits and trait not in traits)
+
+    @property
+    def is_general(self) -> bool:
+        """Whether notions take their general form, which knows entitlements, signs, the pool and constraints."""
+        return self.has_entitlements or self.mixed or self.partial or self.constrained or not self.additive
+
+    @property
+    def unrestricted(self) -> Setting:
+        """The same notions, allocations and welfare, with as few demands on the values as can be."""
+        return replace(self, valuations="monotone" if self.by_bundles else self.shape, assume=None)
+
+    def with_entitlements(self, entitlements: Entitlements) -> Setting:
+        return Setting(**{**vars(self), "entitlements": _whole(entitlements)})
+
+    def includes(self, other: Setting) -> bool:
+        is_open = self.any_entitlements and bool(other.entitlements)
+        return other == (self.with_entitlements(other.entitlements) if is_open else self)
+
+    def weights(self, n: int) -> tuple[int, ...]:
+        if self.any_entitlements:
+            raise InputError('entitlements: "any" is for a claim about a scope; here give one number for each agent')
+        if self.entitlements and len(self.entitlements) != n:
+            raise InputError(f"{len(self.entitlements)} entitlements for {n} agents")
+        return self.entitlements or (1,) * n
+
+    def items_in(self, places: int) -> int:
+        """The number of items, if a row has this many places."""
+        return places.bit_length() if self.by_bundles else places
+
+    def keywords(self) -> dict[str, Any]:
+        """For `Instance`. The keys after the first four are left out where they are not set."""
+        given = {key: getattr(self, key) for key in KEYS} | ({"entitlements": ANY} if self.any_entitlements else {})
+        return {key: value for key, value in given.items() if value or key in KEYS[:4]}
+
+    def as_table(self) -> dict[str, Any]:
+        """For JSON, and as the keys of a claim."""
+        plain = {"assume": str(self.assume), "feasible": str(self.feasible)}
+        plain |= {"entitlements": [*self.entitlements]} if self.entitlements else {}  # type: ignore[dict-item]
+        return {key: plain.get(key, value) for key, value in self.keywords().items()}
 
     def departures(self) -> list[str]:
         """How this differs from goods, utilitarian, normalised and additive."""
         words = {
             "chores": self.chores,
+            "mixed": self.mixed,
             "egalitarian": self.egalitarian,
-            "not normalised": not self.normalised,
+            "Nash welfare": self.nash,
+            "not normalised": not (self.normalised or self.mixed),
             self.valuations: self.valuations != "additive",
+            f"entitlements {in_proportion(self.entitlements)}": bool(self.entitlements),
+            "any entitlements": self.any_entitlements,
+            "partial": self.partial,
+            f"assuming {self.assume}": self.assume is not None,
+            f"feasible if {self.feasible}": self.constrained,
         }
         return [word for word, applies in words.items() if applies]
+
+
+class _WithAnyEntitlements(Setting):
+    any_entitlements = True
+
+
+# The classes of values.
+OF_VALUES = (Trait.FEW_LEVELS, Trait.IDENTICAL, Trait.POSITIVE)
+
+
+def in_proportion(entitlements: Iterable[int]) -> str:
+    return ":".join(map(str, entitlements))
+
+
+@cache
+def _parts(valuations: str) -> tuple[str, frozenset[str]]:
+    names = valuations.split(", ")
+    return next((name for name in names if name in SHAPES), "additive"), frozenset(names) & {*CLASSES}
+
+
+def _class_text(given: Classes) -> str:
+    """A list means the values that are in all of its classes."""
+    entries = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    names = [name.strip().lower().replace("_", "-") for entry in entries for name in str(entry).split(",")]
+    for name in names:
+        if name not in VALUATIONS:
+            raise unknown_name("valuation class", name, VALUATIONS)
+    if "additive" in names and "unit-demand" in names:
+        raise InputError("values cannot be both additive and unit-demand")
+    shapes = [] if "additive" in names else [name for name in SHAPES if name in names]
+    return ", ".join([*shapes[:1], *(name for name in CLASSES if name in names)]) or "additive"
+
+
+def _whole(given: Entitlements) -> tuple[int, ...]:
+    if given is None or (isinstance(given, tuple) and not given):
+        return ()
+    if isinstance(given, str):
+        given = re.split(r"\s*[,:]\s*|\s+", given.strip().removeprefix("[").removesuffix("]").strip())
+    if not isinstance(given, Iterable) or isinstance(given, dict | set) or not (given := list(given)):
+        raise InputError(f'expected a list such as [2, 1, 1], or "any", not {quoted(given)}')
+    if any(isinstance(share, bool) for share in given):
+        raise InputError(f"expected numbers, not {quoted(given)}")
+    shares = [to_fraction(share) for share in given]
+    if min(shares) <= 0:
+        raise InputError(f"each must be positive, and one is {min(shares)}")
+    unit = math.lcm(*(share.denominator for share in shares))
+    whole = [int(share * unit) for share in shares]
+    divisor = math.gcd(*whole)
+    if max(whole) > MAX_ENTITLEMENT * divisor:
+        raise InputError(f"as whole numbers they pass the limit of {MAX_ENTITLEMENT:,}")
+    return tuple(share // divisor for share in whole)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from hypothesis import reject
 from hypothesis import strategies as st
 
-from fair.allocation import Allocation
+from fair import bundles
+from fair.allocation import Allocation, admitted, is_admitted
 from fair.errors import InputError
 from fair.instance import Instance
-from fair.setting import Setting
+from fair.setting import Classes, Condition, Entitlements, Setting
 
 __all__ = ["allocations", "instances"]
 
@@ -31,40 +33,90 @@ def instances(
     chores: bool = False,
     welfare: str = "utilitarian",
     normalised: bool = True,
-    valuations: str = "additive",
+    valuations: Classes = "additive",
+    entitlements: Entitlements = None,
+    mixed: bool = False,
+    partial: bool = False,
+    assume: Condition | None = None,
+    feasible: Condition | None = None,
 ) -> st.SearchStrategy[Instance]:
-    """Instances of the given sizes, each a number or a (least, most) pair. They shrink to small integers."""
-    setting = Setting(chores, welfare, normalised, valuations)
-    return _instances(_sizes("agents", agents), _sizes("items", items), setting)
+    """Instances of the given sizes, each a number or a (least, most) pair. They shrink to small integers.
+
+    With `entitlements` there is one agent for each.
+    """
+    setting = Setting.of(
+        chores=chores, welfare=welfare, normalised=normalised, valuations=valuations, entitlements=entitlements,
+        mixed=mixed, partial=partial, assume=assume, feasible=feasible,
+    )  # fmt: skip
+    bundles.masks(0 if not setting.by_bundles else items if isinstance(items, int) else items[1])
+    return _instances(_sizes("agents", len(setting.entitlements) or agents), _sizes("items", items), setting)
 
 
 @st.composite
 def _instances(
     draw: st.DrawFn, agents: st.SearchStrategy[int], items: st.SearchStrategy[int], setting: Setting
 ) -> Instance:
-    n, m, kind = draw(agents), draw(items), setting.valuations
-    largest, spacing = (1, 1) if kind == "binary" else draw(st.sampled_from(_STYLES))
-    value = st.integers(int(kind == "positive"), largest)
-    if kind == "ternary":
-        value = st.sampled_from([0, *draw(st.tuples(st.integers(1, 9), st.integers(1, 9)))])
+    n, m, classes = draw(agents), draw(items), setting.classes
+    if setting.any_entitlements:
+        setting = setting.with_entitlements(draw(st.tuples(*[st.integers(1, 5)] * n)))
+    if setting.constrained and next(admitted(setting, n, m), None) is None:
+        reject()
+    has_two_levels, has_no_zero = bool(classes & {"bivalued", "ternary"}), bool(classes & {"bivalued", "positive"})
+    largest, spacing = (1, 1) if "binary" in classes else draw(st.sampled_from(_STYLES))
+    value = st.integers(-largest if setting.mixed else int(has_no_zero), largest)
+    if has_two_levels and "binary" not in classes:
+        value = st.sampled_from([0, *draw(st.tuples(st.integers(1, 9), st.integers(1, 9)))][has_no_zero:])
     elif spacing > 1:
-        value = st.builds(lambda whole, off: max(whole, whole * spacing + off), value, st.sampled_from([0, 1, -1]))
+        value = st.builds(_nearly, value, st.just(spacing), st.sampled_from([0, 1, -1]))
     columns = [draw(st.tuples(*[value] * n)) for _ in range(m)]
     rows = [list(row) for row in zip(*columns, strict=True)]
     if setting.normalised:
         for row in rows:
             row[0] = row[0] if any(row) else 1
-    if kind == "identical":
+    if "identical" in classes:
         rows = [rows[0]] * n
-    elif kind == "ternary" and setting.normalised:
+    elif has_two_levels and setting.normalised:
         # Scaling keeps the two levels common only if the rows have equal sums.
         for i, row in enumerate(rows):
             if sum(row) != sum(rows[0]) or not set(row) <= {0, *rows[0]}:
                 rows[i] = list(draw(st.permutations(rows[0])))
-    return Instance.of(rows, setting)
+    if setting.by_bundles:
+        tables = [draw(_tables(row, setting)) for row in rows]
+        rows = [tables[0]] * n if "identical" in classes else tables
+    try:
+        return Instance.of(rows, setting)
+    except InputError:
+        reject()
+
+
+@st.composite
+def _tables(draw: st.DrawFn, row: list[int], setting: Setting) -> list[int]:
+    """A value for each bundle: of the best item in each of a few groups, under a cap, and more as the shape allows."""
+    if setting.classes - {"identical", "binary"}:
+        return list(bundles.tabled(row, sum))
+    groups = draw(st.tuples(*[st.integers(0, len(row) - 1)] * len(row)))
+    cap, rival = sum(row) - draw(st.integers(0, sum(row) // 2)), draw(st.permutations(row))
+    table: list[int] = []
+    for mask in bundles.masks(len(row)):
+        items = bundles.members(mask)
+        worth = min(cap, sum(max(row[j] for j in items if groups[j] == g) for g in {groups[j] for j in items}))
+        if setting.shape != "submodular":
+            worth = max(worth, sum(rival[j] for j in items))
+        if setting.shape == "monotone":
+            worth = max((table[(mask ^ 1 << j) - 1] for j in items if len(items) > 1), default=0)
+            worth += row[items[0]] * draw(st.integers(0, 2 - 2 * bool(setting.classes)))
+        table.append(worth)
+    return table if any(table) else list(bundles.tabled(row, sum))
+
+
+def _nearly(whole: int, spacing: int, off: int) -> int:
+    return max(whole, whole * spacing + off) if whole >= 0 else whole * spacing + off
 
 
 def allocations(instance: Instance) -> st.SearchStrategy[Allocation]:
-    """Any complete allocation of the instance."""
-    owners = st.tuples(*[st.integers(0, instance.n - 1)] * instance.m)
+    """Any allocation that the instance's setting has."""
+    n, setting = instance.n, instance.setting
+    owners = st.tuples(*[st.integers(0, n - 1 + setting.partial)] * instance.m)
+    if setting.constrained:
+        owners = owners.filter(lambda chosen: is_admitted(setting, n, chosen))
     return owners.map(lambda chosen: Allocation(chosen, instance.n))

@@ -76,7 +76,7 @@ class Writer:
             return self.infix("minus") + self.write(neg(term), PRODUCT), SUM
         if isinstance(term, str):
             return self.variable(term), ATOM
-        if isinstance(term, Quantity) and term.kind == "holds":
+        if isinstance(term, Quantity) and term.is_closed:
             condition: Any = term.notion[0].custom
             text, level = condition.written(self)
             return (text, level) if level >= OR else (self.bracket(text), ATOM)
@@ -91,6 +91,8 @@ class Writer:
     def _quantity(self, quantity: Quantity) -> str:
         if quantity == OPT:
             return self.name("opt")
+        if quantity.kind == "sup":
+            return self.call("sup", [self.write(quantity.subject)])
         allocations = [self.variable(name) for name in quantity.allocations]
         agents = [self.number(str(agent + 1)) for agent in quantity.agents]
         notions = [self.name(notion_text(notion)) for notion in quantity.notions]

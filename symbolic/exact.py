@@ -9,11 +9,14 @@ from functools import reduce
 from typing import Any
 
 from fair.errors import InputError
+from fair.numbers import Ratio
+from fair.roots import Root, Welfare, floor_root, root
 from symbolic import terms
 from symbolic.enclosures import MAX_BITS, OutOfReach, interval
 from symbolic.terms import INFINITY, Number, Op, Quantity, Term, is_number, is_op
 
 MAX_ALGEBRAIC_DEGREE = 32
+_MAX_ROOT = 64
 _DRAWABLE = Fraction(10**300)
 Values = Mapping[Any, Term]
 
@@ -45,6 +48,30 @@ def rational(term: Term, values: Values) -> Fraction:
     if not is_number(result):
         raise Undefined("the value is not a rational number")
     return Fraction(result)
+
+
+def as_term(value: Ratio) -> Term:
+    """A welfare or a ratio, as `fair` gives it."""
+    if isinstance(value, Root):
+        return (
+            Op("sqrt", (value.radicand,)) if value.degree == 2 else Op("^", (value.radicand, Fraction(1, value.degree)))
+        )
+    assert value != -math.inf
+    return INFINITY if isinstance(value, float) else value
+
+
+def as_root(constant: Term, degree: int) -> Ratio | None:
+    """The constant as `fair` writes it, if it is inf, a fraction, or a positive root of one of this degree."""
+    if is_number(constant) or constant == INFINITY:
+        return Fraction(constant) if is_number(constant) else math.inf
+    try:
+        power = Op("^", (constant, degree))
+        is_plain = is_op(constant, "sqrt", "^") and all(map(is_number, constant.args))
+        guess = enclose(power, 4096 if is_plain else 256)[0].limit_denominator(10 ** (500 if is_plain else 30))
+        found = root(max(guess, Fraction(0)), degree)
+        return found if compare(constant, as_term(found)) == 0 else None
+    except OutOfReach:
+        return None
 
 
 def is_constant(term: Term) -> bool:
@@ -120,12 +147,8 @@ def _power(base: Fraction, exponent: Fraction) -> Number | None:
 
 
 def _root(number: int, degree: int) -> int | None:
-    if degree == 1 or number < 2:
-        return number
-    root = 1 << -(-number.bit_length() // degree)
-    while (better := ((degree - 1) * root + number // root ** (degree - 1)) // degree) < root:
-        root = better
-    return root if root**degree == number else None
+    whole = floor_root(number, degree)
+    return whole if whole**degree == number else None
 
 
 def _on_constants(term: Op) -> Term:
@@ -168,6 +191,8 @@ def compare(left: Term, right: Term) -> int:
         return (left > right) - (left < right)
     if left == right or INFINITY in (left, right):
         return (left == INFINITY) - (right == INFINITY)
+    if (one := _product_of_roots(left)) is not None and one == _product_of_roots(right):
+        return 0
     difference = terms.sub(left, right)
     for bits in (64, 512, 8192):
         low, high = interval(difference, bits) or (-1, 1)
@@ -176,10 +201,36 @@ def compare(left: Term, right: Term) -> int:
     from symbolic.as_sympy import is_zero
 
     roots = {part for part in terms.subterms(difference) if is_op(part, "sqrt", "^")}
-    degrees = (root.args[1].denominator if root.name == "^" and is_number(root.args[1]) else 2 for root in roots)
+    degrees = (part.args[1].denominator if part.name == "^" and is_number(part.args[1]) else 2 for part in roots)
     if math.prod(degrees) <= MAX_ALGEBRAIC_DEGREE and is_zero(difference):
         return 0
     raise OutOfReach("two constants are too close to tell apart")
+
+
+def _product_of_roots(constant: Term) -> Welfare | None:
+    """In the one form that its value has, if it is a product of small powers of positive fractions."""
+    if is_number(constant):
+        return Fraction(constant) if constant > 0 else None
+    if not is_op(constant, "*", "/", "sqrt", "^"):
+        return None
+    name, args = constant
+    exponent = Fraction(1, 2) if name == "sqrt" else args[1] if name == "^" else 1
+    factors = [_product_of_roots(arg) for arg in (args[:1] if name == "^" else args)]
+    if not is_number(exponent) or max(abs(exponent.numerator), exponent.denominator) > _MAX_ROOT:
+        return None
+    found: Welfare = Fraction(1)
+    for k, factor in enumerate(factors):
+        if factor is None or _degree(found) * _degree(factor) > _MAX_ROOT**2:
+            return None
+        found = found / (factor if name == "/" and k else Fraction(1) / factor)
+    radicand = found.radicand if isinstance(found, Root) else found
+    if max(radicand.as_integer_ratio()).bit_length() * abs(exponent.numerator) > MAX_BITS:
+        return None
+    return root(radicand**exponent.numerator, _degree(found) * exponent.denominator)
+
+
+def _degree(number: Welfare) -> int:
+    return number.degree if isinstance(number, Root) else 1
 
 
 def enclose(constant: Term, bits: int = 64) -> tuple[Fraction, Fraction]:

@@ -61,6 +61,8 @@ class Member:
     size: Size
     rows: Rows
     allocations: Mapping[str, Owners]
+    # Whether a row has a place for each bundle.
+    by_bundles: bool = False
 
     @property
     def n(self) -> int:
@@ -68,7 +70,7 @@ class Member:
 
     @property
     def m(self) -> int:
-        return len(self.rows[0])
+        return len(self.rows[0]).bit_length() if self.by_bundles else len(self.rows[0])
 
 
 @dataclass(frozen=True)

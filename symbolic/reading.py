@@ -13,7 +13,7 @@ from symbolic import term_building
 from symbolic.language import building, nodes
 from symbolic.language.building import MAX_DEPTH, Notions
 from symbolic.language.defining import define
-from symbolic.language.nodes import AGENT, Defined, Kind
+from symbolic.language.nodes import AGENT, Defined, Kind, Node
 from symbolic.language.writing import text_of
 from symbolic.spelling import KEYWORDS, Spelled, spell_out
 from symbolic.term_building import Language, Names, TermBuilder, require_small
@@ -26,7 +26,7 @@ RESERVED = frozenset([*term_building.FUNCTIONS, "opt", "inf", "and", "or", "not"
 
 def is_reserved(word: str) -> bool:
     """For the name of a notion or of one of its parameters."""
-    taken = {*RESERVED, *building.FUNCTIONS, *KEYWORDS, "default", "chores", "log", "n", "m"}
+    taken = {*RESERVED, *building.FUNCTIONS, *KEYWORDS, "default", "chores", "log", "n", "m"} - building.GIVE_WAY
     return word.lower() in taken
 
 
@@ -35,7 +35,7 @@ def _syntax(
 ) -> tuple[ast.expr, Spelled]:
     if len(text) > max_length:
         raise InputError(f"the formula is longer than {max_length} characters")
-    added = [*(name.lower() for name in notions.names), *(building.FUNCTIONS if closed else ())]
+    added = [*(name.lower() for name in notions.names), *((*building.FUNCTIONS, "sup") if closed else ())]
     functions = {*term_building.FUNCTIONS, "log", *added} - {name.lower() for name in own if name.lower() in added}
     spelled = spell_out(text, functions, own, closed, has_sets=closed)
     try:
@@ -70,15 +70,40 @@ def read_notion(text: str, notions: Notions) -> Notion:
 
 
 def read_definition(
-    table: Mapping[str, Any], key: str, parameters: tuple[tuple[str, Fraction], ...], notions: Notions, built_in: bool
+    table: Mapping[str, Any],
+    key: str,
+    parameters: tuple[tuple[str, Fraction], ...],
+    notions: Notions,
+    built_in: bool,
+    general: bool,
 ) -> tuple[Defined, str]:
     """The notion whose formula is under `key`, and how that was read if it was not plain."""
     variables = {"A": nodes.ALLOCATION, **({"i": Kind("number", AGENT)} if key == "each" else {})}
     variables |= {name: nodes.NUMBER for name, _ in parameters}
     tree, spelled = _syntax(table[key], [name for name, _ in parameters], notions, closed=True)
     body = TermBuilder(spelled.meaning, ("n", "m"), {}, Language(notions)).tree(variables).build(tree, "condition")
-    defined = define(body, table["name"], key == "each", ("A",), parameters, built_in, table)
+    defined = define(body, table["name"], key == "each", ("A",), parameters, built_in, table, general)
+    _require_values(body)
+    return defined, "" if spelled.is_plain else text_of(body)
+
+
+def read_condition(text: str, notions: Notions, of_allocation: bool = False) -> Defined:
+    """On an instance; or on the allocation A, and then for each agent i if it has that name free."""
+    with located(f"in {quoted(text)}"):
+        tree, spelled = _syntax(text, (), notions, closed=True)
+        bound = {part.target for part in ast.walk(tree) if isinstance(part, ast.comprehension)}
+        uses = [
+            part in bound for part in ast.walk(tree) if isinstance(part, ast.Name) and spelled.meaning[part.id] == "i"
+        ]
+        per_agent = of_allocation and bool(uses) and not any(uses)
+        variables = {"A": nodes.ALLOCATION} if of_allocation else {}
+        variables |= {"i": Kind("number", AGENT)} if per_agent else {}
+        body = TermBuilder(spelled.meaning, ("n", "m"), {}, Language(notions)).tree(variables).build(tree, "condition")
+        _require_values(body)
+        return define(body, per_agent=per_agent, allocations=("A",) if of_allocation else ())
+
+
+def _require_values(body: Node) -> None:
     for node in body.walk():
         if node.name == "quantity" and not node.value.is_truth and not always_exists(node.value.notion):
             raise InputError(f"{text_of(node)} may have no value; write it with min or max, and a default=")
-    return defined, "" if spelled.is_plain else text_of(body)

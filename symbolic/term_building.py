@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -79,13 +79,43 @@ class TermBuilder:
             return terms.negate(self._truth(self.statement(node.operand, depth + 1)))
         if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
             return terms.all_of([self._truth(self.statement(value, depth + 1)) for value in node.values])
+        return self._closed(node, "holds")
+
+    def _closed(self, node: ast.expr, kind: str) -> Quantity:
         self._require_no_own_names(node)
-        body = self.tree(dict.fromkeys(self.language.allocations, nodes.ALLOCATION)).build(node, "condition")
+        tree = self.tree(dict.fromkeys(self.language.allocations, nodes.ALLOCATION))
+        body = tree.build(node, "condition" if kind == "holds" else "number")
         named = tuple(name for name in self.language.allocations if name in body.free)
         condition = atom_of(define(body, allocations=named))
         measured = (part.value for part in body.walk() if part.name == "quantity" and not part.value.is_truth)
         needed = dict.fromkeys(quantity.notion for quantity in measured if not always_exists(quantity.notion))
-        return Quantity("holds", ((condition,), *needed), named)
+        return Quantity(kind, ((condition,), *needed), named)
+
+    def _is_sup(self, node: ast.AST) -> bool:
+        is_a_notion = "sup" in map(str.lower, self.language.notions.names)
+        return isinstance(node, ast.Call) and self._called(node) == "sup" and not is_a_notion
+
+    def _outside_sup(self, node: ast.AST) -> Iterator[ast.AST]:
+        waiting = [node]
+        while waiting:
+            if not self._is_sup(part := waiting.pop()):
+                yield part
+                waiting += ast.iter_child_nodes(part)
+
+    def _sup(self, args: list[ast.expr], depth: int) -> Term:
+        if len(args) != 1:
+            raise InputError("write sup(x), such as sup(opt - best(EF1))")
+        is_closed = self._needs_the_language(args[0])
+        subject = self._closed(args[0], "amount") if is_closed else self._number(args[0], depth, finite=False)
+        if isinstance(subject, Quantity) and subject.is_supremum:
+            return subject
+        measured = terms.quantities(subject)
+        if not measured or any(quantity.allocations for quantity in measured):
+            raise InputError("sup(…) is of something that an instance has, such as opt - best(EF1)")
+        if set(terms.variables(subject)) - {"n", "m"}:
+            raise InputError("beside what an instance has, sup(…) may speak of n and m only")
+        require_small(subject)
+        return Quantity("sup", tuple(dict.fromkeys(P for part in measured for P in part.notions if P)), subject=subject)
 
     def _require_no_own_names(self, node: ast.expr) -> None:
         parts = list(ast.walk(node))
@@ -100,14 +130,14 @@ class TermBuilder:
 
     def _needs_the_language(self, node: ast.expr) -> bool:
         own = {*(self.names or ()), *self.definitions, *self.language.allocations}
-        for part in ast.walk(node) if self.names is not None else ():
+        notions = {name.lower() for name in self.language.notions.names}
+        constants = {*building.CONSTANTS} - own - (notions & building.GIVE_WAY)
+        for part in self._outside_sup(node) if self.names is not None else ():
             if isinstance(part, ast.GeneratorExp | ast.SetComp | ast.Set | ast.Dict | ast.Subscript | ast.IfExp):
                 return True
-            if isinstance(part, ast.Name) and self.meaning[part.id] in {*building.CONSTANTS} - own - {
-                *self.language.notions.names
-            }:
+            if isinstance(part, ast.Name) and self.meaning[part.id] in constants:
                 return True
-            if isinstance(part, ast.Call) and self._called(part) in building.FUNCTIONS:
+            if isinstance(part, ast.Call) and self._called(part) in {*building.FUNCTIONS} - notions:
                 return True
             if isinstance(part, ast.Call) and self._called(part) == "satisfies" and len(part.args) == 3:
                 return True
@@ -149,6 +179,8 @@ class TermBuilder:
             case ast.Compare():
                 sides = [self._number(side, depth, finite=False) for side in (node.left, *node.comparators)]
                 return terms.all_of(_comparison(op, *pair) for op, pair in zip(node.ops, pairwise(sides), strict=True))
+            case ast.Call(keywords=[]) if self._is_sup(node):
+                return self._sup(node.args, depth)
             case ast.Call(func=ast.Name(id=name), keywords=[]):
                 return self._call(str(self.meaning[name]).lower(), node.args, depth)
             case ast.BinOp(op=ast.BitAnd() | ast.BitOr()):
@@ -161,6 +193,8 @@ class TermBuilder:
             raise InputError("a condition stands where a number is needed")
         if finite and (term == INFINITY or (isinstance(term, Quantity) and term.is_price)):
             raise InputError("inf, and a price, which may be inf, can only stand alone on one side of a comparison")
+        if finite and isinstance(term, Quantity) and term.is_supremum:
+            raise InputError("sup(…) stands alone on one side of a comparison")
         return term
 
     def _condition(self, node: ast.expr, depth: int) -> Term:

@@ -26,13 +26,16 @@ class Quantity:
     """Something measured on an instance. `opt` is `best` of the empty notion.
 
     The kind "holds" is any closed condition of the language. Its first notion is the condition itself, and the others
-    are those whose `best` or `worst` it speaks of.
+    are those whose `best` or `worst` it speaks of. The kind "amount" is the same for a number.
+
+    The kind "sup" has the value of its `subject` on one instance, and over a scope the supremum, as a price has.
     """
 
     kind: str
     notions: tuple[Notion, ...] = ()
     allocations: tuple[str, ...] = ()
     agents: tuple[int, ...] = ()
+    subject: Term = 0
 
     @property
     def notion(self) -> Notion:
@@ -45,6 +48,19 @@ class Quantity:
     @property
     def is_price(self) -> bool:
         return self.kind in ("price", "strong_price")
+
+    @property
+    def is_supremum(self) -> bool:
+        return self.is_price or self.kind == "sup"
+
+    @property
+    def is_closed(self) -> bool:
+        return self.kind in ("holds", "amount")
+
+    @property
+    def parts(self) -> list[Quantity]:
+        """The quantities that its value is worked out from."""
+        return [OPT, self.fair_side] if self.is_price else quantities(self.subject) if self.kind == "sup" else [self]
 
     @property
     def fair_side(self) -> Quantity:
@@ -202,6 +218,11 @@ def variables(term: Term) -> list[str]:
 
 def quantities(term: Term) -> list[Quantity]:
     return list(dict.fromkeys(part for part in subterms(term) if isinstance(part, Quantity)))
+
+
+def without_sup(term: Term) -> Term:
+    """What it says of one instance."""
+    return replace(term, lambda part: part.subject if isinstance(part, Quantity) and part.kind == "sup" else None)
 
 
 def domain(term: Term) -> Term:

@@ -4,11 +4,11 @@ import math
 from fractions import Fraction
 from itertools import permutations, product
 
-from fair.notions import NOTIONS, has_meaning
+from fair.notions import CLASSIC_NOTIONS, NOTIONS, has_meaning
 
 
 def notions_for(setting):
-    names = [name for name in NOTIONS if has_meaning(name, setting)]
+    names = [name for name in CLASSIC_NOTIONS if has_meaning(name, setting)]
     factor = "3/2" if setting.chores else "2/3"
     approximate = [f"{name}({factor})" for name in names if NOTIONS[name].takes_factor]
     conjunctions = ["EFX & PO", "BAL & EF1", "MEW & EQ1", "RR & PO", "LEX & MMS"]

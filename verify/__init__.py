@@ -7,7 +7,7 @@ import importlib
 # Not imported from typing: the command starts in this package, and --help should be instant.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from verify.api import check, check_algorithm, read_notions, worst, worst_by_items
+    from verify.api import check, check_algorithm, read_condition, read_notions, worst, worst_by_items
     from verify.bounded.suprema.supremum import Supremum
     from verify.claims.starter import write_starter
     from verify.evidence.recheck import recheck
@@ -26,6 +26,7 @@ __all__ = [
     "Verdict",
     "check",
     "check_algorithm",
+    "read_condition",
     "read_notions",
     "recheck",
     "render",
@@ -36,7 +37,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("check", "check_algorithm", "read_notions", "worst", "worst_by_items"),
+    "api": ("check", "check_algorithm", "read_condition", "read_notions", "worst", "worst_by_items"),
     "claims.starter": ("write_starter",),
     "evidence.recheck": ("recheck",),
     "evidence.writer": ("write_evidence",),

@@ -5,19 +5,22 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from fair import bundles
 from fair.digits import any_digits
 from fair.errors import Deadline, InputError, located, quoted, unknown_name
 from fair.files.text import Source
 from fair.instance import Instance
 from fair.notions import notion_at, notion_text
-from fair.setting import Setting
+from fair.pricing import require_prices
+from fair.setting import KEYS, Classes, Condition, Entitlements, Setting
 from symbolic import terms
 from symbolic.display import show
+from symbolic.language.conditions import read_setting, unread
 from symbolic.language.library import Library, read_library
 from symbolic.parser import parse_arithmetic, reading
 from symbolic.terms import Op, Quantity, Term
@@ -53,7 +56,7 @@ def read_notions(source: NotionsLike | None = None, *, chores: bool = False) -> 
 
     Each is tried at small sizes, for goods or for `chores`, and one that is always or never true gives a warning.
     """
-    return _tried(source, Setting(chores))
+    return _tried(source, _library(source), Setting(chores))
 
 
 def _library(source: NotionsLike | None) -> Library:
@@ -67,11 +70,19 @@ def _library(source: NotionsLike | None) -> Library:
         return read_library([source] if isinstance(source, Mapping) else source or ())
 
 
-def _tried(source: NotionsLike | None, setting: Setting) -> Library:
-    library = _library(source)
+def _tried(source: NotionsLike | None, library: Library, setting: Setting) -> Library:
     if library is not source:
         warn_of(library, setting)
     return library
+
+
+def read_condition(text: str, notions: NotionsLike | None = None) -> Condition:
+    """A formula for `assume=` or `feasible=` in `fair`. It is read when the setting is known."""
+    return unread(text, _library(notions))
+
+
+def _setting(library: Library, *values: Any) -> Setting:
+    return read_setting(dict(zip(KEYS, values, strict=True)), library)
 
 
 def _counts_text(given: CountsLike) -> object:
@@ -87,7 +98,12 @@ def check(
     chores: bool = False,
     welfare: str = "utilitarian",
     normalised: bool = True,
-    valuations: str = "additive",
+    valuations: Classes = "additive",
+    entitlements: Entitlements = None,
+    mixed: bool = False,
+    partial: bool = False,
+    assume: str | None = None,
+    feasible: str | None = None,
     only: Iterable[str] = (),
     effort: str = "quick",
     require: str | None = None,
@@ -113,7 +129,8 @@ def check(
         raise unknown_name("requirement", require, ("proved", "bounded"))
     if cross_check:
         require_cvc5()
-    setting = Setting(chores, welfare, normalised, valuations)
+    library = _library(notions)
+    setting = _setting(library, chores, welfare, normalised, valuations, entitlements, mixed, partial, assume, feasible)
     scope = {key: _counts_text(value) for key, value in (("agents", agents), ("items", items)) if value is not None}
     statements = [statement] if isinstance(statement, str) else list(statement or ())
     if not statements and (scope or setting != Setting() or notions is not None):
@@ -122,8 +139,7 @@ def check(
         )
     files = [load(source) for source in sources or ([] if statements else [DEFAULT_PAPER])]
     if statements:
-        tables = [{"statement": text, **scope, **asdict(setting)} for text in statements]
-        library = _library(notions)
+        tables = [{"statement": text, **scope, **setting.as_table()} for text in statements]
         with located("-c"):
             files.append(replace(read_document({"claim": tables}, "-c", library), title="; ".join(statements)))
     claims = _selected(files, [only] if isinstance(only, str) else list(only))
@@ -166,14 +182,19 @@ class _Counter:
 @any_digits()
 def worst_by_items(
     notion: str,
-    agents: int = 2,
+    agents: int | None = None,
     items: CountsLike | None = None,
     *,
     strong: bool = False,
     chores: bool = False,
     welfare: str = "utilitarian",
     normalised: bool = True,
-    valuations: str = "additive",
+    valuations: Classes = "additive",
+    entitlements: Entitlements = None,
+    mixed: bool = False,
+    partial: bool = False,
+    assume: str | None = None,
+    feasible: str | None = None,
     timeout: float | None = None,
     jobs: int | None = None,
     work: str | Path | None = None,
@@ -185,11 +206,15 @@ def worst_by_items(
 ) -> list[Supremum]:
     """The supremum of a price at each number of items in a range. See `worst`."""
     deadline = Deadline(EFFORTS["quick"].timeout if timeout is None else timeout)
-    setting = Setting(chores, welfare, normalised, valuations)
-    price = Quantity("strong_price" if strong else "price", (_tried(notions, setting).parse(notion, setting),))
+    library = _library(notions)
+    setting = _setting(library, chores, welfare, normalised, valuations, entitlements, mixed, partial, assume, feasible)
+    require_prices(setting)
+    price = Quantity("strong_price" if strong else "price", (_tried(notions, library, setting).parse(notion, setting),))
     with located("agents"):
+        agents = (len(setting.entitlements) or 2) if agents is None else agents
         if parse_counts(agents, EVERY_N.low).high != agents:
             raise InputError("give one whole number")
+    setting.weights(agents)
     with located("items"):
         counts = EVERY_M if items is None else parse_counts(_counts_text(items), EVERY_M.low)
         if counts.high is None and (counts != EVERY_M or not survives_merging(price, setting)):
@@ -200,6 +225,7 @@ def worst_by_items(
                 else "give a number, a range such as 2..6, or nothing for any number"
             )
     require_searchable(agents, counts.high or 1)
+    bundles.masks((counts.high or 0) if setting.by_bundles else 0)
     hunt = None if hunt is None else seconds_to_hunt(hunt)
     notion_at(price.notion, agents, counts.high or 1, setting)
     if cross_check:
@@ -220,12 +246,12 @@ def worst_by_items(
     return results
 
 
-def worst(notion: str, agents: int = 2, items: int | None = None, **options: Any) -> Supremum:
+def worst(notion: str, agents: int | None = None, items: int | None = None, **options: Any) -> Supremum:
     """The exact supremum of a notion's price over all instances of one size, with the instance or family behind it.
 
-    Without `items` it is over any number, for notions that survive merging goods. The options are those of
-    `worst_by_items`: `strong`, the setting, `timeout`, `jobs`, `work`, `scheduler`, `cross_check`, `notions`
-    and `hunt`.
+    There are 2 `agents`, or one for each entitlement. Without `items` it is over any number, for notions that survive
+    merging goods. The options are those of `worst_by_items`: `strong`, the setting, `timeout`, `jobs`, `work`,
+    `scheduler`, `cross_check`, `notions` and `hunt`.
     """
     if items is not None and not isinstance(items, int):
         raise InputError("items: give one whole number; worst_by_items takes a range")
@@ -239,12 +265,17 @@ def check_algorithm(
     *,
     floor: str | int | Fraction | None = None,
     ratio: str | int | Fraction | None = None,
-    agents: CountsLike = (2, 4),
+    agents: CountsLike | None = None,
     items: CountsLike = (1, 7),
     chores: bool = False,
     welfare: str = "utilitarian",
     normalised: bool = True,
-    valuations: str = "additive",
+    valuations: Classes = "additive",
+    entitlements: Entitlements = None,
+    mixed: bool = False,
+    partial: bool = False,
+    assume: str | None = None,
+    feasible: str | None = None,
     examples: int = 1000,
     seed: int = 0,
     notions: NotionsLike | None = None,
@@ -253,23 +284,28 @@ def check_algorithm(
 
     `function` takes a `fair.Instance` and returns an allocation. It is to satisfy `notion`, reach the welfare
     `floor` (for chores, stay under it), and lose at most the factor `ratio`; both may be formulas in n and m.
-    A crash or an invalid allocation is a counterexample too.
+    A crash or an invalid allocation is a counterexample too. There are 2 to 4 `agents`, or one for each entitlement.
     """
     from verify.checking.algorithms import guarantee_trial, hunt, tested_part
 
-    setting, output = Setting(chores, welfare, normalised, valuations), Quantity("welfare", allocations=("A",))
+    library, output = _library(notions), Quantity("welfare", allocations=("A",))
+    setting = _setting(library, chores, welfare, normalised, valuations, entitlements, mixed, partial, assume, feasible)
+    agents = (len(setting.entitlements) or (2, 4)) if agents is None else agents
     guarantees: list[Term] = []
     if notion is not None:
-        guarantees.append(Quantity("satisfies", (_tried(notions, setting).parse(notion, setting),), ("A",)))
+        guarantees.append(Quantity("satisfies", (_tried(notions, library, setting).parse(notion, setting),), ("A",)))
     if floor is not None:
         level = parse_arithmetic(str(floor), ("n", "m"))
         guarantees.append(Op("<=", (output, level) if chores else (level, output)))
     if ratio is not None:
+        require_prices(setting)
         larger, smaller = (output, terms.OPT) if chores else (terms.OPT, output)
         guarantees.append(terms.le(larger, Op("*", (parse_arithmetic(str(ratio), ("n", "m")), smaller))))
     if not callable(function) or examples < 1:
         raise InputError("check_algorithm needs a function and at least one example")
     sizes = [_ended(key, parse_counts(_counts_text(given), 1)) for key, given in (("agents", agents), ("items", items))]
+    for n in sizes[0].up_to(0) if setting.entitlements else ():
+        setting.weights(n)
     trial = guarantee_trial(lambda instance, _: function(instance), guarantees)
     found, tried = hunt(trial, sizes[0], sizes[1], setting, examples, seed)
     part = tested_part(getattr(function, "__name__", "the function"), found, tried, *sizes)

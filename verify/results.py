@@ -9,8 +9,9 @@ from fractions import Fraction
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+from fair import bundles
 from fair.digits import any_digits
-from fair.setting import Setting
+from fair.setting import Setting, in_proportion
 from verify.scope import runs
 from verify.text import aligned, is_large, panels, plain
 
@@ -50,13 +51,25 @@ def _shares(allocation: Allocation, instance: Instance) -> list[str]:
     """In a large instance, runs of items go by their ends, and neighbours who fare alike share a sentence."""
     if not is_large(instance.n, instance.m) or instance.items[-1] != str(instance.m):
         return allocation.describe(instance)
-    bundles, word, said = allocation.bundles, "costing" if instance.setting.chores else "worth", []
-    for (size, worth), run in groupby(range(instance.n), lambda i: (len(bundles[i]), instance.value(i, bundles[i]))):
+    held_by, word, said = allocation.bundles, "costing" if instance.setting.chores else "worth", []
+    for (size, worth), run in groupby(range(instance.n), lambda i: (len(held_by[i]), instance.value(i, held_by[i]))):
         agents = list(run)
         who = f"agent {agents[0] + 1} gets" if len(agents) == 1 else f"agents {runs(i + 1 for i in agents)} get"
-        held = ", ".join(f"{{{runs(j + 1 for j in bundles[i])}}}" for i in agents)
+        held = ", ".join(f"{{{runs(j + 1 for j in held_by[i])}}}" for i in agents)
         said.append(f"{who} {held}, {'each ' * (len(agents) > 1)}{word} {worth}" if size else f"{who} nothing")
-    return said
+    return said + [f"nobody gets {{{runs(j + 1 for j in allocation.pool)}}}"] * bool(allocation.pool)
+
+
+def _how_to_read(instance: Instance | None) -> list[str]:
+    if instance is None:
+        return []
+    setting = instance.setting
+    is_short = setting.by_bundles and len(bundles.listed(instance.rows)) < len(instance.rows[0])
+    return [
+        "a bundle that is not listed is worth as much as its best part" * is_short,
+        "a bundle is worth as much as its best item" * (setting.shape == "unit-demand"),
+        f"entitlements {in_proportion(setting.entitlements)}" * bool(setting.entitlements),
+    ]
 
 
 @dataclass(frozen=True)
@@ -97,13 +110,13 @@ class Counterexample:
     def sentences(self) -> list[str]:
         point = ", ".join(f"{name} = {value}" for name, value in self.point.items())
         facts = [fact.sentence(self.instance) for fact in self.facts]
-        return list(filter(None, [point and f"at {point}", *facts, self.origin and f"derived from {self.origin}"]))
+        origin = self.origin and f"derived from {self.origin}"
+        return list(filter(None, [*_how_to_read(self.instance), point and f"at {point}", *facts, origin]))
 
     @any_digits()
     def __str__(self) -> str:
-        table = [
-            line for panel in (panels(self.instance.values) if self.instance else []) for line in aligned(panel.cells())
-        ]
+        pieces = panels(self.instance.values, self.instance.setting) if self.instance else []
+        table = [line for panel in pieces for line in aligned(panel.cells())]
         return "\n".join(map(plain, [*table, *self.sentences()]))
 
 

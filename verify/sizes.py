@@ -8,8 +8,9 @@ from fair.errors import located
 from fair.notions import Notion, always_exists
 from symbolic import exact
 from symbolic.display import show
-from symbolic.terms import OPT, Op, Quantity, Term, all_of, ge, lt, quantities
+from symbolic.terms import OPT, Op, Quantity, Term, all_of, le, lt, quantities
 from verify.scope import runs
+from verify.statements import left_out_unless
 
 # A size; None stands for every number of items.
 Size = tuple[int, int | None]
@@ -21,21 +22,16 @@ def at_size(term: Term, n: int | None, m: int | None) -> Term:
     with located(f"{show(term)} at {', '.join(f'{name} = {count}' for name, count in counts.items())}"):
         sized = exact.substitute(term, counts)
     if isinstance(sized, bool):
-        sized = ge(OPT, 0) if sized else lt(OPT, 0)
+        sized = le(OPT, OPT) if sized else lt(OPT, OPT)
     # A notion that has folded away still leaves out the instances that have no such allocation.
     valued = Op("and", tuple(quantity for quantity in quantities(term) if not quantity.is_truth))
     lost = [notion for notion in needed_notions(valued) if notion not in needed_notions(sized)]
-    return all_of([sized, *(ge(Quantity("best", (notion,)), 0) for notion in lost)])
+    return all_of([sized, *(le(best, best) for best in (Quantity("best", (notion,)) for notion in lost))])
 
 
 def needed_notions(statement: Term) -> list[Notion]:
     """The notions that an instance may lack, and that it must have for the statement to say anything of it."""
-    spoken_of: list[Notion] = []
-    for quantity in quantities(statement):
-        if quantity.kind == "holds":
-            spoken_of += quantity.notions[1:]
-        elif quantity.notions and quantity.kind != "exists":
-            spoken_of.append(quantity.notion)
+    spoken_of = (notion for quantity in quantities(statement) for notion in left_out_unless(quantity))
     return list(dict.fromkeys(notion for notion in spoken_of if not always_exists(notion)))
 
 

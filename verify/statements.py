@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, combinations_with_replacement, product
 from typing import NamedTuple
 
-from fair.allocation import Allocation, Owners, bundles_of, totals, welfare
+from fair.allocation import Allocation, Owners, admitted, bundles_of, totals, welfare
 from fair.checks import verdict
 from fair.errors import Deadline
 from fair.extremes import settled
@@ -16,16 +17,18 @@ from fair.instance import Instance
 from fair.notions import Notion, notion_text, tells_apart
 from fair.predicates import Judge, beats
 from fair.pricing import loss_ratio
+from fair.roots import Welfare
 from fair.setting import Setting
 from fair.solve.problem import item_types
 from symbolic import exact, terms
 from symbolic.display import show
+from symbolic.language.applied import Applied
 from symbolic.terms import INFINITY, OPT, Op, Quantity, Term
 from verify.results import Counterexample, Fact
 
 
 class PriceBound(NamedTuple):
-    """price <= bound, or price < bound if `strict`."""
+    """price <= bound, or price < bound if `strict`. The price may also be a sup(…)."""
 
     price: Quantity
     bound: Term
@@ -37,7 +40,7 @@ class PriceBound(NamedTuple):
 
 
 def as_price_bound(statement: Term) -> PriceBound | None:
-    if terms.is_op(statement, "<", "<=") and isinstance(price := statement.args[0], Quantity) and price.is_price:
+    if terms.is_op(statement, "<", "<=") and isinstance(price := statement.args[0], Quantity) and price.is_supremum:
         return PriceBound(price, statement.args[1], statement.name == "<")
     return None
 
@@ -79,8 +82,20 @@ def notions_in(statement: Term) -> list[Notion]:
     return list(dict.fromkeys(P for quantity in terms.quantities(statement) for P in quantity.notions if P))
 
 
-def involves(statement: Term, family: str) -> bool:
-    return any(atom.family == family for notion in notions_in(statement) for atom in notion)
+def has_products(statement: Term, setting: Setting) -> bool:
+    """Whether a built-in notion in it, or the welfare, multiplies values."""
+    atoms = (atom for notion in notions_in(statement) for atom in notion)
+    measures = any(not quantity.is_truth for quantity in terms.quantities(statement))
+    return (setting.nash and measures) or any(atom.custom is None and atom.name in ("MNW", "FPO") for atom in atoms)
+
+
+def left_out_unless(quantity: Quantity) -> list[Notion]:
+    """The notions that an instance must have an allocation of, for the quantity to say anything of it."""
+    if quantity.kind == "sup":
+        return [notion for part in quantity.parts for notion in left_out_unless(part)]
+    return (
+        [*quantity.notions[1:]] if quantity.is_closed else [] if quantity.kind == "exists" else [*quantity.notions[:1]]
+    )
 
 
 class Measurer:
@@ -97,8 +112,9 @@ class Measurer:
         suspects: Iterable[Owners] = (),
     ) -> None:
         self.instance, self.allocations = instance, allocations or {}
-        self.suspects = [A for A in suspects if len(A) == instance.m and all(0 <= i < instance.n for i in A)]
         self.judge = Judge(instance, deadline)
+        self.suspects = list(filter(self.judge.admits, suspects))
+        self._welfares: dict[Quantity, Welfare | None] = {}
         self._known: dict[Quantity, tuple[Term | None, Owners | None]] = {}
 
     def value(self, quantity: Quantity) -> Term | None:
@@ -109,16 +125,31 @@ class Measurer:
         """The allocation that attains the value, or decides the truth."""
         return self._measured(quantity)[1]
 
+    def optimum(self) -> Welfare | None:
+        self.value(OPT)
+        return self._welfares[OPT]
+
     def holds(self, statement: Term, values: exact.Values | None = None) -> bool | None:
-        """None if the statement speaks of a notion that no allocation satisfies."""
+        """None if the statement speaks of a notion that no allocation satisfies, or none is feasible."""
+        if self.has_no_allocation:
+            return None
         measured = {quantity: self.value(quantity) for quantity in terms.quantities(statement)}
         known = {quantity: value for quantity, value in measured.items() if value is not None}
         return exact.holds(statement, {**(values or {}), **known}) if len(known) == len(measured) else None
 
+    @cached_property
+    def has_no_allocation(self) -> bool:
+        instance = self.instance
+        if not instance.setting.constrained or self.suspects:
+            return False
+        dealt_in_turn = tuple(j % instance.n for j in range(instance.m))
+        others = admitted(instance.setting, instance.n, instance.m, self.judge.deadline)
+        return not self.judge.admits(dealt_in_turn) and next(others, None) is None
+
     def explain(self, statement: Term, point: Mapping[str, Fraction] | None = None) -> Counterexample:
         """The instance with every number a reader needs to check the statement on paper."""
         wanted = terms.quantities(statement)
-        parts = [part for q in wanted for part in ((OPT, q.fair_side, q) if q.is_price else (q,))]
+        parts = [part for q in wanted for part in (*q.parts, q)]
         if any(q.kind in ("best", "worst") for q in parts):
             parts.insert(0, OPT)
         facts = tuple(map(self._fact, dict.fromkeys(parts)))
@@ -129,6 +160,8 @@ class Measurer:
         value, owners = self._measured(quantity)
         allocation = None if owners is None else Allocation(owners, self.instance.n)
         reason = ""
+        if self.has_no_allocation:
+            return Fact(show(quantity), "undefined", None, "no allocation is feasible")
         if quantity.kind in ("implies", "satisfies") and owners is not None and not value:
             reason = (
                 f"not {notion_text(quantity.notions[-1])}: {verdict(self.judge, owners, quantity.notions[-1]).reason}"
@@ -137,12 +170,14 @@ class Measurer:
                 reason = f"this allocation is {notion_text(quantity.notion)} but {reason}"
         elif quantity.kind == "holds" and value is False and (custom := quantity.notion[0].custom):
             reason = custom.explain(self.judge, *(self.allocations[name] for name in quantity.allocations))[0]
-        elif quantity.kind == "holds" and value is None:
-            reason = f"no allocation is {' or none is '.join(map(notion_text, quantity.notions[1:]))}"
-        elif value is None or (quantity.kind == "exists" and not value):
+        elif value is None:
+            reason = (
+                f"no allocation is {' or none is '.join(map(notion_text, filter(None, left_out_unless(quantity))))}"
+            )
+        elif quantity.kind == "exists" and not value:
             reason = f"no allocation is {notion_text(quantity.notion)}"
         text = "undefined" if value is None else str(value).lower() if isinstance(value, bool) else show(value)
-        return Fact(show(quantity), text, allocation, reason)
+        return Fact(show(terms.without_sup(quantity)), text, allocation, reason)
 
     def _measured(self, quantity: Quantity) -> tuple[Term | None, Owners | None]:
         if quantity not in self._known:
@@ -153,19 +188,20 @@ class Measurer:
         instance, judge, kind = self.instance, self.judge, quantity.kind
         if kind in ("best", "worst"):
             found = settled(judge, quantity.notion, kind == "best")
-            return found.welfare, None if found.allocation is None else found.allocation.owners
-        if quantity.is_price:
-            optimal, fair = self.value(OPT), self.value(quantity.fair_side)
-            if not (isinstance(optimal, Fraction) and isinstance(fair, Fraction)):
+            self._welfares[quantity] = found.welfare
+            if found.welfare is None or found.allocation is None:
                 return None, None
-            ratio = loss_ratio(instance.setting, optimal, fair)
-            return ratio if isinstance(ratio, Fraction) else INFINITY, None
-        if kind == "holds":
-            (condition,), *needed = quantity.notions
-            if any(self.value(Quantity("best", (notion,))) is None for notion in needed):
+            return exact.as_term(found.welfare), found.allocation.owners
+        if quantity.is_supremum:
+            return self._of_parts(quantity), None
+        if quantity.is_closed:
+            (formula,), *needed = quantity.notions
+            if self.has_no_allocation or any(self.value(Quantity("best", (notion,))) is None for notion in needed):
                 return None, None
-            custom = judge.sized(condition).custom
-            assert custom is not None
+            custom = judge.sized(formula).custom
+            assert isinstance(custom, Applied)
+            if kind == "amount":
+                return custom.amount(judge), None
             return custom.holds(judge, *(self.allocations[name] for name in quantity.allocations)), None
         if kind == "exists":
             owners = self.owners(Quantity("best", quantity.notions))
@@ -177,7 +213,7 @@ class Measurer:
             return owners is None, owners
         owners, *others = (self.allocations[name] for name in quantity.allocations)
         if kind == "welfare":
-            return welfare(instance, Allocation(owners, instance.n)), owners
+            return exact.as_term(welfare(instance, Allocation(owners, instance.n))), owners
         if kind == "satisfies":
             return judge.holds(owners, quantity.notion), owners
         if kind == "beats":
@@ -185,20 +221,34 @@ class Measurer:
             return all(beats(atom.family, *gains) for atom in quantity.notion), owners
         return instance.value(quantity.agents[0], bundles_of(owners, instance.n)[quantity.agents[-1]]), None
 
+    def _of_parts(self, quantity: Quantity) -> Term | None:
+        known = {part: value for part in quantity.parts if (value := self.value(part)) is not None}
+        if len(known) < len(quantity.parts):
+            return None
+        if quantity.kind == "sup":
+            return exact.substitute(quantity.subject, {**known, "n": self.instance.n, "m": self.instance.m})
+        optimal, fair = self.optimum(), self._welfares[quantity.fair_side]
+        assert optimal is not None
+        assert fair is not None
+        return exact.as_term(loss_ratio(self.instance.setting, optimal, fair))
+
 
 def _alike(judge: Judge, notion: Notion) -> list[list[int]]:
     """Copies of an item are told apart only if their order matters."""
     in_order = any(atom.family == "round-robin" for atom in notion) or tells_apart(notion, "item")
+    if judge.instance.setting.constrained or not judge.instance.setting.additive:
+        return [[j] for j in range(judge.instance.m)]
     return item_types(judge.gains, apart=in_order)
 
 
 def count_distinct(judge: Judge, notion: Notion) -> int:
-    return math.prod(math.comb(len(copies) + judge.instance.n - 1, len(copies)) for copies in _alike(judge, notion))
+    holders = judge.instance.n + judge.instance.setting.partial
+    return math.prod(math.comb(len(copies) + holders - 1, len(copies)) for copies in _alike(judge, notion))
 
 
 def distinct_allocations(judge: Judge, notion: Notion) -> Iterator[Owners]:
-    """One of each class of allocations that the notion cannot tell apart."""
-    types, agents = _alike(judge, notion), range(judge.instance.n)
+    """One of each class of allocations that the notion cannot tell apart, feasible or not."""
+    types, agents = _alike(judge, notion), range(judge.instance.n + judge.instance.setting.partial)
     items = [j for copies in types for j in copies]
     # `product` first writes out the ways to deal each type.
     judge.deadline.check(min(10**18, sum(math.comb(len(copies) + len(agents) - 1, len(copies)) for copies in types)))

@@ -5,7 +5,10 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from fair import bundles
+from fair.setting import Setting
 
 _BIDI = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
 # In characters, beside the names of the agents.
@@ -58,14 +61,24 @@ def _named_runs(noun: str, lines: Iterable[Sequence[Cell]], joined: bool) -> lis
     return named
 
 
-def panels(rows: Sequence[Sequence[Cell]], write: Callable[[Cell], str] = str) -> list[Panel[Cell]]:
-    """A matrix in pieces that fit a page. In a large one, equal neighbours are written once, with their count."""
-    joined = is_large(len(rows), len(rows[0]))
+def values_as_text(rows: Sequence[Sequence[Cell]], setting: Setting, write: Callable[[Cell], str] = str) -> list[Any]:
+    """As a claim file has them: a list for each agent, or a short table of bundles."""
+    if setting.by_bundles:
+        return [{name: write(cell) for name, cell in row.items()} for row in bundles.by_name(rows)]
+    return [list(map(write, row)) for row in rows]
+
+
+def panels(rows: Sequence[Sequence[Cell]], setting: Setting, write: Callable[[Cell], str] = str) -> list[Panel[Cell]]:
+    """Values in pieces that fit a page. In a large matrix, equal neighbours are written once, with their count."""
+    joined = not setting.by_bundles and is_large(len(rows), len(rows[0]))
+    columns = _named_runs("item", zip(*rows, strict=True), joined)
+    if setting.by_bundles:
+        columns = [(bundles.name_of(mask), columns[mask - 1][1]) for mask in bundles.listed(rows)]
     pages: list[list[tuple[str, Sequence[Cell]]]] = []
     room = 0
-    for name, column in _named_runs("item", zip(*rows, strict=True), joined):
+    for name, column in columns:
         width = 2 + max(len(name), *(len(write(cell)) for cell in column))
-        if not pages or (joined and width > room):
+        if not pages or ((joined or setting.by_bundles) and width > room):
             pages.append([])
             room = _PAGE_WIDTH
         pages[-1].append((name, column))

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
+from fair.algorithms.domain import classic
 from fair.allocation import Allocation, as_allocation
-from fair.instance import as_instance
 
 # worth[i][k] is agent i's gain from the bundle of agent k.
 Worth = list[list[int]]
@@ -25,7 +25,7 @@ def _sources(edges: Mapping[int, Sequence[int]]) -> list[int] | None:
 
 
 def _rotate(instance: Any, allocation: Any, points_to: Callable[[Worth, int, int], bool]) -> Allocation | None:
-    instance = as_instance(instance)
+    instance = classic(instance, "an algorithm that rotates bundles")
     bundles, agents = as_allocation(instance, allocation).bundles, range(instance.n)
     worth = [[sum(row[j] for j in bundle) for bundle in bundles] for row in instance.gains]
     sources = _sources({i: [k for k in agents if points_to(worth, i, k)] for i in agents})
@@ -48,7 +48,7 @@ def envy_cycle_elimination(instance: Any) -> Allocation:
     Each chore goes to an agent who envies nobody. For chores only cycles in which everyone gets her
     favourite bundle are resolved, as arbitrary ones break EF1 (Bhaskar, Sricharan, Vaish).
     """
-    instance = as_instance(instance)
+    instance = classic(instance, "an algorithm that rotates bundles")
     agents, chores = range(instance.n), instance.setting.chores
     bundles: list[list[int]] = [[] for _ in agents]
     worth: Worth = [[0] * instance.n for _ in agents]

@@ -14,7 +14,8 @@ from fair.predicates import Judge
 def _champion(values: Any, name: str, timeout: float | None) -> Allocation:
     instance = as_instance(values)
     (atom,) = parse_notion(name, instance.setting)
-    return Allocation(Judge(instance, Deadline(timeout)).champion(atom.family), instance.n)
+    judge = Judge(instance, Deadline(timeout))
+    return Allocation(judge.general_champion(name) if atom.general else judge.champion(atom.family), instance.n)
 
 
 def max_nash_welfare(instance: Any, *, timeout: float | None = None) -> Allocation:

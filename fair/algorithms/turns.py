@@ -8,16 +8,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from fair.algorithms.domain import normalised_goods
+from fair.algorithms.domain import classic, normalised_goods
 from fair.allocation import Allocation, utilitarian_optimum
 from fair.errors import InputError, quoted
-from fair.instance import Instance, as_instance
+from fair.instance import Instance
+from fair.setting import Trait
 from fair.solve.picking import rankings, take_turns
 
 
 def round_robin(instance: Any, order: Sequence[int] | None = None) -> Allocation:
     """Agents pick in turn, in `order`, each her favourite remaining item; ties go to the lowest-numbered."""
-    instance = as_instance(instance)
+    instance = classic(instance, "round-robin", Trait.MIXED, Trait.ENTITLEMENTS)
     order = range(instance.n) if order is None else order
     if sorted(order) != list(range(instance.n)):
         raise InputError(f"the order {quoted(order)} must list each of the agents 0..{instance.n - 1} once")

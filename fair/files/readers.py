@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from dataclasses import asdict
 from typing import Any
 
 from fair.allocation import Allocation, as_allocation
@@ -15,7 +14,7 @@ from fair.files import grids
 from fair.files.layout import Layout, read_table
 from fair.files.text import Source, decode, read_bytes, source_name
 from fair.instance import Instance
-from fair.setting import Setting
+from fair.setting import Classes, Condition, Entitlements, Setting
 
 MAX_BYTES = 64 << 20
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
@@ -28,7 +27,12 @@ def read_instance(
     chores: bool = False,
     welfare: str = "utilitarian",
     normalised: bool = True,
-    valuations: str = "additive",
+    valuations: Classes = "additive",
+    entitlements: Entitlements = None,
+    mixed: bool = False,
+    partial: bool = False,
+    assume: Condition | None = None,
+    feasible: Condition | None = None,
     header: bool | None = None,
     row_names: bool | None = None,
     transpose: bool = False,
@@ -43,7 +47,10 @@ def read_instance(
 
     The format is told from the content. Whatever had to be assumed is reported as an InputWarning.
     """
-    setting = Setting(chores, welfare, normalised, valuations)
+    setting = Setting.of(
+        chores=chores, welfare=welfare, normalised=normalised, valuations=valuations, entitlements=entitlements,
+        mixed=mixed, partial=partial, assume=assume, feasible=feasible,
+    )  # fmt: skip
     with located(source_name(source)):
         data = read_bytes(source, MAX_BYTES)
         if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -59,7 +66,7 @@ def read_instance(
             else:
                 grid = grids.delimited(text, delimiter)
         table = read_table(grid, Layout(header, row_names, totals, decimal, empty_as_zero, transpose))
-        return Instance(table.values, agents=table.row_names, items=table.column_names, **asdict(setting))
+        return Instance(table.values, agents=table.row_names, items=table.column_names, **setting.keywords())
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -97,11 +104,13 @@ def _from_json(document: Any, setting: Setting, transpose: bool) -> Instance:
             names = {axis: others.pop(axis) for axis in ("agents", "items") if isinstance(others.get(axis), list)}
         if others:
             assumed(f"only {key} was read; these keys are not modelled: {', '.join(others)}")
+    if transpose and setting.by_bundles:
+        raise InputError("JSON with a value for each bundle cannot be transposed")
     if not transpose:
-        return Instance(document, **names, **asdict(setting))
-    flipped = Instance(document, normalised=False)
+        return Instance(document, **names, **setting.keywords())
+    flipped = Instance(document, normalised=False, mixed=setting.mixed)
     names = {"agents": flipped.items, "items": flipped.agents, **names}
-    return Instance(list(zip(*flipped.values, strict=True)), **names, **asdict(setting))
+    return Instance(list(zip(*flipped.values, strict=True)), **names, **setting.keywords())
 
 
 @any_digits()

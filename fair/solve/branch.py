@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fair.errors import Unfinished
 from fair.solve.problem import Problem
 
 # A problem with more allocations than this gets only NODE_BUDGET nodes here, which is what loading CP-SAT costs.
@@ -21,6 +22,8 @@ def solve(problem: Problem) -> None:
             return _branch(problem)
         except _OverBudget:
             pass
+    if not problem.has_one_sign:
+        raise Unfinished("the instance is too large for a search with values of both signs")
     from fair.solve import cpsat
 
     return cpsat.solve(problem)
@@ -46,8 +49,8 @@ def _branch(problem: Problem) -> None:
     limited = bool(problem.floors or problem.quotas)
     owners, held = [0] * len(order), [0] * len(gains)
     # CP-SAT has no model of these, and would reject allocations one solve at a time.
-    unmodelled = any(atom.family in ("nash", "pairwise maximin", "defined") for atom in problem.hints)
-    patient = unmodelled or len(gains) ** len(order) <= SMALL
+    unmodelled = any(atom.family in ("nash", "pairwise maximin", "defined", "general") for atom in problem.hints)
+    patient = unmodelled or not problem.has_one_sign or len(gains) ** len(order) <= SMALL
     # A metered search is one of many, and they load CP-SAT only once.
     nodes, budget = 0, NODE_BUDGET * (1000 if patient else 0.1 if problem.deadline.counts_work else 1)
     node_steps = 1.2 + len(gains) * (0.25 * (problem.rank is not None) + 0.4 * limited)

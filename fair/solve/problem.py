@@ -26,6 +26,7 @@ class Problem:
     admits: Callable[[Owners], bool] = lambda _: True
     hints: Notion = ()
     chores: bool = False
+    has_one_sign: bool = True
     # Gives an allocation that dominates a rejected one, if that is why it was rejected.
     dominator: Callable[[Owners], Owners | None] = lambda _: None
 

@@ -6,7 +6,8 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
-from symbolic.language.nodes import AGENT, ANY, BINDERS, ITEM, Defined, Node, largest_subset
+from fair.setting import Setting
+from symbolic.language.nodes import AGENT, ANY, BINDERS, ITEM, Defined, Node, flag_value, is_flag, largest_subset
 
 # Every degree above 1 counts as this one.
 NONLINEAR = 2
@@ -51,9 +52,11 @@ def _sorts_wanted(node: Node) -> list[str | None]:
         return [AGENT, ITEM]
     if name == "w":
         return [AGENT]
+    if name == "anyprice":
+        return [AGENT, ITEM, ITEM, ""]
     if name == "satisfies":
         return [ITEM, AGENT, *[""] * (len(args) - 2)]
-    if name in ("for", "setof", "len", "subsets", "allocations", "welfare", "beats", "quantity"):
+    if name in ("for", "setof", "len", "subsets", "allocations", "welfare", "beats", "quantity", "pool"):
         return [None] * len(args)
     return [""] * len(args)
 
@@ -78,40 +81,52 @@ def degree(node: Node) -> int:
 
 
 @lru_cache(maxsize=1024)
-def is_linear(definition: Defined) -> bool:
+def is_linear(definition: Defined, welfare_is_linear: bool = True) -> bool:
     """Whether it only compares sums of values with rational factors, given rational parameters."""
     for node in (node for used in definition.uses for node in used.body.walk()):
+        if node.name == "welfare" and not welfare_is_linear:
+            return False
         whole_power = node.name != "^" or (node.args[1].name == "number" and node.args[1].value.denominator == 1)
         if node.name in _IRRATIONAL or not whole_power or degree(node) > 1 or node.value == "MNW":
             return False
     return True
 
 
-def in_setting(node: Node, chores: bool) -> Node:
-    """With each `x if chores else y` decided."""
-    if node.name == "if" and node.args[0].name == "chores":
-        return in_setting(node.args[1 if chores else 2], chores)
-    return replace(node, args=tuple(in_setting(arg, chores) for arg in node.args)) if node.args else node
+def in_setting(node: Node, setting: Setting) -> Node:
+    """With each `x if chores else y` decided, and the same for the other flags."""
+    if node.name == "if" and is_flag(node.args[0]):
+        return in_setting(node.args[1 if flag_value(node.args[0], setting) else 2], setting)
+    return replace(node, args=tuple(in_setting(arg, setting) for arg in node.args)) if node.args else node
 
 
-def is_share(definition: Defined, chores: bool) -> bool:
-    """Whether it says v(i, A[i]) >= s, or <= for chores, where s depends on her own values and not on their order."""
-    body = in_setting(definition.body, chores)
+def is_share(definition: Defined, setting: Setting) -> bool:
+    """Whether it asks that her gain be at least a share that depends on her own values, and not on their order."""
+    body = in_setting(definition.body, setting)
     if not definition.per_agent or ITEM in told_apart(definition) or body.name not in ("<", "<=", ">", ">="):
         return False
     more, less = body.args if body.name in (">", ">=") else reversed(body.args)
-    held, share = (less, more) if chores else (more, less)
+    is_gain = more.name == "v" and bool(more.value)
+    held, share = (less, more) if setting.chores and not is_gain else (more, less)
+    if bool(held.value) != is_gain:
+        return False
     own_bundle = held.name == "v" and held.args[1].name == "bundle" and _is_named(held.args[1].args[0], "A")
     if not (own_bundle and _is_named(held.args[0], "i") and _is_named(held.args[1].args[1], "i")):
         return False
     return "A" not in share.free and all(
-        _is_named(node.args[0], "i") if node.name == "v" else node.name not in ("satisfies", "beats", "welfare")
+        _is_named(node.args[0], "i")
+        if node.name == "v"
+        else node.name not in ("satisfies", "beats", "welfare", "anyprice")
         for node in share.walk()
     )
 
 
 def _is_named(node: Node, name: str) -> bool:
     return node.name == "variable" and node.value == name
+
+
+def first_use(definition: Defined, *names: str) -> Node | None:
+    """A node with one of these names, in it or in what it rests on."""
+    return next((node for used in definition.uses for node in used.body.walk() if node.name in names), None)
 
 
 @lru_cache(maxsize=1024)
@@ -151,6 +166,8 @@ def cost(definition: Defined, n: int, m: int) -> int:
         if node.name == "quantity" or (node.name == "satisfies" and is_fairs_own(node)):
             # `fair` has methods of its own for these, and the run's time limit applies.
             return n * m
+        if node.name == "anyprice":
+            return int(m * 2**m)
         called = cost(node.value, n, m) if node.name == "satisfies" else 0
         return (node.name not in BINDERS) + called + sum(map(steps, node.args))
 

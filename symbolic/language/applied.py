@@ -29,7 +29,7 @@ def atom_of(defined: Defined, arguments: Sequence[Term] = ()) -> Atom:
     """A built-in notion with a fraction for its factor is `fair`'s own. The arguments are formulas in n and m."""
     factors = [Fraction(argument) for argument in arguments if is_number(argument)]
     if defined.built_in and len(factors) == len(arguments):
-        return make_atom(defined.name, *factors)
+        return make_atom(defined.name, factors[0] if factors else None, defined.general)
     return Atom(defined.name, custom=Applied(defined, tuple(arguments)))
 
 
@@ -90,15 +90,21 @@ class Applied:
             )
 
     def require_meaning(self, setting: Setting) -> None:
-        nodes = (node for used in self.defined.uses for node in analysis.in_setting(used.body, setting.chores).walk())
+        nodes = (node for used in self.defined.uses for node in analysis.in_setting(used.body, setting).walk())
         for node in nodes:
+            if node.name == "anyprice" and setting.constrained:
+                raise InputError(f"{self.defined.place}: anyprice has no standard meaning with feasible")
             if node.name == "beats":
                 with located(self.defined.place):
                     require_meaning((Atom(node.value),), setting)
             elif node.name == "satisfies" and node.value.built_in:
                 factors = [argument.value for argument in node.args[2:] if argument.name == "number"]
                 with located(self.defined.place):
-                    require_meaning((Atom(node.value.name, *factors),), setting)
+                    require_meaning((atom_of(node.value, factors),), setting)
+                    if setting.mixed and len(factors) < len(node.args[2:]):
+                        raise InputError("a factor has no standard meaning for mixed items")
+        if self.defined.built_in and setting.mixed:
+            raise InputError(f"{self}: a factor has no standard meaning for mixed items")
         if self.defined.built_in and exact.is_constant(factor := self.arguments[0]):
             side = exact.compare(factor, 1)
             if exact.compare(factor, 0) <= 0 or side == (-1 if setting.chores else 1):
@@ -115,6 +121,12 @@ class Applied:
     def holds(self, judge: Judge, *allocations: Owners, agent: int | None = None) -> bool:
         on = evaluator_of(judge)
         return on.holds(self.defined, *self.given(on, allocations), None if agent is None else agent + 1)
+
+    def amount(self, judge: Judge) -> Term:
+        """Of a closed formula that is a number."""
+        from symbolic.language.reals import to_term
+
+        return to_term(evaluator_of(judge).result(self.defined, [{}], lambda values: next(iter(values))))
 
     def explain(self, judge: Judge, *allocations: Owners) -> tuple[str, list[int]]:
         """Why it fails, and the agents that this names, from 0."""

@@ -18,8 +18,11 @@ from symbolic.terms import Quantity
 
 MAX_DEPTH = 100
 # The names that the language adds to those of arithmetic. A file's own names win over them.
-FUNCTIONS = ("all", "any", "sum", "prod", "len", "v", "w", "subsets", "allocations")
-CONSTANTS = {"N": nodes.AGENTS, "M": nodes.ITEMS, "chores": condition("chores")}
+_LATER_FUNCTIONS = ("gain", "anyprice", "pool", "partitions")
+FUNCTIONS = ("all", "any", "sum", "prod", "len", "v", "w", "subsets", "allocations", *_LATER_FUNCTIONS)
+CONSTANTS = {"N": nodes.AGENTS, "M": nodes.ITEMS, **{name: condition(name) for name in nodes.FLAGS}}
+# A notion, a parameter or a `for` may have one of these names too.
+GIVE_WAY = frozenset([*_LATER_FUNCTIONS, *nodes.FLAGS]) - {"chores"}
 _SIZES = {"n": Node("n", NUMBER), "m": Node("m", NUMBER)}
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _SET_OPERATIONS = {ast.BitOr: "union", ast.BitAnd: "intersection", ast.Sub: "difference"}
@@ -174,7 +177,7 @@ class TreeBuilder:
         name, domain = self._word(first.target, "one name after `for`"), self.build(first.iter)
         if domain.kind.shape not in ("set", "sets", "allocations"):
             raise InputError(f"{text_of(domain)} is {_called(domain.kind.shape)}, which `for` cannot go through")
-        if name in {**self.variables, **CONSTANTS, **_SIZES} or name in FUNCTIONS or name.lower() == "opt":
+        if name in self.variables or name in {*CONSTANTS, *_SIZES, *FUNCTIONS} - GIVE_WAY or name.lower() == "opt":
             raise InputError(f"`for {name}` binds a name that has a meaning already")
         self.variables[name] = domain.kind.member._replace(sort=domain.kind.sort.replace(ANY, ""))
         keep = both(*(self.build(test, "condition") for test in first.ifs))
@@ -207,6 +210,8 @@ class TreeBuilder:
             return self._quantity(node)
         if name in ("price", "strong_price"):
             raise InputError("a price cannot stand in such a condition; compare opt with best or worst")
+        if name == "sup":
+            raise InputError("sup(…) stands alone on one side of a comparison")
         if name == "satisfies" and len(args) in (2, 3):
             agent = self._counting(args[2]) if len(args) == 3 else nodes.EVERYONE
             return self.satisfies(self._among_agents(args[0]), args[1], agent)
@@ -216,8 +221,13 @@ class TreeBuilder:
 
     def _function(self, name: str, args: list[ast.expr]) -> Node:
         match name, args:
-            case "v", [agent, items]:
-                return Node("v", NUMBER, (self._counting(agent), self._counting(items, "set", "number")))
+            case ("v" | "gain", [agent, items]):
+                return Node(
+                    "v", NUMBER, (self._counting(agent), self._counting(items, "set", "number")), name == "gain"
+                )
+            case "anyprice", [agent, held, pool, budget]:
+                sets = (self.build(held, "set"), self.build(pool, "set"))
+                return condition(name, self._counting(agent), *sets, self._counting(budget))
             case "w", [agent]:
                 return Node("w", NUMBER, (self._counting(agent),))
             case "len", [members]:
@@ -225,6 +235,10 @@ class TreeBuilder:
             case "subsets", [members]:
                 whole = self.build(members, "set")
                 return Node("subsets", Kind("sets", whole.kind.sort), (whole,))
+            case "pool", [allocation]:
+                return Node("pool", Kind("set", ITEM), (self._among_agents(allocation),))
+            case "partitions", []:
+                return nodes.PARTITIONS
             case "allocations", []:
                 return nodes.ALLOCATIONS
             case "allocations", [items, holders]:
@@ -241,7 +255,8 @@ class TreeBuilder:
             case _, [operand] if name in _UNARY:
                 takes_values = name in ("sqrt", "abs")
                 return Node(name, NUMBER, (self.build(operand, "number") if takes_values else self._counting(operand),))
-        usage = {"v": "i, S", "w": "i", "len": "S", "subsets": "S", "allocations": ") or allocations(S, G"}
+        usage = {"gain": "i, S", "anyprice": "i, S, T, x", "pool": "A", "partitions": ""}
+        usage |= {"v": "i, S", "w": "i", "len": "S", "subsets": "S", "allocations": ") or allocations(S, G"}
         usage |= {"welfare": "A", "utility": "A, i", "value": "i, A, k", "satisfies": "A, P", "beats": "A, B, P"}
         if name in usage or name in (*_UNARY, "min", "max"):
             raise InputError(f"write {name}({usage.get(name, 'x')})")
@@ -277,6 +292,10 @@ class TreeBuilder:
         defined, _ = use_of(notion, self.meaning, self.notions)
         if not (defined.built_in and NOTIONS[defined.name].compares_rivals):
             raise InputError("beats compares two allocations by MNW, MEW, LEX or PO")
+        if defined.general:
+            raise InputError(
+                "beats is for additive goods or chores with equal entitlements, and all complete allocations"
+            )
         return condition("beats", rival, held, value=defined.name)
 
     def _quantity(self, node: ast.expr) -> Node:
@@ -325,7 +344,8 @@ def _arithmetic(name: str, left: Node, right: Node) -> Node:
         if not right.value:
             raise InputError("division by zero is undefined")
         return nodes.number(left.value / right.value)
-    if name == "^" and degree(left) and not (right.name == "number" and max(right.value.as_integer_ratio()) <= 64):
-        raise InputError("the exponent of a value is a fraction with parts up to 64")
+    is_small = right.name == "w" or (right.name == "number" and max(right.value.as_integer_ratio()) <= 64)
+    if name == "^" and degree(left) and not is_small:
+        raise InputError("the exponent of a value is an entitlement, or a fraction with parts up to 64")
     earlier = left.args if name in ("+", "*") and left.name == name else (left,)
     return Node(name, NUMBER, (*earlier, right))

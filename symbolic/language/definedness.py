@@ -59,6 +59,8 @@ def _own_need(node: Node) -> Node:
         return _non_empty(args[0])
     if name == "v":
         return both(_among(args[0], AGENTS), _among(args[1], ITEMS))
+    if name == "anyprice":
+        return both(_among(args[0], AGENTS), _among(args[1], ITEMS), _among(args[2], ITEMS))
     if name == "w":
         return _among(args[0], AGENTS)
     if name == "bundle":
@@ -108,7 +110,10 @@ def _non_empty(loop: Node) -> Node:
     def has_members(domain: Node) -> bool:
         if domain.name == "allocations" and domain.args:
             return has_members(domain.args[1])
-        return domain.name in ("N", "M", "subsets", "allocations") or (domain.name == "set" and bool(domain.args))
+        # Each feasible allocation may leave an item out. An instance that has none at all is left out itself.
+        if domain.name == "allocations":
+            return not domain.value
+        return domain.name in ("N", "M", "subsets") or (domain.name == "set" and bool(domain.args))
 
     loops, _ = nodes.clauses_of(condition("any", loop))
     if all(has_members(each.args[0]) and nodes.is_truth(each.args[1], True) for each in loops):

@@ -25,15 +25,17 @@ def define(
     parameters: tuple[tuple[str, Fraction], ...] = (),
     built_in: bool = False,
     table: Mapping[str, Any] | None = None,
+    general: bool = False,
 ) -> Defined:
     """One with no name goes by its formula."""
     if any(islice(body.walk(), MAX_NODES, None)):
         raise InputError(f"written out, the formula has over {MAX_NODES} parts")
     text = text_of(body)
     used = [node.value.fingerprint for node in body.walk() if node.name == "satisfies"]
-    described = repr((name, text, per_agent, allocations, parameters, built_in, used))
+    described = repr((name, text, per_agent, allocations, parameters, built_in, general, used))
     fingerprint = hashlib.sha256(described.encode()).hexdigest()
-    defined = Defined(name or f"[{text}]", body, fingerprint, per_agent, allocations, parameters, built_in, table or {})
+    name = name or f"[{text}]"
+    defined = Defined(name, body, fingerprint, per_agent, allocations, parameters, built_in, table or {}, general)
     if nesting(defined) > MAX_NESTING:
         raise InputError(
             f"{nesting(defined)} binders over subsets or allocations lie within one another, with those of the "

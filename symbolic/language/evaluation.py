@@ -15,9 +15,10 @@ from typing import Any
 
 from flint import fmpq
 
-from fair.allocation import Owners
+from fair.allocation import Owners, admitted
 from fair.errors import InputError
 from fair.extremes import settled
+from fair.general.prices import can_be_priced_out
 from fair.notions import Atom
 from fair.predicates import Judge, beats
 from symbolic import exact
@@ -25,7 +26,7 @@ from symbolic.display import show
 from symbolic.language import reals
 from symbolic.language.analysis import is_fairs_own
 from symbolic.language.definedness import domain_of
-from symbolic.language.nodes import BINDERS, Defined, Node, clauses_of, largest_subset
+from symbolic.language.nodes import BINDERS, FLAGS, Defined, Node, clauses_of, largest_subset
 from symbolic.language.reals import Real
 from symbolic.language.writing import text_of
 
@@ -63,14 +64,14 @@ class Evaluator:
 
     def owners(self, bundles: Bundles) -> Owners:
         holder = {g: k for k, bundle in bundles.items() for g in bundle}
-        return tuple(holder[g] - 1 for g in range(1, self.m + 1))
+        return tuple(holder.get(g, self.n + 1) - 1 for g in range(1, self.m + 1))
 
     def worth(self, agent: int, items: frozenset[int]) -> Real:
         if (found := self._worth.get((agent, items))) is None:
             if len(self._worth) > _MAX_REMEMBERED:
                 self._worth.clear()
-            row, unit = self.judge.instance.rows[agent - 1], self.judge.instance.units[agent - 1]
-            found = self._worth[agent, items] = fmpq(sum(row[g - 1] for g in items), unit)
+            whole = self.judge.instance.in_own_units(agent - 1, [g - 1 for g in items])
+            found = self._worth[agent, items] = fmpq(whole, self.judge.instance.units[agent - 1])
         return found
 
     def scopes(
@@ -87,11 +88,14 @@ class Evaluator:
     def holds(
         self, definition: Defined, allocations: Sequence[Bundles], arguments: Sequence[Real], agent: int | None = None
     ) -> bool:
+        return bool(self.result(definition, self.scopes(definition, allocations, arguments, agent), all))
+
+    def result(self, definition: Defined, scopes: list[Variables], join: Callable[[Iterable[Any]], Any]) -> Any:
         body, outside = _compiled(definition.body), self.strict
         self.strict = domain_of(definition) is not None
         try:
-            answers = (body(self, scope) for scope in self.scopes(definition, allocations, arguments, agent))
-            return all(list(answers) if self.strict else answers)
+            answers = (body(self, scope) for scope in scopes)
+            return join(list(answers) if self.strict else answers)
         except Slip as slip:
             if not slip.is_placed:
                 slip.args, slip.is_placed = (f"{definition.place}: {slip}, on a {self.n}×{self.m} instance",), True
@@ -104,6 +108,8 @@ class Evaluator:
         domain = loop.args[0]
         if domain.name == "subsets":
             return self._subsets(sorted(self.value(domain.args[0], variables)), largest_subset(loop))
+        if domain.name == "allocations" and not domain.args and (self.setting.partial or self.setting.constrained):
+            return self._admitted(whole=bool(domain.value))
         if domain.name == "allocations":
             shared, holders = [self.value(arg, variables) for arg in domain.args] or (self.items, self.agents)
             return self._allocations(sorted(shared), sorted(holders))
@@ -124,6 +130,12 @@ class Evaluator:
             for g, k in zip(shared, chosen, strict=True):
                 bundles[k].append(g)
             yield {k: frozenset(bundle) for k, bundle in bundles.items()}
+
+    def _admitted(self, whole: bool) -> Iterator[Bundles]:
+        for owners in admitted(self.setting, self.n, self.m, self.judge.deadline):
+            self.judge.deadline.check(8)
+            if not (whole and self.n in owners):
+                yield self.bundles(owners)
 
     def bindings(self, loop: Node, variables: Variables) -> Iterator[Variables]:
         """The variables at each turn of a `for` and of those inside it. One dict is reused: copy what is kept."""
@@ -149,6 +161,8 @@ class Evaluator:
 
     def welfare(self, bundles: Bundles) -> Real:
         each = [self.worth(i, bundles.get(i, NOTHING)) for i in self.agents]
+        if self.setting.nash:
+            return reals.apply("^", math.prod(each), fmpq(1, self.n))
         return sum(each) if not self.setting.egalitarian else max(each) if self.setting.chores else min(each)
 
 
@@ -185,7 +199,7 @@ _OPERATORS: Mapping[str, Callable[..., Any]] = {
 }  # fmt: skip
 _CONSTANTS: Mapping[str, Compiled] = {
     "n": lambda on, _: on.n, "m": lambda on, _: on.m, "N": lambda on, _: on.agents, "M": lambda on, _: on.items,
-    "chores": lambda on, _: on.setting.chores, "everyone": lambda on, _: None,
+    "everyone": lambda on, _: None,
 }  # fmt: skip
 
 
@@ -198,6 +212,8 @@ def _compiled(node: Node) -> Compiled:
     if name == "variable":
         word = node.value
         return lambda on, given: given[word]
+    if name in FLAGS:
+        return lambda on, given: getattr(on.setting, name)
     if name in _CONSTANTS:
         return _CONSTANTS[name]
     if name in BINDERS:
@@ -257,7 +273,7 @@ def _quantity(node: Node) -> Compiled:
             return welfare is not None
         if welfare is None:
             raise _slip(node, "has no value, as there is no such allocation")
-        return reals.from_term(welfare)
+        return reals.from_term(exact.as_term(welfare))
 
     return compute
 
@@ -276,7 +292,20 @@ def _v(on: Evaluator, node: Node, agent: Real, items: Any) -> Real:
         items = frozenset([_member_of(node, items, on.m, "item")])
     elif not items <= on.items:
         _member_of(node, min(items - on.items), on.m, "item")
-    return on.worth(_member_of(node, agent, on.n, "agent"), items)
+    worth = on.worth(_member_of(node, agent, on.n, "agent"), items)
+    return -worth if node.value and on.setting.chores else worth
+
+
+def _any_price(
+    on: Evaluator, node: Node, agent: Real, held: frozenset[int], pool: frozenset[int], budget: Real
+) -> bool:
+    instance, i, share = on.judge.instance, _member_of(node, agent, on.n, "agent") - 1, reals.to_term(budget)
+    for g in held | pool:
+        _member_of(node, g, on.m, "item")
+    if not isinstance(share, int | Fraction):
+        raise _slip(node, "needs a fraction for its budget")
+    gain = instance.gain(i, [g - 1 for g in held])
+    return can_be_priced_out(instance, i, [g - 1 for g in pool], gain, Fraction(share), on.judge.deadline)
 
 
 def _bundle(on: Evaluator, node: Node, bundles: Bundles, holder: Real) -> frozenset[int]:
@@ -285,14 +314,15 @@ def _bundle(on: Evaluator, node: Node, bundles: Bundles, holder: Real) -> frozen
 
 
 def _w(on: Evaluator, node: Node, agent: Real) -> Real:
-    _member_of(node, agent, on.n, "agent")
-    return fmpq(1, on.n)
+    weights = on.judge.instance.weights
+    return fmpq(weights[_member_of(node, agent, on.n, "agent") - 1], sum(weights))
 
 
 def _satisfies(on: Evaluator, node: Node, bundles: Bundles, agent: Real | None, *arguments: Real) -> bool:
-    if is_fairs_own(node) and sum(map(len, bundles.values())) == on.m:
+    # The allocation may be one of a few items, which is not the setting's own.
+    if is_fairs_own(node) and on.judge.admits(owners := on.owners(bundles)):
         factor = node.args[2].value if arguments else Fraction(1)
-        return on.judge.holds(on.owners(bundles), (Atom(node.value.name, factor),))
+        return on.judge.holds(owners, (Atom(node.value.name, factor, general=node.value.general),))
     return on.holds(node.value, [bundles], arguments, None if agent is None else _member_of(node, agent, on.n, "agent"))
 
 
@@ -306,7 +336,9 @@ def _beats(on: Evaluator, node: Node, rival: Bundles, held: Bundles) -> bool:
 _ON_THE_INSTANCE: Mapping[str, Callable[..., Any]] = {
     "v": _v,
     "w": _w,
+    "anyprice": _any_price,
     "bundle": _bundle,
+    "pool": lambda on, _, bundles: on.items.difference(*bundles.values()),
     "satisfies": _satisfies,
     "beats": _beats,
     "welfare": lambda on, _, bundles: on.welfare(bundles),

@@ -8,7 +8,7 @@ from typing import Any
 from symbolic.display import show
 from symbolic.language import reals
 from symbolic.language.evaluation import Evaluator, Variables
-from symbolic.language.nodes import AGENT, COMPARISONS, ITEM, Kind, Node, clauses_of
+from symbolic.language.nodes import AGENT, COMPARISONS, ITEM, Kind, Node, clauses_of, is_flag
 from symbolic.language.writing import text_of
 
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
@@ -53,7 +53,7 @@ class Explanation:
         if name in ("and", "or"):
             if (name == "or") == truth:
                 return self.why(next(arg for arg in args if on.value(arg, given) == truth), given, truth)
-            reasons = dict.fromkeys(self.why(arg, given, truth) for arg in args if arg.name != "chores")
+            reasons = dict.fromkeys(self.why(arg, given, truth) for arg in args if not is_flag(arg))
             return "; and ".join(list(reasons)[-_MAX_REASONS:])
         if name in ("all", "any"):
             return self._over_members(node, given, truth)
@@ -85,8 +85,8 @@ class Explanation:
         if not tried:
             return f"there is no {names} to choose"
         compared = body
-        while compared.name == "if" and compared.args[0].name == "chores":
-            compared = compared.args[1 if on.setting.chores else 2]
+        while compared.name == "if" and is_flag(compared.args[0]):
+            compared = compared.args[1 if on.value(compared.args[0], given) else 2]
         nearest = tried[0]
         if compared.name in COMPARISONS and compared.args[0].kind.shape == "number":
             gaps = [on.value(compared.args[0], inside) - on.value(compared.args[1], inside) for inside in tried]

@@ -12,7 +12,7 @@ from threading import RLock
 from typing import Any
 
 from fair.errors import InputError, located, quoted, unknown_name
-from fair.notions import Notion, require_meaning, unknown_notion
+from fair.notions import CLASSIC_NOTIONS, NOTIONS, WEIGHTED, Notion, require_meaning, unknown_notion, unweighted_name
 from fair.numbers import to_fraction
 from fair.setting import Setting
 from symbolic import reading
@@ -42,6 +42,7 @@ class Library(Mapping[str, Defined]):
         # The notions whose formulas are being read, each inside the one before.
         self._reading: list[str] = []
         self._lock = RLock()
+        self._elsewhere: dict[int, Library] = {}
         # Each formula of a notion that is not plain, as typed and as read.
         self.readings: dict[str, tuple[str, str]] = {}
         for number, table in enumerate(tables, 1):
@@ -70,6 +71,20 @@ class Library(Mapping[str, Defined]):
         """Whether it is a file's, and not that of the built-in notions."""
         return self._behind is not None
 
+    def _is_general(self, name: str) -> bool:
+        return False
+
+    def in_setting(self, setting: Setting) -> Library:
+        """The same names, with each built-in notion in the form that the setting gives it."""
+        behind = built_in(setting.is_general, setting.has_entitlements)
+        if self._behind is None or self._behind is behind:
+            return behind if self._behind is None else self
+        with self._lock:
+            if id(behind) not in self._elsewhere:
+                self._elsewhere[id(behind)] = Library(list(self._tables.values()), behind)
+                self._elsewhere[id(behind)].readings = self.readings
+            return self._elsewhere[id(behind)]
+
     def hides(self, name: str) -> bool:
         return self._behind is not None and name in self and name in self._behind
 
@@ -78,7 +93,7 @@ class Library(Mapping[str, Defined]):
         if key not in self._tables:
             if self._behind is None:
                 raise unknown_notion(name)
-            if key not in self._behind._tables and self._tables:
+            if key not in map(_key, self._behind.names) and self._tables:
                 raise InputError(f"{unknown_notion(name)}; defined here: {', '.join(self)}")
             return self._behind.named(name)
         with self._lock:
@@ -96,7 +111,9 @@ class Library(Mapping[str, Defined]):
                 if len(self._reading) > MAX_CHAIN:
                     raise InputError(f"notions use one another more than {MAX_CHAIN} deep")
                 parameters = tuple((name, Fraction(value)) for name, value in table.get("parameters", {}).items())
-                defined, read = reading.read_definition(table, key, parameters, self, built_in=self._behind is None)
+                defined, read = reading.read_definition(
+                    table, key, parameters, self, self._behind is None, self._is_general(name)
+                )
                 if _chain(defined) > MAX_CHAIN:
                     raise InputError(f"notions use one another more than {MAX_CHAIN} deep")
         finally:
@@ -109,7 +126,7 @@ class Library(Mapping[str, Defined]):
         """A notion such as `EF2`, `MMS(1/n)` or `EFX | (EF1 & PO)`, where it has a meaning."""
         # On a command line EFX-POS is one name, and a factor may be a percentage.
         plain = re.sub(r"(?<=[A-Za-z])-(?=[A-Za-z])(?![^()]*\))", "_", str(text)).replace("%", "/100")
-        notion = reading.read_notion(plain, self)
+        notion = reading.read_notion(plain, self.in_setting(setting))
         require_meaning(notion, setting)
         return notion
 
@@ -154,11 +171,42 @@ def _checked(table: Any) -> Table:
         return {**table, "name": _as_name(table["name"]), **({"parameters": parameters} if parameters else {})}
 
 
+class _BuiltIn(Library):
+    """A notion that has only a general form is the same definition in each of these."""
+
+    def __init__(self, general: bool, weighted: bool) -> None:
+        classic, in_general = _tables_of("notions.toml"), _tables_of("general.toml")
+        super().__init__(list((classic | in_general if general else in_general | classic).values()))
+        self._tables = {name: self._tables[name] for name in NOTIONS}
+        self._general, self._weighted = general, weighted
+
+    @property
+    def names(self) -> list[str]:
+        return [*self, *(f"W{name}" for name in WEIGHTED if self._weighted)]
+
+    def _is_general(self, name: str) -> bool:
+        return self._general
+
+    def named(self, name: str) -> Defined:
+        if self._weighted:
+            return built_in(True).named(unweighted_name(name))
+        if not self._general and _key(name) in NOTIONS and _key(name) not in CLASSIC_NOTIONS:
+            return built_in(True).named(name)
+        return super().named(name)
+
+
 @cache
-def built_in() -> Library:
-    """Each is read when it is first used."""
-    text = (resources.files(__package__) / "notions.toml").read_text("utf-8")
-    return Library(tomllib.loads(text)["notion"])
+def _tables_of(file: str) -> dict[str, Table]:
+    tables = tomllib.loads((resources.files(__package__) / file).read_text("utf-8"))["notion"]
+    return {table["name"]: table for table in tables}
+
+
+def built_in(general: bool = False, weighted: bool = False) -> Library:
+    """Each is read when it is first used. With `weighted`, WEF1 and its kin are names too."""
+    return _built_in(general, weighted)
+
+
+_built_in = cache(_BuiltIn)
 
 
 def read_library(tables: Sequence[Any]) -> Library:

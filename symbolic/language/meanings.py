@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from fair.notions import Atom, Notion
+from fair.setting import Setting
 from symbolic import terms
 from symbolic.language import analysis
 from symbolic.language.applied import Applied, atom_of
@@ -18,7 +19,7 @@ def meaning_of(atom: Atom) -> tuple[Defined, tuple[Term, ...]]:
     """Its definition, and the arguments that it gives."""
     if isinstance(atom.custom, Applied):
         return atom.custom.defined, atom.custom.arguments
-    defined = built_in().named(atom.name)
+    defined = built_in(atom.general).named(atom.name)
     return defined, (atom.factor,) if defined.parameters else ()
 
 
@@ -26,10 +27,10 @@ def is_per_agent(atom: Atom) -> bool:
     return meaning_of(atom)[0].per_agent
 
 
-def is_linear(atom: Atom) -> bool:
+def is_linear(atom: Atom, setting: Setting) -> bool:
     """Of a notion whose arguments are constants."""
     defined, arguments = meaning_of(atom)
-    return analysis.is_linear(defined) and all(map(terms.is_number, arguments))
+    return analysis.is_linear(defined, not setting.nash) and all(map(terms.is_number, arguments))
 
 
 def domain_atom(atom: Atom) -> Atom | None:

@@ -2,10 +2,13 @@
 
 | Node | Arguments |
 |---|---|
-| number, truth, variable, n, m, chores, N, M | none; a number, a truth or a name is the node's `value` |
+| number, truth, variable, n, m, N, M, the FLAGS | none; a number, a truth or a name is the node's `value` |
 | + - * / ^ minus sqrt log2 ln floor ceil abs min max, < <= > >= == !=, and or not | as written |
 | if | the test, and the two branches |
 | set, union, intersection, difference, in, len, bundle, v, w, welfare, subsets, allocations | as written |
+| anyprice, pool | as written |
+| allocations with the `value` True | partitions: those that leave no item out |
+| v with the `value` True | gain: the value, or minus the cost |
 | all any sum prod least greatest setof | a `for`, then a default if there is one |
 | for | the domain, the filter, and the body or the next `for`; `value` is the name that it binds |
 | satisfies | the allocation, the agent or `everyone`, and the parameters; `value` is the Defined |
@@ -27,12 +30,15 @@ ANY = "any"
 BINDERS = ("all", "any", "sum", "prod", "least", "greatest", "setof")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 
+# Each is an attribute of the setting.
+FLAGS = ("chores", "mixed", "partial", "additive", "constrained")
+
 
 class Kind(NamedTuple):
     """`shape` is number, condition, set, allocation, or the domains sets and allocations.
 
     `sort` says whether the number, or each member, is an agent, an item or neither. An allocation gives its members to
-    holders of the sort `holder`, and is `complete` if it gives M to N.
+    holders of the sort `holder`, and is `complete` if it is one of the setting's own.
     """
 
     shape: str
@@ -80,7 +86,20 @@ class Node:
 TRUE, FALSE = Node("truth", CONDITION, value=True), Node("truth", CONDITION, value=False)
 AGENTS, ITEMS = Node("N", Kind("set", AGENT)), Node("M", Kind("set", ITEM))
 ALLOCATIONS = Node("allocations", ALLOCATION._replace(shape="allocations"))
+PARTITIONS = Node("allocations", ALLOCATIONS.kind, value=True)
 EVERYONE = Node("everyone", Kind("number", AGENT))
+
+
+def is_flag(node: Node) -> bool:
+    """Whether it is a truth that the setting decides."""
+    return node.name in FLAGS or (node.name in ("and", "or", "not") and all(map(is_flag, node.args)))
+
+
+def flag_value(node: Node, setting: object) -> bool:
+    if node.name in FLAGS:
+        return bool(getattr(setting, node.name))
+    parts = [flag_value(arg, setting) for arg in node.args]
+    return all(parts) if node.name == "and" else any(parts) if node.name == "or" else not parts[0]
 
 
 def number(value: int | Fraction) -> Node:
@@ -145,6 +164,8 @@ class Defined:
     built_in: bool = False
     # The [[notion]] table that it was read from; empty if it has no name of its own.
     table: Mapping[str, Any] = field(default_factory=dict)
+    # Of a built-in notion: whether this is its general form.
+    general: bool = False
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Defined) and self.fingerprint == other.fingerprint

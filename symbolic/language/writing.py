@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from symbolic.display import AND, ATOM, COMPARE, NOT, OR, POWER, PRODUCT, SUM, Writer
-from symbolic.language.nodes import BINDERS, COMPARISONS, Node, clauses_of, is_truth
+from symbolic.language.nodes import BINDERS, COMPARISONS, FLAGS, Node, clauses_of, is_truth
 
 CHOICE = OR - 1
 _FUNCTION_OF = {"least": "min", "greatest": "max"}
@@ -34,7 +34,7 @@ def written(node: Node, writer: Writer) -> tuple[str, int]:
         return writer.written(node.value)
     if name in ("variable", "n", "m", "N", "M"):
         return writer.variable(node.value or name), ATOM
-    if name in ("chores", "integers", "reals"):
+    if name in (*FLAGS, "integers", "reals"):
         return writer.name(name), ATOM
     if name == "and" and writer.stacks_fractions and _is_chain(args):
         links = (writer.infix(link.name) + write(link.args[1], writer, SUM) for link in args)
@@ -81,6 +81,7 @@ def written(node: Node, writer: Writer) -> tuple[str, int]:
         notion = writer.call(node.value.name, factors) if factors else writer.name(node.value.name)
         return writer.call(name, [part(0), notion, *([] if args[1].name == "everyone" else [part(1)])]), ATOM
     notion_names = [writer.name(node.value)] if name == "beats" else []
+    name = {"v": "gain", "allocations": "partitions"}.get(name, name) if node.value is True else name
     return writer.call(name, [*map(part, range(len(args))), *notion_names]), ATOM
 
 

@@ -126,7 +126,7 @@ def test_strategies_stay_in_their_class_and_size(data, valuations, normalised):
     assert 2 <= instance.m <= 4
 
 
-@pytest.mark.parametrize("name", ["WEF1", "fPO", "EF2", "GMMS", "PROPm", "EEFX", "MWNW", "EFL", "APS"])
+@pytest.mark.parametrize("name", ["WEF2", "EF2", "OMMS", "PROP2", "TEFX", "MWNW", "EFL", "TPS"])
 def test_another_notion_is_not_taken_for_a_slip(name):
     for attempt in (fair.price, fair.allocate):
         with pytest.raises(fair.InputError, match=name) as caught:

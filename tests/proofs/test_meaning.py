@@ -10,7 +10,7 @@ import pytest
 from fair.allocation import all_owners
 from fair.errors import InputError
 from fair.instance import Instance
-from fair.notions import NOTIONS
+from fair.notions import CLASSIC_NOTIONS
 from fair.predicates import Judge
 from fair.setting import Setting
 from symbolic.language import reals
@@ -62,7 +62,7 @@ def disagreements(notions, name, instance):
     ]
 
 
-@pytest.mark.parametrize("name", [*NOTIONS, "MMS(2/3)", "EF1 & PO"])
+@pytest.mark.parametrize("name", [*CLASSIC_NOTIONS, "MMS(2/3)", "EF1 & PO"])
 def test_each_built_in_notion(name):
     chance = random.Random(name)
     for chores, (n, m) in product((False, name not in ("MNW", "MMS(2/3)")), ((2, 3), (3, 2), (2, 1))):

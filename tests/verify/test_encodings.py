@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import fair
 from fair.allocation import all_owners
-from fair.notions import NOTIONS, has_meaning, parse_notion
+from fair.notions import CLASSIC_NOTIONS, has_meaning, parse_notion
 from fair.predicates import Judge
 from fair.setting import VALUATIONS, Setting
 from fair.strategies import allocations, instances
@@ -20,7 +20,8 @@ from symbolic.terms import Quantity, all_of, any_of, eq, negate
 from tests import plain
 from tests.brute import notions_for
 from verify.bounded.cases import split
-from verify.bounded.encodings import Valuation, in_class
+from verify.bounded.classes import in_class
+from verify.bounded.encodings import Valuation
 from verify.bounded.formulation import CaseProof, Formulation, Lemma
 from verify.bounded.goals import Goal
 from verify.bounded.grounding import Grounder
@@ -90,7 +91,9 @@ def agree(engine, kind, names, bound, setting, n, m):
 
 
 ORACLE_SETTINGS = [Setting(), Setting(chores=True), Setting(welfare="egalitarian"), Setting(normalised=False)]
-ORACLE_CASES = [(name, s, 2, 3) for s in ORACLE_SETTINGS for name in NOTIONS if has_meaning(name, s) and name != "MNW"]
+ORACLE_CASES = [
+    (name, s, 2, 3) for s in ORACLE_SETTINGS for name in CLASSIC_NOTIONS if has_meaning(name, s) and name != "MNW"
+]
 ORACLE_CASES += [(name, Setting(), 3, 2) for name in ("EF1", "RR", "LEX", "PO", "EQ1")]
 ORACLE_CASES += [
     ("EF1", Setting(), 3, 3),
@@ -121,7 +124,9 @@ def test_implications_equal_the_plain_encoding(engine):
     rng, answers = random.Random(0), set()
     for setting in ORACLE_SETTINGS[:2]:
         for _ in range(30):
-            answers.add(agree(engine, "implies", rng.sample(sorted(set(NOTIONS) - {"MNW"}), 2), None, setting, 2, 3))
+            answers.add(
+                agree(engine, "implies", rng.sample(sorted(set(CLASSIC_NOTIONS) - {"MNW"}), 2), None, setting, 2, 3)
+            )
     assert answers == {True, False}
 
 

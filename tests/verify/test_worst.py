@@ -62,7 +62,7 @@ def test_exact_worst_cases_with_a_witness_that_pastes(engine, checked, kind, nam
     found = find_supremum(engine, task(kind, name, setting, n, m))
     assert str(found.value) == value
     assert (found.attained is True) == ("limit" not in found.witness)
-    claim = {"statement": f"{kind}({name}) >= {value}", "agents": n, "items": m or "1..", **vars(setting)}
+    claim = {"statement": f"{kind}({name}) >= {value}", "agents": n, "items": m or "1..", **setting.as_table()}
     result = checked({**claim, "witness": found.witness})
     assert (result.verdict, result.findings) == ("proved", ())
     assert "search" not in " ".join(result.parts[0].details)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import combinations, product
 
+from fair.allocation import is_admitted
 from symbolic.terms import OPT
 from verify.bounded.goals import Case, Goal
 from verify.bounded.reductions import favourites, leader, merging, pivot, renaming
@@ -16,7 +17,11 @@ def fixed_allocations(goal: Goal) -> tuple[bool, bool]:
 
 def count_layouts(goal: Goal) -> int:
     """Before agents are renamed."""
-    return 1 if goal.m is None else renaming.count(goal, goal.n ** sum(fixed_allocations(goal)), goal.m)
+    return (
+        1
+        if goal.m is None
+        else renaming.count(goal, (goal.n + goal.setting.partial) ** sum(fixed_allocations(goal)), goal.m)
+    )
 
 
 def split(goal: Goal) -> list[Case]:
@@ -25,7 +30,7 @@ def split(goal: Goal) -> list[Case]:
     The kind of an item is who holds it in each allocation that a case fixes, and a layout is the kind of each item.
     """
     has_optimal, has_anchor = fixed_allocations(goal)
-    kinds = list(product(range(goal.n), repeat=has_optimal + has_anchor))
+    kinds = list(product(range(goal.n + goal.setting.partial), repeat=has_optimal + has_anchor))
     if goal.m is None:
         layouts = [merging.layout(goal, kinds)]
     else:
@@ -34,10 +39,13 @@ def split(goal: Goal) -> list[Case]:
     for layout in layouts:
         optimal = tuple(kind[0] for kind in layout) if has_optimal else None
         anchor = tuple(kind[-1] for kind in layout) if has_anchor else None
+        if not all(is_admitted(goal.setting, goal.n, fixed) for fixed in (optimal, anchor) if fixed is not None):
+            continue
         if anchor is not None and any(atom.family == "nash" for atom in goal.anchor_notion):
             holders = sorted(set(anchor))
             supports = (s for size in range(len(holders), -1, -1) for s in combinations(holders, size))
             cases += [Case(goal, len(layout), optimal, anchor, support) for support in supports]
         else:
             cases += [Case(goal, len(layout), optimal, anchor, None, chosen) for chosen in favourites.choices(goal)]
-    return cases
+    # Where no allocation is feasible, one case says that there is no instance.
+    return cases or [Case(goal, len(layouts[0]), None, None)]

@@ -5,15 +5,18 @@ A property test holds each of them equal to its definition.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, permutations
 
-from fair.allocation import Owners, all_owners, bundles_of
+from fair import bundles as tables
+from fair.allocation import Owners, admitted, bundles_of
 from fair.errors import Deadline
 from fair.notions import NOTIONS
 from fair.setting import Setting
-from symbolic.terms import Term, add, all_of, any_of, eq, ge, greatest, gt, le, least, lt, mul, negate
+from symbolic.terms import Op, Term, add, all_of, any_of, div, eq, ge, greatest, gt, le, least, lt, mul, negate
 
 Items = Sequence[int]
 Bundles = Sequence[Items]
@@ -21,7 +24,10 @@ Bundles = Sequence[Items]
 
 @dataclass(frozen=True)
 class Valuation:
-    """Non-negative values as terms. Row i is in agent i's own units, and `scales[i]` turns them into common ones."""
+    """Values as terms, in the form of `Instance.values`.
+
+    Row i is in agent i's own units, and `scales[i]` turns them into common ones.
+    """
 
     rows: Sequence[Sequence[Term]]
     setting: Setting
@@ -38,14 +44,26 @@ class Valuation:
     def n(self) -> int:
         return len(self.rows)
 
-    @property
+    @cached_property
     def m(self) -> int:
-        return len(self.rows[0])
+        return self.setting.items_in(len(self.rows[0]))
+
+    @cached_property
+    def singles(self) -> Sequence[Sequence[Term]]:
+        """What each item is worth alone."""
+        return [[self.own(i, [j]) for j in range(self.m)] for i in range(self.n)]
+
+    def allocations(self) -> Iterator[Owners]:
+        return admitted(self.setting, self.n, self.m, self.limit)
 
     def own(self, agent: int, items: Items) -> Term:
-        key = (agent, tuple(items))
+        key, row = (agent, tuple(items)), self.rows[agent]
         if key not in self._sums:
-            self._sums[key] = add(*(self.rows[agent][j] for j in items))
+            if self.setting.by_bundles:
+                self._sums[key] = row[tables.mask_of(items) - 1] if items else 0
+            else:
+                parts = [row[j] for j in items]
+                self._sums[key] = add(*parts) if self.setting.additive else greatest(parts)
         return self._sums[key]
 
     def common(self, agent: int, items: Items) -> Term:
@@ -54,9 +72,20 @@ class Valuation:
     def utilities(self, owners: Owners) -> list[Term]:
         return [self.common(i, bundle) for i, bundle in enumerate(bundles_of(owners, self.n))]
 
+    def score(self, owners: Owners) -> Term:
+        """The welfare or, for Nash welfare, its n-th power."""
+        return self.score_of(self.utilities(owners))
+
+    def score_of(self, utilities: Sequence[Term]) -> Term:
+        if self.setting.egalitarian:
+            return self.worst_of(utilities)
+        return mul(*utilities) if self.setting.nash else add(*utilities)
+
+    def welfare_at(self, score: Term) -> Term:
+        return Op("^", (score, Fraction(1, self.n))) if self.setting.nash and score != 0 else score
+
     def welfare(self, owners: Owners) -> Term:
-        each = self.utilities(owners)
-        return self.worst_of(each) if self.setting.egalitarian else add(*each)
+        return self.welfare_at(self.score(owners))
 
     def no_worse(self, one: Term, other: Term) -> Term:
         return le(one, other) if self.setting.chores else ge(one, other)
@@ -88,14 +117,19 @@ def by_hand(v: Valuation, name: str, owners: Owners, lazy: bool) -> Term | None:
         return _picked_in_turn(v, bundles_of(owners, v.n), any_ties=name == "RR_ANY")
     if name in ("MNW", "LEX") or (name in ("MEW", "PO") and not lazy):
         held, family = v.utilities(owners), NOTIONS[name].family
-        rivals = dict.fromkeys(tuple(v.utilities(rival)) for rival in all_owners(v.n, v.m))
+        rivals = dict.fromkeys(tuple(v.utilities(rival)) for rival in v.allocations())
         return all_of(negate(beats(v, family, rival, held)) for rival in rivals if list(rival) != held)
     return None
 
 
+def optimum_goes_by_items(setting: Setting) -> bool:
+    return setting.welfare == "utilitarian" and setting.additive and not setting.constrained
+
+
 def utilitarian_optimum(v: Valuation) -> Term:
-    """Each item goes to whoever gains most from it."""
-    return add(*(v.best_of([v.common(i, [j]) for i in range(v.n)]) for j in range(v.m)))
+    """Each item goes to whoever gains most from it, or in a partial allocation to nobody."""
+    nobody = [0] * v.setting.partial
+    return add(*(v.best_of([*(v.common(i, [j]) for i in range(v.n)), *nobody]) for j in range(v.m)))
 
 
 def _without(items: Items, item: int) -> list[int]:
@@ -135,6 +169,11 @@ def beats(v: Valuation, family: str, rival: Sequence[Term], held: Sequence[Term]
     """Whether one vector of utilities is better than another, for a notion that compares rivals."""
     if family == "pareto":
         return dominates(v, rival, held)
+    weights = v.setting.weights(v.n)
+    if family != "nash":
+        rival, held = ([div(*pair) for pair in zip(each, weights, strict=True)] for each in (rival, held))
+    else:
+        rival, held = ([mul(*[x] * w) for x, w in zip(each, weights, strict=True)] for each in (rival, held))
     if family == "egalitarian":
         return all_of(any_of(v.better(new, old) for old in held) for new in rival)
     if family == "leximin":
@@ -168,25 +207,3 @@ def ties_nash(rival: Sequence[Term], held: Sequence[Term], support: Sequence[int
     """Given also that the rival does not beat `held`: it is as good."""
     product = mul(*(held[i] for i in support))
     return any_of(ge(mul(*group), product) for group in combinations(rival, len(support)))
-
-
-def in_class(rows: Sequence[Sequence[Term]], setting: Setting, padded: bool = False) -> Term:
-    """Whether non-negative, scaled values are in the setting's class. If `padded`, a column may be all zeros."""
-    cells = [value for row in rows for value in row]
-    match setting.valuations:
-        case "positive":
-            return all_of(
-                any_of([all_of(gt(value, 0) for value in column), padded and eq(add(*column), 0)])
-                for column in zip(*rows, strict=True)
-            )
-        case "identical":
-            return all_of(eq(a, b) for row in rows[1:] for a, b in zip(rows[0], row, strict=True) if a != b)
-        case "binary" if not setting.normalised:
-            return all_of(any_of([eq(value, 0), eq(value, 1)]) for value in cells)
-        case "binary":
-            return all_of(any_of([eq(a, 0), eq(b, 0), eq(a, b)]) for row in rows for a, b in combinations(row, 2))
-        case "ternary":
-            top = greatest(cells)
-            pairs = combinations(cells, 2)
-            return all_of(any_of([eq(a, 0), eq(b, 0), eq(a, top), eq(b, top), eq(a, b)]) for a, b in pairs)
-    return True

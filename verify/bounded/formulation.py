@@ -6,29 +6,34 @@ Every lemma is true of the case whatever allocation it names, so leaving any out
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from fair.allocation import Owners, all_owners, bundles_of
+from fair import bundles
+from fair.allocation import Owners, bundles_of, is_admitted
 from fair.errors import Deadline
 from fair.notions import Atom, Notion
 from symbolic import terms
 from symbolic.exact import rational
+from symbolic.language.conditions import assumption_of
 from symbolic.language.meanings import is_linear, is_per_agent
 from symbolic.terms import OPT, Quantity, Term, add, all_of, any_of, eq, ge, implies, le, lt, negate, sub
-from verify.bounded import encodings
+from verify.bounded import any_price, encodings
+from verify.bounded.classes import in_class
 from verify.bounded.encodings import Valuation
 from verify.bounded.goals import TOTAL_ORDERS, Case
-from verify.bounded.grounding import Grounder
+from verify.bounded.grounding import Grounder, TooLarge
 from verify.bounded.heuristics.attempts import Attempt, ignores_scale
 from verify.bounded.polarity import Polarity
 from verify.bounded.reductions import favourites, leader, ordering, pivot, rescaling, sorting, trimming
 from verify.bounded.relaxation import Relaxation
+from verify.bounded.restating import not_left_out
 from verify.solver.lowering import Lowering
 from verify.solver.script import Query, Script
-from verify.solver.session import logic_of
+from verify.solver.session import Point, logic_of
 from verify.statements import as_price_bound
 
 
@@ -67,7 +72,7 @@ def proof_from_json(case: Case, entry: Mapping[str, Any]) -> CaseProof:
     """Raises ValueError if a lemma names no allocation of the case, as it would then not be sound."""
     lemmas = tuple(Lemma(kind, slot, tuple(owners)) for kind, slot, owners in entry["lemmas"])
     for kind, slot, owners in lemmas:
-        is_allocation = len(owners) == case.m and all(0 <= i < case.goal.n for i in owners)
+        is_allocation = len(owners) == case.m and is_admitted(case.goal.setting, case.goal.n, owners)
         fits = {"attained": True, "instance": True, "content": slot < case.goal.n}
         fits |= dict.fromkeys(("bound", "rival", "pivot"), is_allocation)
         if not fits.get(kind) or slot < 0 or not all(type(number) is int for number in (slot, *owners)):
@@ -76,23 +81,35 @@ def proof_from_json(case: Case, entry: Mapping[str, Any]) -> CaseProof:
 
 
 class Formulation:
-    """With `written_out` no binder becomes an unknown, so the values alone decide every formula."""
+    """With a point to be `written_out_near`, nothing becomes an unknown, so the values alone decide every formula."""
 
-    def __init__(self, case: Case, attempt: int, written_out: bool = False, limit: Deadline | None = None) -> None:
+    def __init__(
+        self, case: Case, attempt: int, written_out_near: Point | None = None, limit: Deadline | None = None
+    ) -> None:
         self.case, self.goal, self.attempt = case, case.goal, Attempt(attempt)
         self.rescaled = self.attempt.wants_rescaling and rescaling.applies(case)
         self.trimmed = self.rescaled and trimming.applies(case)
         self.premises: list[Term] = []
         self.valuation = self._values(limit or Deadline())
-        most = math.inf if written_out or self.rescaled else self.attempt.most_written_out
-        self.grounder = Grounder(self.valuation, most)
+        most = math.inf if written_out_near is not None or self.rescaled else self.attempt.most_written_out
+        by_patterns = None if written_out_near is None else any_price.near(written_out_near)
+        self.grounder = Grounder(self.valuation, most, by_patterns)
         self._polarity = Polarity(self.grounder)
         self._lowering, self._relaxation = Lowering(), Relaxation()
-        self._has_nonlinear_formulas = not all(map(is_linear, self.goal.formulas))
-        self.assumptions: list[Term] = self._reductions()
+        self._has_nonlinear_formulas = not all(is_linear(atom, self.goal.setting) for atom in self.goal.formulas)
+        self.assumptions: list[Term] = [False]
+        self.measures: dict[Quantity, Term] = {}
+        self.violation: Term = True
+        if not self.goal.setting.constrained or next(self.valuation.allocations(), None) is not None:
+            self._state_the_goal()
+
+    def _state_the_goal(self) -> None:
+        self.assumptions = self._reductions()
+        self.assumptions += [self.grounder.holds(atom, []) for atom in assumption_of(self.goal.setting)]
         self.measures = {quantity: self._measure(k, quantity) for k, quantity in enumerate(self.goal.quantities)}
-        claimed = terms.replace(self._lowering.formula(self.goal.expanded), self.measures.get)  # type: ignore[arg-type]
-        self.assumptions += self._lowering.facts()
+        lowered = [self._lowering.formula(self.goal.expanded), *self._lowering.facts()]
+        claimed, *facts = (terms.replace(formula, self.measures.get) for formula in lowered)  # type: ignore[arg-type]
+        self.assumptions += facts
         self.assumptions = [self._for_the_solver(self._polarity.completed(fact)) for fact in self.assumptions]
         self.violation = self._for_the_solver(self._polarity.completed(negate(claimed)))
 
@@ -110,11 +127,19 @@ class Formulation:
         case, n, setting, linear = self.case, self.goal.n, self.goal.setting, self.attempt.is_linear
         chance = self.attempt.chance()
         rows: list[list[Term]] = []
-        for i in range(1 if setting.valuations == "identical" else n):
+        if setting.by_bundles and case.m > bundles.MAX_ITEMS:
+            raise TooLarge(f"with a value for each bundle there may be {bundles.MAX_ITEMS} items at most")
+        for i in range(1 if "identical" in setting.classes else n):
             row: list[Term] = [f"v!{i + 1}_{j + 1}" for j in range(case.m)]
             row = trimming.row(case, i, row) if self.trimmed else row
             unit = rescaling.unit(case, i) if self.rescaled else list(range(case.m))
-            if setting.normalised and not linear:
+            if setting.by_bundles:
+                limit.check(40 * case.m**2 * 2**case.m)
+                row = [f"v!{i + 1}_{'.'.join(str(j + 1) for j in bundles.members(S))}" for S in bundles.masks(case.m)]
+                row[-1] = 1 if setting.normalised else row[-1]
+            elif setting.normalised and not setting.additive:
+                self.premises.append(eq(terms.greatest(row), 1))
+            elif setting.normalised and not linear:
                 solved = chance.choice(unit)
                 row[solved] = sub(1, add(*(row[j] for j in unit if j != solved)))
             elif setting.normalised:
@@ -122,28 +147,23 @@ class Formulation:
                 self.premises.append(lt(0, add(*row)) if ignores_scale(self.goal) else eq(add(*row), 1))
             rows.append(row)
         # nlsat assigns variables in the order of first mention, and does best with one agent's at a time.
-        for row in rows if linear else chance.sample(rows, len(rows)):
+        for row in () if setting.mixed else rows if linear else chance.sample(rows, len(rows)):
             free = [x for x in row if isinstance(x, str)]
             self.premises += [ge(x, 0) for x in (free if linear else chance.sample(free, len(free)))]
         self.premises += [ge(x, 0) for row in rows for x in row if not isinstance(x, str)]
         rows = rows * (n // len(rows))
-        self.premises += [self._class(rows), *sorting.premises(case)]
+        self.premises += [in_class(rows, setting, self.goal.m is None, ("level!1", "level!2")), *sorting.premises(case)]
         scales = rescaling.scales(rows) if self.rescaled else []
         return Valuation(rows, setting, scales, sorting.ranks(case), sorting.chains(case), limit)
-
-    def _class(self, rows: list[list[Term]]) -> Term:
-        setting = self.goal.setting
-        if setting.valuations == "ternary":
-            return all_of(any_of([eq(x, 0), eq(x, "level!1"), eq(x, "level!2")]) for row in rows for x in row)
-        return encodings.in_class(rows, setting, padded=self.goal.m is None)
 
     def _reductions(self) -> list[Term]:
         """What the reductions add, and what the case says of its optimal allocation and its support."""
         case, goal, v = self.case, self.goal, self.valuation
         facts = [*sorting.facts(v), *ordering.facts(goal, v), *favourites.facts(case, v)]
-        if case.optimal and not (goal.setting.egalitarian or goal.names_rival or self.rescaled):
+        if case.optimal and encodings.optimum_goes_by_items(goal.setting) and not (goal.names_rival or self.rescaled):
             for j, owner in enumerate(case.optimal):
-                facts += [v.no_worse(v.rows[owner][j], row[j]) for row in v.rows if row[j] != v.rows[owner][j]]
+                offers = [*(row[j] for row in v.rows), *[0] * goal.setting.partial]
+                facts += [v.no_worse(offers[owner], offer) for offer in offers if offer != offers[owner]]
         facts += leader.facts(case, self.grounder)
         if self.trimmed:
             facts += trimming.facts(case, v)
@@ -156,15 +176,21 @@ class Formulation:
     def _measure(self, slot: int, quantity: Quantity) -> Term:
         case, v = self.case, self.valuation
         if quantity == OPT and case.optimal:
-            return v.welfare(case.optimal)
+            return v.score(case.optimal)
         if quantity == self.goal.anchored and case.anchor:
             return self._measure_of_anchor(quantity, case.anchor)
         if quantity.kind == "exists":
             return False
         if quantity.kind == "holds":
             return self.grounder.holds(quantity.notion[0], [])
+        if quantity.kind == "amount":
+            self.assumptions.append(self.grounder.holds(not_left_out(quantity), []))
+            return self.grounder.amount(quantity.notion[0])
         variable = f"{quantity.kind}!{slot}"
-        self.assumptions += [ge(variable, 0), le(variable, add(*(x for row in v.rows for x in row)))]
+        if not v.setting.mixed:
+            self.assumptions.append(ge(variable, 0))
+        if not (v.setting.mixed or v.setting.nash):
+            self.assumptions.append(le(variable, add(*(v.own(i, range(v.m)) for i in range(v.n)))))
         return variable
 
     def _measure_of_anchor(self, quantity: Quantity, anchor: Owners) -> Term:
@@ -180,7 +206,7 @@ class Formulation:
             return negate(any_of(encodings.beats(v, atom.family, *pair) for atom in quantity.notions[1]))
         if leader.of(self.goal) is leader.Leader.IS_POOREST:
             return v.utilities(anchor)[0]
-        return grounder.satisfies(quantity.notions[1], anchor) if quantity.is_truth else v.welfare(anchor)
+        return grounder.satisfies(quantity.notions[1], anchor) if quantity.is_truth else v.score(anchor)
 
     def _fair_to_the_leader(self, notion: Notion, owners: Owners) -> Term:
         whole = tuple(atom for atom in notion if not is_per_agent(atom))
@@ -202,19 +228,19 @@ class Formulation:
             return self.grounder.is_content(self.goal.anchor_notion, anchor, slot) if anchor else True
         quantity = self.goal.quantities[slot]
         measure, notion = self.measures[quantity], quantity.notion
-        if quantity.is_truth:
+        if quantity.is_truth or quantity.is_closed:
             denies_it = (kind, quantity.kind) == ("bound", "exists")
             return negate(self.grounder.satisfies(notion, owners)) if denies_it else True
         is_relaxed = self.attempt.is_linear and any(atom.family == "nash" for atom in notion)
         if is_relaxed or (self.trimmed and kind != "bound"):
             return True
         if kind == "attained":
-            v.limit.check(20 * v.n**v.m)
-            return any_of(all_of([self._member(notion, A), eq(v.welfare(A), measure)]) for A in all_owners(v.n, v.m))
+            v.limit.check(20 * (v.n + v.setting.partial) ** v.m)
+            return any_of(all_of([self._member(notion, A), eq(v.score(A), measure)]) for A in v.allocations())
         if quantity.kind == "best":
-            extreme = implies(self._member(notion, owners), v.no_worse(measure, v.welfare(owners)))
+            extreme = implies(self._member(notion, owners), v.no_worse(measure, v.score(owners)))
         else:
-            extreme = implies(self._member(notion, owners), v.no_worse(v.welfare(owners), measure))
+            extreme = implies(self._member(notion, owners), v.no_worse(v.score(owners), measure))
         if self.trimmed and (bound := as_price_bound(self.goal.asked)):
             return trimming.weakened(extreme, bound, self.measures[OPT], self.measures[bound.price.fair_side])
         return extreme
@@ -250,4 +276,11 @@ class Formulation:
         return any_of([*more, encodings.dominates(v, encodings.worst_first(v, new), encodings.worst_first(v, old))])
 
     def values_at(self, point: dict[str, Fraction]) -> list[list[Fraction]]:
-        return [[max(Fraction(0), rational(x, point)) for x in row] for row in self.valuation.rows]
+        """A model that was irrational is only near the point, and may be just outside the values that there are."""
+        setting, known = self.goal.setting, defaultdict(Fraction, point)
+        rows = [[known[x] if isinstance(x, str) else rational(x, point) for x in row] for row in self.valuation.rows]
+        rows = rows if setting.mixed else [[max(Fraction(0), x) for x in row] for row in rows]
+        for row in rows if setting.by_bundles else ():
+            for smaller, larger in bundles.additions(self.case.m):
+                row[larger - 1] = max(row[larger - 1], row[smaller - 1] if smaller else Fraction(0))
+        return rows

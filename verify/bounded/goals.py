@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 from fair.allocation import Owners
 from fair.notions import Atom, Notion, notion_at, tells_apart
-from fair.setting import Setting
+from fair.roots import Root
+from fair.setting import OF_VALUES, Setting, Trait
 from symbolic import exact, terms
+from symbolic.language.conditions import assumption_of, constraint_of
 from symbolic.language.meanings import is_linear
 from symbolic.language.nodes import AGENT, ITEM
-from symbolic.terms import OPT, Quantity, Term
+from symbolic.terms import INFINITY, Op, Quantity, Term
 from verify.bounded.restating import restated
-from verify.statements import notions_in, without_prices
+from verify.statements import PriceBound, as_price_bound, notions_in, without_prices
 
 TOTAL_ORDERS = ("nash", "egalitarian", "leximin")
+# None of these depends on names, except through a formula, which is one of the goal's atoms.
+AGENTS_ALIKE_UNDER = (
+    *OF_VALUES, Trait.MIXED, Trait.PARTIAL, Trait.ASSUME, Trait.FEASIBLE, Trait.NON_ADDITIVE, Trait.NASH,
+)  # fmt: skip
+ITEMS_ALIKE_UNDER = (*AGENTS_ALIKE_UNDER, Trait.ENTITLEMENTS)
 
 
 @dataclass(frozen=True)
@@ -42,27 +50,38 @@ class Goal:
 
     @cached_property
     def expanded(self) -> Term:
-        return without_prices(self.asked, self.setting)
+        """Without prices. Each welfare in it stands for its score, which for Nash welfare is the n-th power."""
+        if not self.setting.nash:
+            return without_prices(self.asked, self.setting)
+        if (bound := as_price_bound(self.asked)) and (power := nth_power(bound.bound, self.n)) is not None:
+            return without_prices(PriceBound(bound.price, power, bound.strict).statement, self.setting)
+
+        def root(term: Term) -> Term | None:
+            is_welfare = isinstance(term, Quantity) and term.kind in ("best", "worst")
+            return Op("^", (term, Fraction(1, self.n))) if is_welfare else None
+
+        return terms.replace(without_prices(self.asked, self.setting), root)
 
     @cached_property
     def quantities(self) -> list[Quantity]:
         """From the statement as asked: multiplying a price out may lose one, as in price < 1."""
-        written = terms.quantities(self.asked)
-        return list(dict.fromkeys(part for q in written for part in ((OPT, q.fair_side) if q.is_price else (q,))))
+        return list(dict.fromkeys(part for quantity in terms.quantities(self.asked) for part in quantity.parts))
 
     @cached_property
     def atoms(self) -> Notion:
-        return tuple(dict.fromkeys(atom for notion in notions_in(self.asked) for atom in notion))
+        """With the conditions of the setting."""
+        notions = [*notions_in(self.asked), assumption_of(self.setting), constraint_of(self.setting)]
+        return tuple(dict.fromkeys(atom for notion in notions for atom in notion))
 
     @cached_property
     def agents_alike(self) -> bool:
         """Whether renaming the agents keeps the statement true or false."""
-        return not tells_apart(self.atoms, AGENT)
+        return not (tells_apart(self.atoms, AGENT) or self.setting.beyond(*AGENTS_ALIKE_UNDER))
 
     @cached_property
     def items_alike(self) -> bool:
         """The same for items, if the order that breaks ties in round-robin is renamed with them."""
-        return not tells_apart(self.atoms, ITEM)
+        return not (tells_apart(self.atoms, ITEM) or self.setting.beyond(*ITEMS_ALIKE_UNDER))
 
     @cached_property
     def anchored(self) -> Quantity | None:
@@ -84,19 +103,28 @@ class Goal:
 
     @cached_property
     def is_linear_but_for_notions(self) -> bool:
-        return all(map(_is_linear, terms.subterms(self.expanded)))
+        multiplies = self.setting.nash and any(quantity.kind in ("best", "worst") for quantity in self.quantities)
+        return not multiplies and all(map(_is_linear, terms.subterms(self.expanded)))
 
     @cached_property
     def nonlinear(self) -> bool:
-        return not (self.is_linear_but_for_notions and all(map(is_linear, self.atoms)))
+        return not (self.is_linear_but_for_notions and all(is_linear(atom, self.setting) for atom in self.atoms))
 
     def has(self, family: str) -> bool:
         return any(atom.family == family for atom in self.atoms)
 
     @cached_property
     def formulas(self) -> tuple[Atom, ...]:
-        """The notions that are not `fair`'s own."""
-        return tuple(atom for atom in self.atoms if atom.custom is not None)
+        """The notions that are known to the search by their definitions alone."""
+        return tuple(atom for atom in self.atoms if atom.custom is not None or atom.general)
+
+
+def nth_power(bound: Term, n: int) -> Term | None:
+    """Of a bound on a price, if it is a fraction or inf."""
+    found = exact.as_root(bound, n) if exact.is_constant(bound) else None
+    if isinstance(found, Root):
+        return found.radicand ** (n // found.degree)
+    return None if found is None else INFINITY if isinstance(found, float) else max(found, Fraction(0)) ** n
 
 
 def concludes_unbeaten(statement: Term) -> bool:

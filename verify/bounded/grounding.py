@@ -8,16 +8,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
-from fair.allocation import Owners
+from fair.allocation import Owners, is_admitted
 from fair.notions import Atom, Notion
 from symbolic import exact, terms
 from symbolic.language import nodes
+from symbolic.language.conditions import constraint_of
 from symbolic.language.meanings import is_per_agent, meaning_of
 from symbolic.language.nodes import Defined, Node
 from symbolic.terms import OPT, Term, add, all_of, any_of, implies, negate
-from verify.bounded import encodings, numbers
+from verify.bounded import any_price, encodings, numbers
 from verify.bounded.encodings import Valuation
 from verify.bounded.numbers import choose
 from verify.bounded.pruning import any_of_pruned
@@ -34,10 +37,17 @@ class TooLarge(ArithmeticError):
 
 
 class Grounder:
-    """A binder over more than `most_written_out` subsets or allocations becomes one of the `unknowns`."""
+    """A binder over more than `most_written_out` subsets or allocations becomes one of the `unknowns`.
 
-    def __init__(self, v: Valuation, most_written_out: float = math.inf) -> None:
-        self.v, self.most_written_out = v, most_written_out
+    Unless it is grounded `by_patterns`, anyprice adds to the `definitions`, which must be asserted too.
+    """
+
+    def __init__(
+        self, v: Valuation, most_written_out: float = math.inf, by_patterns: any_price.ByPatterns | None = None
+    ) -> None:
+        self.v, self.most_written_out, self.by_patterns = v, most_written_out, by_patterns
+        self.definitions: list[Term] = []
+        self._markets: dict[tuple[Any, ...], Term] = {}
         self.unknowns: list[Unknown] = []
         self._agents: Members = dict.fromkeys(range(1, v.n + 1), True)
         self._items: Members = dict.fromkeys(range(1, v.m + 1), True)
@@ -57,9 +67,14 @@ class Grounder:
         sized = [exact.substitute(argument, {"n": self.v.n, "m": self.v.m}) for argument in arguments]
         return self._defined(defined, [split_of(owners, self.v.n) for owners in allocations], sized, agent)
 
+    def amount(self, atom: Atom) -> Term:
+        """Of a closed formula that is a number."""
+        self._in_own_units = False
+        return self.number(meaning_of(atom)[0].body, {})
+
     def _defined(self, defined: Defined, splits: Sequence[Split], arguments: Sequence[Term], agent: int | None) -> Term:
         if defined.built_in and (owners := splits[0].owners) is not None:
-            lazy = self.v.n**self.v.m > self.most_written_out
+            lazy = (self.v.n + self.v.setting.partial) ** self.v.m > self.most_written_out
             if (encoded := encodings.by_hand(self.v, defined.name, owners, lazy)) is not None:
                 return encoded
         given: Variables = dict(zip(defined.allocations, splits, strict=True))
@@ -72,11 +87,15 @@ class Grounder:
         name, args = node.name, node.args
         if name in nodes.COMPARISONS:
             return self._comparison(name, args[0], args[1], given)
+        if name in nodes.FLAGS:
+            return nodes.flag_value(node, self.v.setting)
         match name:
             case "truth":
                 return bool(node.value)
-            case "chores":
-                return self.v.setting.chores
+            case "anyprice":
+                rest = self.members(args[1], given), self.members(args[2], given), self.number(args[3], given)
+                agents = self._single(args[0], given).items()
+                return all_of(implies(holds, self._any_price(i, *rest)) for i, holds in agents)
             case "and":
                 return all_of(self.truth(arg, given) for arg in args)
             case "or":
@@ -109,6 +128,21 @@ class Grounder:
         agents = self._single(args[1], given).items()
         return all_of(implies(holds, self._defined(node.value, [split], arguments, i)) for i, holds in agents)
 
+    def _any_price(self, agent: int, held: Members, items: Members, budget: Term) -> Term:
+        if (key := (agent, _frozen(held), _frozen(items), budget)) not in self._markets:
+            self.v.limit.check(60 * len(items) * 2 ** len(items))
+            own, better = self._worth(agent, held), []
+            for bundle in (bundle for size in range(len(items) + 1) for bundle in combinations(items, size)):
+                is_better = self.v.better(self._worth(agent, dict.fromkeys(bundle, True)), own)
+                better.append((bundle, all_of([*(items[g] for g in bundle), is_better])))
+            market = any_price.Market(items, better, budget)
+            if self.by_patterns is not None:
+                self._markets[key] = self.by_patterns(market)
+            else:
+                self._markets[key], definition = any_price.defined(market, f"market{len(self._markets)}")
+                self.definitions.append(definition)
+        return self._markets[key]
+
     def _comparison(self, name: str, left: Node, right: Node, given: Variables) -> Term:
         if name == "!=":
             return negate(self._comparison("==", left, right, given))
@@ -133,12 +167,14 @@ class Grounder:
             case "n" | "m":
                 return v.n if name == "n" else v.m
             case "w":
-                return terms.div(1, v.n)
+                weights, agents = v.setting.weights(v.n), self._single(args[0], given).items()
+                shares = ((holds, Fraction(weights[i - 1], sum(weights))) for i, holds in agents if i in self._agents)
+                return add(*(choose(holds, share, 0) for holds, share in shares))
             case "v":
                 items = self.members(args[1], given) if args[1].kind.shape == "set" else self._single(args[1], given)
-                return add(
-                    *(choose(holds, self._worth(i, items), 0) for i, holds in self._single(args[0], given).items())
-                )
+                agents = self._single(args[0], given).items()
+                worth = add(*(choose(holds, self._worth(i, items), 0) for i, holds in agents))
+                return terms.neg(worth) if node.value and v.setting.chores else worth
             case "len":
                 return add(*(choose(holds, 1, 0) for holds in self.members(args[0], given).values()))
             case "if":
@@ -153,9 +189,8 @@ class Grounder:
                 exists, value = self._found(name, args[0], given)
                 return choose(exists, value, self.number(args[1], given) if len(args) > 1 else 0)
             case "welfare":
-                each = self._utilities(given[args[0].value])
-                return v.worst_of(each) if v.setting.egalitarian else add(*each)
-            case "quantity" if node.value == OPT and not v.setting.egalitarian:
+                return v.welfare_at(v.score_of(self._utilities(given[args[0].value])))
+            case "quantity" if node.value == OPT and encodings.optimum_goes_by_items(v.setting):
                 return encodings.utilitarian_optimum(v)
             case "quantity":
                 return self.number(args[0], given)
@@ -167,10 +202,19 @@ class Grounder:
             return 0
         certain = [g - 1 for g, holds in items.items() if holds is True and g in self._items]
         uncertain = [(holds, g - 1) for g, holds in items.items() if holds is not True and g in self._items]
-        own = v.own(i, certain)
-        if uncertain:
-            own = add(own, *(choose(holds, v.rows[i][j], 0) for holds, j in uncertain))
+        if uncertain and v.setting.by_bundles:
+            own = self._looked_up(i, certain, uncertain)
+        else:
+            parts = [v.own(i, certain), *(choose(holds, v.rows[i][j], 0) for holds, j in uncertain)]
+            own = parts[0] if not uncertain else add(*parts) if v.setting.additive else terms.greatest(parts)
         return own if self._in_own_units or not v.scales else terms.mul(v.scales[i], own)
+
+    def _looked_up(self, i: int, certain: list[int], uncertain: list[tuple[Term, int]]) -> Term:
+        if not uncertain:
+            self.v.limit.check(10)
+            return self.v.own(i, certain)
+        (holds, j), *others = uncertain
+        return choose(holds, self._looked_up(i, [*certain, j], others), self._looked_up(i, certain, others))
 
     def _utilities(self, split: Split) -> list[Term]:
         return [self._worth(i, split.bundles.get(i, {})) for i in self._agents]
@@ -190,6 +234,9 @@ class Grounder:
             case "bundle":
                 bundles, holders = given[args[0].value].bundles, self._single(args[1], given).items()
                 return _union([_under(holds, bundles.get(k, {})) for k, holds in holders])
+            case "pool":
+                held = _union([{}, *given[args[0].value].bundles.values()])
+                return present({g: negate(held.get(g, False)) for g in self._items})
             case "set":
                 return _union([self._single(arg, given) for arg in args])
             case "setof":
@@ -213,8 +260,18 @@ class Grounder:
         if domain.name == "subsets":
             return Domain(self.members(domain.args[0], given), largest=nodes.largest_subset(loop))
         if not domain.args:
-            return Domain(self._items, self._agents, is_complete=True)
+            has_pool = self.v.setting.partial and not domain.value
+            return Domain(self._items, self._agents, is_complete=True, has_pool=has_pool)
         return Domain(self.members(domain.args[0], given), self.members(domain.args[1], given))
+
+    def _if_feasible(self, domain: Domain, candidate: tuple[Term, Any]) -> tuple[Term, Any]:
+        (holds, member), setting = candidate, self.v.setting
+        if not (domain.is_complete and setting.constrained):
+            return candidate
+        if member.owners is not None:
+            return all_of([holds, is_admitted(setting, self.v.n, member.owners)]), member
+        feasible = (self._defined(meaning_of(atom)[0], [member], (), None) for atom in constraint_of(setting))
+        return all_of([holds, *feasible]), member
 
     def _candidates(self, loop: Node, given: Variables, once: bool) -> Iterator[tuple[Term, Any]]:
         """Each member that the domain of a `for` may have, after the condition under which it does."""
@@ -223,7 +280,7 @@ class Grounder:
         domain = self._domain(loop, given)
         if domain.size > _MAX_WRITTEN_OUT:
             raise TooLarge(f"a binder over {domain.size:,} members cannot be written out")
-        return (domain.member(choice, once) for choice in domain.choices())
+        return (self._if_feasible(domain, domain.member(choice, once)) for choice in domain.choices())
 
     def _turns(self, loop: Node, given: Variables) -> Iterator[tuple[Term, Node, Variables]]:
         """Each turn of a `for` and of those inside it, once: whether it is taken, the body, and the variables."""
@@ -259,7 +316,7 @@ class Grounder:
 
     def _at(self, binder: str, loop: Node, given: Variables, holds: Term, member: Any) -> Found:
         inside = {**given, loop.value: member}
-        if (taken := all_of([holds, self.truth(loop.args[1], inside)])) is False:
+        if holds is False or (taken := all_of([holds, self.truth(loop.args[1], inside)])) is False:
             return Found(False)
         exists, value = self._found(binder, loop.args[2], inside)
         return Found(all_of([taken, exists]), value)
@@ -275,6 +332,7 @@ class Grounder:
         number, (_, keep, inner) = len(self.unknowns), loop.args
         is_extreme = binder in ("least", "greatest")
         surely = is_extreme and domain.is_never_empty and nodes.is_truth(keep, True) and inner.name != "for"
+        surely = surely and not (domain.is_complete and self.v.setting.constrained)
         found = Found(surely or f"is!found{number}", f"{binder}!{number}" if is_extreme else 0)
         self.unknowns.append(Unknown(binder, loop, used, domain, found, self._in_own_units))
         return found
@@ -293,7 +351,7 @@ class Grounder:
 
     def _at_member(self, unknown: Unknown, candidate: tuple[Term, Any]) -> Found:
         self._in_own_units = unknown.in_own_units
-        return self._at(unknown.binder, unknown.loop, unknown.given, *candidate)
+        return self._at(unknown.binder, unknown.loop, unknown.given, *self._if_feasible(unknown.domain, candidate))
 
 
 def _no_better(binder: str, one: Term, other: Term) -> Term:

@@ -7,11 +7,10 @@ encodings, and z3 shows that the conditions cover the whole range.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
-from fair.allocation import Owners, all_owners, bundles_of, totals
+from fair.allocation import Owners, bundles_of, gains_in, totals
 from fair.instance import Instance
 from fair.notions import Notion
 from fair.predicates import beats
@@ -20,10 +19,13 @@ from symbolic import exact, terms
 from symbolic.bridge import tidy
 from symbolic.display import show
 from symbolic.families import Rows
+from symbolic.language.conditions import assumption_of
 from symbolic.language.meanings import domain_atom
-from symbolic.terms import INFINITY, OPT, Op, Quantity, Term, all_of, any_of, negate
-from verify.bounded import encodings
+from symbolic.terms import INFINITY, Op, Quantity, Term, all_of, any_of, negate
+from verify.bounded import any_price, encodings
+from verify.bounded.classes import in_class
 from verify.bounded.grounding import Grounder
+from verify.bounded.restating import not_left_out
 from verify.solver.arithmetic import Decision, prove
 from verify.solver.limits import Approach, approaches, confirmed_limit
 from verify.solver.script import Query
@@ -56,9 +58,10 @@ class OneSidedLimit(NamedTuple):
 class Parametric:
     def __init__(self, rows: Rows, where: Term, setting: Setting, allocations: Mapping[str, Owners]) -> None:
         self.rows, self.where, self.setting, self.allocations = rows, where, setting, allocations
-        self.sums = [tidy(terms.add(*row)) if setting.normalised else 1 for row in rows]
+        unscaled = encodings.Valuation(rows, setting)
+        self.sums = [tidy(unscaled.own(i, range(unscaled.m))) if setting.normalised else 1 for i in range(len(rows))]
         self.v = encodings.Valuation(rows, setting, [terms.div(1, total) for total in self.sums])
-        self.grounder = Grounder(self.v)
+        self.grounder = Grounder(self.v, by_patterns=self._any_price)
         self.queries: list[Query] = []
         self._decided: dict[tuple[Term, Term], Decision] = {}
         self._pieces: dict[Quantity, list[Piece]] = {}
@@ -72,20 +75,34 @@ class Parametric:
 
     def validity(self) -> Decision:
         """Whether every point of the range gives an instance of the setting."""
-        cells = [terms.ge(cell, 0) for row in self.rows for cell in row]
-        scaled = [[self.v.common(i, [j]) for j in range(self.v.m)] for i in range(self.v.n)]
+        # A mixed value must still have a value.
+        cells = [terms.ge(cell, cell if self.setting.mixed else 0) for row in self.rows for cell in row]
+        scaled = [[terms.mul(scale, x) for x in row] for scale, row in zip(self.v.scales, self.rows, strict=True)]
         # Not all_of, which may fold a cell away, and with it a division by zero.
         valid = Op("and", (True, *cells, *(terms.gt(total, 0) for total in self.sums)))
-        first = self.prove(valid, "the values are non-negative and can be scaled")
-        return (
-            self.prove(encodings.in_class(scaled, self.setting), "the values are in the class")
-            if first.proved
-            else first
-        )
+        decision = self.prove(valid, "the values are non-negative and can be scaled")
+        if decision.proved:
+            decision = self.prove(in_class(scaled, self.setting), "the values are in the class")
+        if decision.proved and next(self.v.allocations(), None) is None:
+            decision = self.prove(False, "an allocation is feasible")
+        for atom in assumption_of(self.setting) if decision.proved else ():
+            decision = self.prove(self.grounder.holds(atom, []), "the values meet the assumption")
+        return decision
+
+    def _any_price(self, market: any_price.Market) -> Term:
+        patterns: dict[Term, bool] = {}
+        while not (gap := self.prove(any_of(patterns), "the patterns of better bundles cover the range")).proved:
+            if gap.status != "refuted" or len(patterns) > MAX_PIECES:
+                raise Undecided("z3 could not cover the range with patterns of better bundles")
+            same, answer = any_price.pattern_at(market, {**self.sample(), **gap.point})
+            if same in patterns:
+                raise Undecided("z3 could not cover the range with patterns of better bundles")
+            patterns[same] = answer
+        return any_of(same for same, answer in patterns.items() if answer)
 
     def at(self, point: Point) -> Measurer:
         values = [[exact.rational(cell, point) for cell in row] for row in self.rows]
-        return Measurer(Instance.of(values, replace(self.setting, valuations="additive")), self.allocations)
+        return Measurer(Instance.of(values, self.setting.unrestricted), self.allocations)
 
     def sample(self) -> Point:
         found = self.prove(False, "the range is empty")
@@ -100,7 +117,7 @@ class Parametric:
 
     def _cover(self, quantity: Quantity) -> list[Piece]:
         self._require_defined(quantity)
-        if quantity.is_truth or quantity.kind in ("utility", "value"):
+        if quantity.is_truth or quantity.kind in ("utility", "value", "amount"):
             return [Piece(True, self._direct(quantity))]
         found: list[Piece] = []
         while len(found) <= MAX_PIECES:
@@ -117,7 +134,7 @@ class Parametric:
     def _require_defined(self, quantity: Quantity) -> None:
         named = [self.allocations[name] for name in quantity.allocations]
         for domain in filter(None, (domain_atom(atom) for notion in quantity.notions for atom in notion)):
-            given = [named] if named or quantity.kind == "holds" else ([A] for A in all_owners(self.v.n, self.v.m))
+            given = [named] if named or quantity.is_closed else ([A] for A in self.v.allocations())
             everywhere = all_of(self.grounder.holds(domain, allocations) for allocations in given)
             if not self.prove(everywhere, "the definition has a value").proved:
                 raise Undecided(f"{show(quantity)} is not shown to have a value on the whole range")
@@ -129,13 +146,17 @@ class Parametric:
             if not self.prove(all_of(has_values), "the range has fair allocations").proved:
                 raise Undecided("part of the range may have no fair allocation")
             return self.grounder.holds(quantity.notion[0], named)
+        if quantity.kind == "amount":
+            if not self.prove(self.grounder.holds(not_left_out(quantity), []), "the range has fair allocations").proved:
+                raise Undecided("part of the range may have no fair allocation")
+            return self.grounder.amount(quantity.notion[0])
         if quantity.kind == "satisfies":
             return self.grounder.satisfies(quantity.notion, named[0])
         if quantity.kind == "beats":
             return all_of(encodings.beats(v, atom.family, *map(v.utilities, named)) for atom in quantity.notion)
         if not quantity.is_truth:
             return v.common(quantity.agents[0], bundles_of(named[0], v.n)[quantity.agents[-1]])
-        each = ([self.grounder.satisfies(P, owners) for P in quantity.notions] for owners in all_owners(v.n, v.m))
+        each = ([self.grounder.satisfies(P, owners) for P in quantity.notions] for owners in v.allocations())
         return (
             any_of(fair for (fair,) in each) if quantity.kind == "exists" else all_of(terms.implies(*p) for p in each)
         )
@@ -144,31 +165,32 @@ class Parametric:
         v, measurer = self.v, self.at(point)
         chosen = measurer.owners(quantity)
         if chosen is None:
-            return Piece(all_of(self._unfair(quantity.notion, A, None, measurer) for A in all_owners(v.n, v.m)), None)
-        value = v.welfare(chosen)
+            return Piece(all_of(self._unfair(quantity.notion, A, None, measurer) for A in v.allocations()), None)
+        value = v.score(chosen)
         parts: list[Term] = []
         if self.setting.egalitarian:
-            gains = totals(measurer.judge.gains, chosen)
+            gains = gains_in(measurer.instance, chosen)
             value = v.utilities(chosen)[gains.index(min(gains))]
             parts += [v.no_worse(utility, value) for utility in v.utilities(chosen)]
         if quantity.kind == "welfare":
-            return Piece(all_of(parts), value)
+            return Piece(all_of(parts), v.welfare_at(value))
         parts.append(self.grounder.satisfies(quantity.notion, chosen))
-        for other in all_owners(v.n, v.m):
-            sides = (value, v.welfare(other))
+        for other in v.allocations():
+            sides = (value, v.score(other))
             harmless = v.no_worse(*(sides if quantity.kind == "best" else sides[::-1]))
             if v.n**v.m <= _THOROUGH or not exact.holds(harmless, point):
                 harmless = any_of([harmless, self._unfair(quantity.notion, other, chosen, measurer)])
             parts.append(harmless)
-        return Piece(all_of(dict.fromkeys(parts)), value)
+        return Piece(all_of(dict.fromkeys(parts)), v.welfare_at(value))
 
     def _unfair(self, notion: Notion, owners: Owners, fair: Owners | None, measurer: Measurer) -> Term:
         """A condition under which an allocation is unfair; true at the sample if it is unfair there."""
-        v, gains, reasons = self.v, measurer.judge.gains, []
+        v, reasons = self.v, []
         for atom in notion:
             if not atom.definition.compares_rivals:
                 reasons.append(negate(self.grounder.satisfies((atom,), owners)))
             elif complaint := measurer.judge.complaint(owners, (atom,)):
+                gains = measurer.judge.gains
                 rival = (
                     fair
                     if fair and beats(atom.family, totals(gains, fair), totals(gains, owners))
@@ -180,6 +202,7 @@ class Parametric:
 
     def condition(self, assertion: Term) -> Term:
         """The assertion as a formula in the parameters. It is false where one of its quantities has no value."""
+        assertion = self._on_this_size(assertion)
         expanded = without_prices(assertion, self.setting)
         needed = list(dict.fromkeys(q.fair_side if q.is_price else q for q in terms.quantities(assertion)))
         needed += [quantity for quantity in terms.quantities(expanded) if quantity not in needed]
@@ -189,6 +212,10 @@ class Parametric:
             if None not in values.values():
                 options.append(all_of([*(piece.condition for piece in chosen), terms.replace(expanded, values.get)]))
         return any_of(options)
+
+    def _on_this_size(self, term: Term) -> Term:
+        plain = terms.without_sup(term)
+        return plain if plain == term else exact.substitute(plain, {"n": self.v.n, "m": self.v.m})
 
     def approaches(self, variable: str, point: Term) -> list[Approach]:
         def decide(claim: Term, where: Term) -> Decision:
@@ -208,11 +235,14 @@ class Parametric:
     def limit(self, quantity: Quantity, variable: str, point: Term, approach: Approach) -> OneSidedLimit:
         if not approach.certain:
             raise Undecided(f"it is not known whether the range reaches the limit {approach.words}")
-        needed = (OPT, quantity.fair_side) if quantity.is_price else (quantity,)
+        needed = quantity.parts
         formulas = {q: formula for q in needed if (formula := self.formula_on(q, approach.near)) is not None}
         if len(formulas) < len(needed):
             return OneSidedLimit(None, formulas)
-        whole = price_formula(quantity, self.setting, formulas) if quantity.is_price else formulas[quantity]
+        if quantity.is_price:
+            whole = price_formula(quantity, self.setting, formulas)
+        else:
+            whole = exact.substitute(self._on_this_size(quantity), formulas)
         return OneSidedLimit(confirmed_limit(whole, variable, point, approach.side), formulas)
 
 

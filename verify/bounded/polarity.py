@@ -17,10 +17,11 @@ class Polarity:
     def __init__(self, grounder: Grounder) -> None:
         self.grounder = grounder
         self._pushed: set[tuple[str, int]] = set()
+        self._defined = 0
 
     def completed(self, assertion: Term) -> Term:
-        """The assertion, with the witnesses that it newly calls for."""
-        if not self.grounder.unknowns:
+        """The assertion, with the witnesses and definitions that it newly calls for."""
+        if not self.grounder.unknowns and not self.grounder.definitions:
             return assertion
         self._push(assertion, UP)
         return all_of([assertion, *self._new_witnesses()])
@@ -41,6 +42,10 @@ class Polarity:
         added: list[Term] = []
         while True:
             before = len(added)
+            for definition in self.grounder.definitions[self._defined :]:
+                self._push(definition, UP)
+                added.append(definition)
+            self._defined = len(self.grounder.definitions)
             # The list grows as witnesses bring in the unknowns inside them.
             for number, unknown in enumerate(self.grounder.unknowns):
                 (exists, value), better = unknown.found, DOWN if unknown.binder == "least" else UP

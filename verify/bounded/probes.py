@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import cycle, islice, product
 
-from fair.allocation import Owners
+from fair.allocation import Owners, is_admitted
 from fair.instance import Instance
 from fair.notions import Notion
 from fair.setting import Setting
@@ -54,11 +54,12 @@ def probe(
         above = exact.rational_between(bound.bound, add(bound.bound, Fraction(1, 10**6)))
         statement = PriceBound(bound.price, above).statement
     goal = Goal(statement, setting, *size)
-    chosen = list(dict.fromkeys(_likely_cases(goal, size[1])))[: 4 * depth]
+    likely = dict.fromkeys(_likely_cases(goal, size[1]))
+    chosen = [case for case in likely if all(is_admitted(setting, goal.n, A) for A in (case.optimal, case.anchor) if A)]
     # The other cases of an implication are slow to rule out, while those of a price mostly fall at once.
     is_implication = goal.anchored is not None and goal.anchored.kind == "implies"
     context, for_one = fresh_context(), depth * (0.05 + size[0] * size[1] / 750) * (1 if is_implication else 3)
-    for case in chosen:
+    for case in chosen[: 4 * depth]:
         with meter.part(for_one) as part:
             outcome = search_within(case, Ration(part, context), _Guessed)
         if outcome.instance is not None:

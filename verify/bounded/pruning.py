@@ -71,5 +71,5 @@ def _implies(one: _Slack, other: _Slack, v: Valuation) -> bool:
     if one.strict != other.strict or len(changed) != 2:
         return False
     (y, lost), (x, gained) = changed
-    runs = ([v.rows[0][j] for j in chain] for chain in v.chains)
+    runs = ([v.singles[0][j] for j in chain] for chain in v.chains)
     return gained == -lost and any(x in run and y in run[run.index(x) :] for run in runs)

@@ -23,13 +23,15 @@ from symbolic.terms import Op, Quantity, Term
 @lru_cache(maxsize=1024)
 def restated(statement: Term, setting: Setting) -> Term:
     if not isinstance(statement, Quantity) or statement.kind != "holds":
-        return statement
+        return terms.without_sup(statement)
     (closed,), *needed = statement.notions
     defined, _ = meaning_of(closed)
     body = defined.body
     if needed:
         return replace(statement, notions=((_anonymous(_unless_left_out(body), ()),), *needed))
-    if body.name not in ("all", "any") or body.args[0].args[0].name != "allocations" or body.args[0].args[0].args:
+    if body.name not in ("all", "any"):
+        return statement
+    if (domain := body.args[0].args[0]).name != "allocations" or domain.args or (domain.value and setting.partial):
         return statement
     name, (_, keep, inner) = body.args[0].value, body.args[0].args
     inner = condition(body.name, inner) if inner.name == "for" else inner
@@ -53,10 +55,19 @@ def _anonymous(body: Node, allocations: tuple[str, ...], per_agent: bool = False
 
 def _unless_left_out(body: Node) -> Node:
     """True of an instance that lacks an allocation whose `best` or `worst` the condition speaks of."""
+    return condition("or", *(condition("not", exists) for exists in _existences(body)), body)
+
+
+def not_left_out(amount: Quantity) -> Atom:
+    """That the instance has each allocation whose `best` or `worst` the amount speaks of."""
+    return _anonymous(both(*_existences(meaning_of(amount.notion[0])[0].body)), ())
+
+
+def _existences(body: Node) -> list[Node]:
     measured = (node for node in body.walk() if node.name == "quantity" and not node.value.is_truth)
     loops = {node.value.notion: next(part for part in node.walk() if part.name == "for") for node in measured}
     fair = (nodes.clause(loop.value, nodes.ALLOCATIONS, loop.args[1], nodes.TRUE) for loop in loops.values())
-    return condition("or", *(condition("not", condition("any", loop)) for loop in fair), body)
+    return [condition("any", loop) for loop in fair]
 
 
 def _atoms(test: Node, name: str) -> Notion:

@@ -100,7 +100,7 @@ def _in_setting(instance: Instance, case: Case) -> Instance | None:
 def _variants(model: Model) -> Iterator[Instance]:
     """A nonlinear model may be irrational, or have ties that hide the anchor. Nearby instances have neither fault."""
     yield model.instance
-    if model.anchor and not model.formulation.attempt.is_linear:
+    if model.anchor and not (model.formulation.attempt.is_linear or model.instance.setting.by_bundles):
         for shift in (Fraction(1, 10**6), Fraction(1, 10**15)):
             yield Instance.of(favouring(model.instance.values, model.anchor, shift), model.instance.setting)
 
@@ -108,6 +108,6 @@ def _variants(model: Model) -> Iterator[Instance]:
 def favouring(rows: Rows, owners: Sequence[int], shift: Fraction) -> list[list[Fraction]]:
     """Values under which each agent likes her own bundle a little more."""
     return [
-        [x + shift * (x or 1) * (owner == i) for x, owner in zip(row, owners, strict=True)]
+        [x + shift * (abs(Fraction(x)) or 1) * (owner == i) for x, owner in zip(row, owners, strict=True)]
         for i, row in enumerate(rows)
     ]

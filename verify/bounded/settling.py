@@ -6,16 +6,18 @@ import threading
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
-from fair.allocation import all_owners
+from fair.allocation import admitted
 from fair.errors import InputError
 from fair.instance import Instance
 from fair.notions import Atom
 from fair.predicates import Judge
+from fair.setting import Setting
 from symbolic import terms
 from symbolic.display import show
 from symbolic.language.applied import Applied
+from symbolic.language.conditions import constraint_of
 from symbolic.language.meanings import domain_atom, meaning_of
 from symbolic.terms import Quantity
 from verify.bounded.cases import split
@@ -60,14 +62,21 @@ def settle(engine: Engine, goal: Goal, patience: Patience = UNTIL_TIME_IS_UP, fi
 
 def _doubt_of_definedness(engine: Engine, goal: Goal, patience: Patience) -> str:
     """Grounding gives some value to the min of nothing, so each formula must first be shown never to need that."""
-    for quantity in terms.quantities(goal.statement):
+    if (
+        any(map(domain_atom, constraint_of(goal.setting)))
+        and (size := (goal.setting, goal.n, goal.m)) not in engine.memo
+    ):
+        if isinstance(tried := engine.call(_try_the_constraint, *size, seconds=patience.seconds), Failure):
+            return f"feasible was not shown to have a value everywhere: {tried.reason}"
+        engine.memo[size] = True
+    for quantity in terms.quantities(terms.without_sup(goal.statement)):
         for atom in (atom for notion in quantity.notions for atom in notion):
             if (domain := domain_atom(atom)) is None:
                 continue
             is_closed = not meaning_of(atom)[0].allocations
             everywhere = Quantity("implies", ((), (domain,)))
             if is_closed:
-                everywhere = replace(quantity, notions=((domain,), *quantity.notions[1:]))
+                everywhere = replace(quantity, kind="holds", notions=((domain,), *quantity.notions[1:]))
             needed = replace(goal, statement=everywhere)
             outcome = engine.memo.get(needed) or _close_cases(engine, needed, patience, "")
             if outcome.broken is not None:
@@ -79,10 +88,16 @@ def _doubt_of_definedness(engine: Engine, goal: Goal, patience: Patience) -> str
     return ""
 
 
+def _try_the_constraint(setting: Setting, n: int, m: int) -> None:
+    deque(admitted(setting, n, m), maxlen=0)
+
+
 def _raise_the_slip(atom: Atom, instance: Instance) -> None:
     assert isinstance(atom.custom, Applied)
     judge = Judge(instance)
-    for allocations in ([A] for A in all_owners(instance.n, instance.m)) if atom.custom.defined.allocations else [[]]:
+    for allocations in (
+        ([A] for A in admitted(instance.setting, instance.n, instance.m)) if atom.custom.defined.allocations else [[]]
+    ):
         atom.custom.holds(judge, *allocations)
 
 
@@ -144,7 +159,7 @@ def _close_cases(engine: Engine, goal: Goal, patience: Patience, first: str) -> 
 def _key(case: Case) -> dict[str, object]:
     """Two files may mean two things by one name, so the definitions are part of it."""
     goal = case.goal
-    key = {"statement": show(goal.statement), "setting": asdict(goal.setting), "size": [goal.n, goal.m]}
+    key = {"statement": show(goal.statement), "setting": goal.setting.as_table(), "size": [goal.n, goal.m]}
     return {**key, "case": case.label, "definitions": [meaning_of(atom)[0].fingerprint for atom in goal.atoms]}
 
 

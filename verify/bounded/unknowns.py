@@ -22,7 +22,7 @@ Members = dict[int, Term]
 
 
 class Split(NamedTuple):
-    """An allocation. It has `owners` if it gives all items to the agents in a known way."""
+    """An allocation. It has `owners` if it is one of the setting's own, and known."""
 
     bundles: dict[int, Members]
     owners: Owners | None = None
@@ -48,10 +48,12 @@ class Domain:
     # The filter passes no subset with more members than this.
     largest: int | None = None
     is_complete: bool = False
+    # Whether an item may also go to nobody, which is then the last option.
+    has_pool: bool = False
 
     @property
     def options(self) -> int:
-        return 2 if self.holders is None else max(1, len(self.holders))
+        return 2 if self.holders is None else max(1, len(self.holders) + self.has_pool)
 
     @property
     def size(self) -> int:

@@ -6,7 +6,7 @@ import contextlib
 import os
 import random
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -50,7 +50,7 @@ def hunt(
     from fair import strategies
 
     sizes = [(counts.low, counts.high or counts.low) for counts in (agents, items)]
-    instances = strategies.instances(*sizes, **asdict(setting))
+    instances = strategies.instances(*sizes, **setting.keywords())
 
     def with_start(instance: Instance) -> st.SearchStrategy[tuple[Instance, Allocation]]:
         return st.tuples(st.just(instance), strategies.allocations(instance) if starts else st.just(_trivial(instance)))
@@ -75,7 +75,7 @@ def hunt(
         verbosity=hypothesis.Verbosity.quiet,
     )
     # An algorithm that uses chance may not fail twice on one instance. The failure that was seen still counts.
-    with contextlib.suppress(hypothesis.errors.NoSuchExample, hypothesis.errors.Flaky):
+    with contextlib.suppress(hypothesis.errors.NoSuchExample, hypothesis.errors.Flaky, hypothesis.errors.Unsatisfiable):
         hypothesis.find(instances.flatmap(with_start), fails, settings=settings, random=random.Random(seed))
     if failures and not starts and (instance := failures[-1].instance):
         shrink(instance, lambda smaller: fails((smaller, _trivial(smaller))), items.low)

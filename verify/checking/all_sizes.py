@@ -60,8 +60,8 @@ def extrapolate(witness: Witness, examined: list[Examined], setting: Setting, wa
         result.validity[fixed] = check_every_size(
             witness.family, dict(fixed), witness.limit.variable, counts[0], setting
         )
-    named = {} if setting.egalitarian else _named_welfares(witness, pairs, result)
-    for quantity in wanted:
+    named = _named_welfares(witness, pairs, result) if setting.welfare == "utilitarian" else {}
+    for quantity in (quantity for quantity in wanted if quantity.kind != "sup"):
         parts = price_parts(quantity, setting) if quantity.is_price else (quantity,)
         forms = [_closed_form(witness, pairs, named, part, below=k == 0) for k, part in enumerate(parts)]
         if None in forms:

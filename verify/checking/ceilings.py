@@ -38,7 +38,8 @@ def named_sizes(context: Context, bound: Term) -> set[str]:
 def _proved_bound(proof: GoalProof, price: Quantity) -> Term | None:
     """No price is above the strong price."""
     proved = as_price_bound(proof.goal.statement)
-    return proved.bound if proved and proved.price in (price, Quantity("strong_price", price.notions)) else None
+    above = Quantity("strong_price", price.notions) if price.is_price else price
+    return proved.bound if proved and proved.price in (price, above) else None
 
 
 def ceiling_below(

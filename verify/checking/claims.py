@@ -73,7 +73,7 @@ def _reconciled(context: Context, obligation: Obligation, part: Part, upper_boun
         return part
     bound, price = bound_and_price(obligation)
     ceiling = contradiction(context, price, bound, upper_bounds)
-    vacuity = Vacuity(price)
+    vacuity = Vacuity(price, context.claim.setting)
     for size in ceiling.sizes if ceiling else ():
         vacuity.look_at(context, size)
     if ceiling is None or vacuity.doubt:

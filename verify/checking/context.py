@@ -38,7 +38,8 @@ class Context:
 
     def items(self, n: int, nonlinear: bool) -> list[int]:
         """The sizes that were asked for; where the scope has no end, those that the effort allows."""
-        most = self.effort.most_items(n, nonlinear)
+        setting = self.claim.setting
+        most = self.effort.most_items(n + setting.partial, nonlinear or setting.by_bundles)
         if self.is_asked_for(n):
             return list(self.scope.items.up_to(self.claim.reach.get(self.effort.name, most)))
         first = self.scope.items.low
@@ -50,7 +51,8 @@ class Context:
 
     def covers_scope(self, sizes: Iterable[Size]) -> bool:
         done, items = set(sizes), self.scope.items
-        return self.scope.agents.high is not None and all(
+        is_finite = self.scope.agents.high is not None and not self.claim.setting.any_entitlements
+        return is_finite and all(
             (n, None) in done or (items.high is not None and all((n, m) in done for m in items.up_to(0)))
             for n in self.agents
         )

@@ -12,7 +12,7 @@ from symbolic import closed_forms, exact, terms
 from symbolic.as_sympy import NoClosedForm
 from symbolic.families import Block, Family, NotWhole, Size, Span, whole_number
 from symbolic.terms import Op, Term
-from verify.bounded.encodings import in_class
+from verify.bounded.classes import in_class
 from verify.checking.members import Checked
 from verify.claims.witnesses import size_text
 from verify.solver.arithmetic import prove
@@ -116,16 +116,16 @@ def _requirements(family: Family, fixed: Size, setting: Setting) -> Iterator[tup
                 terms.all_of([terms.le(s.first, s.last), terms.gt(_at(v, s.last), 0)]) for s, v in row if s.step == 1
             )
             yield f"agent {i} values nothing", terms.any_of([*firsts, *lasts]), True, False
-    if setting.valuations != "additive":
+    if setting.classes:
         yield from _class_requirements(rows, m, setting)
 
 
 def _class_requirements(
     rows: list[list[tuple[Span, Term]]], m: Term, setting: Setting
 ) -> Iterator[tuple[str, Term, Term, bool]]:
-    # Only these two classes compare one agent's scaled values with another's.
-    scales = setting.normalised and setting.valuations in ("identical", "ternary")
-    columns = _COLUMNS[: {"ternary": 3, "binary": 2}.get(setting.valuations, 1)]
+    # Only these classes compare one agent's scaled values with another's.
+    scales = setting.normalised and bool(setting.classes & {"identical", "bivalued", "ternary"})
+    columns = _COLUMNS[: max({"ternary": 3, "bivalued": 3, "binary": 2}.get(name, 1) for name in setting.classes)]
     meaning = [_has(Span(1, m), j) for j in columns]
     cells: list[list[Term]] = []
     for i, row in enumerate(rows, 1):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 
 from symbolic.language.applied import Applied
+from symbolic.language.conditions import assumption_of, constraint_of
 from symbolic.terms import Term
 from verify.checking.context import Context
 from verify.scope import MAX_AGENTS, is_searchable
@@ -22,7 +23,8 @@ Attempt = Callable[[int, int, float], float | None]
 def go_further(context: Context, statement: Term, proved: Collection[Size], attempt: Attempt) -> None:
     """`proved` grows as the attempts succeed."""
     scope, left = context.scope, context.effort.further
-    formulas = [a.custom for notion in notions_in(statement) for a in notion if isinstance(a.custom, Applied)]
+    notions = [*notions_in(statement), assumption_of(context.claim.setting), constraint_of(context.claim.setting)]
+    formulas = [a.custom for notion in notions for a in notion if isinstance(a.custom, Applied)]
 
     def next_size(n: int) -> int | None:
         m = max((m + 1 for k, m in proved if k == n and m is not None), default=scope.items.low)

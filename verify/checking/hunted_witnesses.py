@@ -24,8 +24,10 @@ from verify.hunt.outcome import summary
 from verify.hunt.sources import DATA_KEYS, Source
 from verify.hunt.tracking import Record
 from verify.results import Hunted
+from verify.run.worker import Failure
 from verify.scope import Counts, Scope
-from verify.statements import PriceBound
+from verify.statements import Measurer, PriceBound
+from verify.text import values_as_text
 
 # The seconds of work that go before the solver's search.
 _BRIEF = 0.6
@@ -61,9 +63,11 @@ class WitnessHunt:
         if self.record.catch is None:
             return None
         instance, _, seen = self.record.catch
-        assert seen.price is not None
+        value = seen.price if self.price.is_price else self.context.engine.call(_measured, instance, self.price)
+        if value is None or isinstance(value, Failure):
+            return None
         how = "on an instance found by search" + (f", derived from {seen.origin}" if seen.origin else "")
-        return Reach(self.price, *seen.size, seen.price, how, values=instance.values, found=_as_witness(instance))
+        return Reach(self.price, *seen.size, value, how, values=instance.values, found=_as_witness(instance))
 
     def _family(self) -> Reach | None:
         near = {seen.origin for seen in self.record.best.values() if seen.nearness >= _NEAR}
@@ -90,7 +94,13 @@ class WitnessHunt:
                 yield replace(reach, how=f"{reach.how}, on the family of {source.credit}", found=table)
 
 
+def _measured(instance: Instance, quantity: Quantity) -> Term | None:
+    return Measurer(instance).value(quantity)
+
+
 def _as_witness(instance: Instance) -> dict[str, Any]:
+    if instance.setting.by_bundles:
+        return {"values": values_as_text(instance.values, instance.setting)}
     runs = [(column, len(list(run))) for column, run in groupby(zip(*instance.values, strict=True))]
     rows = zip(*(column for column, _ in runs), strict=True)
     return {"values": [list(map(show, row)) for row in rows], "copies": [count for _, count in runs]}

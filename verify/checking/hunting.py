@@ -96,5 +96,8 @@ def with_first_bound(engine: Engine, task: Supremum, work: float | None) -> Supr
     nearest = max(record.best.values(), key=lambda seen: seen.nearness, default=None)
     if nearest is None:
         return task
-    example = engine.call(Examiner(price, task.setting).instance, quarry.rows_of(nearest.sketch))
+    instance = engine.call(quarry.instance_of, nearest.sketch)
+    if instance is None or isinstance(instance, Failure):
+        return task
+    example = engine.call(Examiner(price, task.setting).instance, instance.values)
     return task if isinstance(example, Failure) else task.shown_by(example)

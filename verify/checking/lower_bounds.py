@@ -7,21 +7,24 @@ from fractions import Fraction
 from itertools import islice
 
 from fair.numbers import decimal_text
+from fair.setting import in_proportion
 from symbolic import exact, terms
 from symbolic.display import show
+from symbolic.exact import as_term
 from symbolic.terms import Quantity, Term
-from verify.bounded.suprema.examples import Examiner, as_term
+from verify.bounded.suprema.examples import NO_VALUE, Examiner
 from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.checking.ceilings import Ceiling, Group, ceiling_below, named_sizes
 from verify.checking.context import Context
 from verify.checking.hunted_witnesses import WitnessHunt
 from verify.checking.reaches import Reach, bound_and_price
 from verify.claims.obligations import Obligation
-from verify.results import Finding, Hunted, Part, PriceClaim, Verdict
+from verify.entitlements import settings_at
+from verify.results import Finding, Hunted, Part, PriceClaim, Verdict, weakest
 from verify.run.worker import TIME_UP, Failure
-from verify.scope import runs
+from verify.scope import Counts, Scope, runs
 from verify.sizes import Size, at_size, sizes_text
-from verify.statements import involves
+from verify.statements import has_products
 
 
 @dataclass
@@ -38,13 +41,15 @@ class _Supremum:
 
 
 def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[Reach]) -> Part:
+    if context.claim.setting.any_entitlements:
+        return _with_some_entitlements(context, obligation)
     (bound, price), scope, statement = bound_and_price(obligation), context.scope, show(obligation.term)
     named = named_sizes(context, bound)
     offered = [reach for reach in witnessed if reach.price == price and reach.n in scope.agents]
     findings: list[Finding] = []
     shown: list[Reach] = []
     missed: list[_Supremum] = []
-    for group in _groups(context, named, offered, involves(price, "nash")):
+    for group in _groups(context, named, offered, has_products(price, context.claim.setting)):
         target = at_size(bound, *group)
         candidates = [reach for reach in offered if group[0] in (None, reach.n) and group[1] in (None, reach.m)]
         enough = [reach for reach in candidates if exact.compare(reach.value, target) >= 0]
@@ -78,6 +83,7 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
     sizes = (("n", scope.agents), ("m", scope.items))
     endless = any(letter in named and counts.high is None for letter, counts in sizes)
     sampled = not all(reach.firm for reach in shown)
+    claimed = PriceClaim(price, False, bound, scope, tuple(dict.fromkeys(reach.n for reach in shown)))
     return Part(
         obligation.kind,
         statement,
@@ -88,11 +94,40 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
         assumed=("the family's formulas hold beyond the sizes checked",) if sampled else (),
         formula=obligation.term,
         values=next((reach.values for reach in shown if reach.values), None),
-        price_claim=PriceClaim(price, False, bound, scope, tuple(dict.fromkeys(reach.n for reach in shown))),
+        price_claim=claimed if price.is_price else None,
         evidence=tuple(proof for reach in shown for proof in reach.evidence),
         found=tuple(reach.found for reach in shown if reach.found),
         cut_short=any(result.unfinished for result in missed),
         hunt=missed[0].hunted if missed else None,
+    )
+
+
+def _with_some_entitlements(context: Context, obligation: Obligation) -> Part:
+    """The supremum is over the entitlements too. Only a few are tried, so the bound is never ruled out."""
+
+    def reached_with(n: int) -> Part | None:
+        for setting in settings_at(context.claim.setting, n):
+            table = {**context.claim.table, "entitlements": list(setting.entitlements), "agents": n}
+            claim = replace(context.claim, setting=setting, scope=Scope(Counts(n, n), context.scope.items), table=table)
+            part = check_lower_bound(
+                replace(context, claim=claim, effort=replace(context.effort, hunt=0)), obligation, []
+            )
+            if part.verdict.strength >= Verdict.BOUNDED.strength:
+                coverage = f"{part.coverage}; entitlements {in_proportion(setting.entitlements)}"
+                return replace(part, coverage=coverage, found=(), price_claim=None)
+        return None
+
+    missed = Part(obligation.kind, show(obligation.term), Verdict.UNKNOWN, formula=obligation.term)
+    missed = replace(missed, coverage="not reached with the entitlements tried; give those that reach it")
+    if "n" not in named_sizes(context, bound_and_price(obligation)[0]):
+        return next(filter(None, map(reached_with, context.agents)), missed)
+    parts = [reached_with(n) or missed for n in context.agents]
+    is_endless = context.scope.agents.high is None
+    verdict = weakest([*(part.verdict for part in parts), Verdict.BOUNDED if is_endless else Verdict.PROVED])
+    coverage = "; ".join(dict.fromkeys(part.coverage for part in parts))
+    evidence = tuple(proof for part in parts for proof in part.evidence)
+    return (
+        missed if verdict is Verdict.UNKNOWN else replace(missed, verdict=verdict, coverage=coverage, evidence=evidence)
     )
 
 
@@ -104,7 +139,7 @@ def ruled_out(context: Context, obligation: Obligation, ceiling: Ceiling, is_exa
         Verdict.REFUTED,
         ceiling.text(is_exact),
         formula=obligation.term,
-        price_claim=PriceClaim(price, False, bound, context.scope),
+        price_claim=PriceClaim(price, False, bound, context.scope) if price.is_price else None,
         evidence=ceiling.proofs,
     )
 
@@ -159,7 +194,7 @@ def _sizes_to_search(context: Context, price: Quantity, group: Group) -> list[Si
     sizes: list[Size] = []
     merges = group[1] is None and context.scope.items.high is None and survives_merging(price, context.claim.setting)
     for n in context.agents if group[0] is None else [group[0]]:
-        counts = [m for m in context.items(n, involves(price, "nash")) if group[1] in (None, m)]
+        counts = [m for m in context.items(n, has_products(price, context.claim.setting)) if group[1] in (None, m)]
         sizes += [*((n, m) for m in counts if m <= n), (n, None)] if merges else [(n, m) for m in counts]
     return sorted(sizes, key=lambda size: size[0] ** (size[1] or size[0] ** 2))
 
@@ -188,17 +223,19 @@ def _reach_of(context: Context, found: Supremum, target: Term) -> Reach | None:
     example, least = found.example, context.scope.items.low
     if example is None or exact.compare(as_term(example.value), target) < 0:
         return None
-    if len(example.base[0]) < least:
+    if (m := found.setting.items_in(len(example.base[0]))) < least:
         padded = context.engine.call(Examiner(found.price, found.setting).padded, example, least)
-        return None if isinstance(padded, Failure) else _reach_of(context, replace(found, example=padded), target)
+        if isinstance(padded, Failure) or padded.value == NO_VALUE:
+            return None
+        return _reach_of(context, replace(found, example=padded), target)
     how = "on an instance found by search" if example.slope is None else "as eps → 0, on a family found by search"
     return Reach(
         found.price,
         found.agents,
-        len(example.base[0]),
+        m,
         as_term(example.value),
         how,
         values=example.rows,
         evidence=example.queries,
-        found=example.as_witness(),
+        found=example.as_witness(found.setting),
     )

@@ -15,7 +15,7 @@ from symbolic.display import show
 from symbolic.enclosures import OutOfReach
 from symbolic.families import Member
 from symbolic.ranges import solution_set
-from symbolic.terms import OPT, Quantity, Term
+from symbolic.terms import Quantity, Term
 from verify.bounded.parametric import OneSidedLimit, Parametric
 from verify.claims.model import Limit, Witness
 from verify.results import Counterexample, Plot, Series
@@ -94,7 +94,7 @@ def examine(
     result = Examined(asserts=[_at_point(measurer, assertion, {}) for assertion in asserts])
     result.denied = {statement: _fails_on(measurer, term) for statement, term in sized.items()}
     _measure(result, measurer, wanted)
-    parts = (part for q in wanted for part in ((OPT, q.fair_side) if q.is_price else (q,)))
+    parts = (part for q in wanted for part in q.parts)
     result.formulas = {part: value for part in parts if (value := measurer.value(part)) is not None}
     return result
 
@@ -143,7 +143,7 @@ def _at_point(measurer: Measurer, assertion: Term, point: Point) -> Checked:
     except OutOfReach as error:
         return Checked(None, str(error))
     counterexample = measurer.explain(assertion, point)
-    stated = [show(quantity) for quantity in terms.quantities(assertion)]
+    stated = [show(terms.without_sup(quantity)) for quantity in terms.quantities(assertion)]
     facts = ", ".join(
         fact.reason or f"{fact.name} is {fact.value}" for fact in counterexample.facts if fact.name in stated
     )
@@ -155,7 +155,10 @@ def _at_point(measurer: Measurer, assertion: Term, point: Point) -> Checked:
 def _with_parameters(
     family: Parametric, witness: Witness, asserts: list[Term], wanted: list[Quantity], plots: bool
 ) -> Examined:
-    validity = family.validity()
+    try:
+        validity = family.validity()
+    except ArithmeticError as error:
+        return Examined(Checked(None, str(error)))
     if validity.failed:
         return Examined(Checked(False, f"at {point_text(validity.point)} it is no instance of the setting"))
     if not validity.proved:
@@ -236,7 +239,8 @@ def _with_exact_range(family: Parametric, assertion: Term, condition: Term, fail
         good = _confirmed_set(family, condition, variable)
         derived = [] if good is False else [("holds exactly for", good)]
         sentences = ["It holds nowhere in the range" if good is False else f"It holds exactly for {show(good)}"]
-        numeric = dict.fromkeys(q.fair_side if q.is_price else q for q in terms.quantities(assertion) if not q.is_truth)
+        plain = terms.without_sup(assertion)
+        numeric = dict.fromkeys(q.fair_side if q.is_price else q for q in terms.quantities(plain) if not q.is_truth)
         for quantity in numeric:
             by_formula: dict[Term, list[Term]] = {}
             for piece in family.pieces(quantity):

@@ -11,14 +11,14 @@ from verify.bounded.suprema.supremum import Supremum, find_supremum
 from verify.checking.context import Context
 from verify.results import Part, Plot, Series
 from verify.sizes import at_size
-from verify.statements import involves
+from verify.statements import has_products
 
 _SECONDS_A_PLOT = 20
 
 
 def with_price_curve(context: Context, parts: list[Part]) -> list[Part]:
     """Adds one plot, for the claim's first bound that stays in sight: a constant or a formula for the fewest agents."""
-    for k, part in enumerate(parts):
+    for k, part in enumerate(() if context.claim.setting.any_entitlements else parts):
         claimed = part.price_claim
         if not (claimed and claimed.upper and claimed.scope.is_searchable) or "m" in terms.variables(claimed.bound):
             continue
@@ -26,7 +26,7 @@ def with_price_curve(context: Context, parts: list[Part]) -> list[Part]:
         # A plot may not take the time that the claims still need.
         engine = context.engine.within_portion(1 / 4).within(_SECONDS_A_PLOT)
         points = []
-        for m in context.items(n, involves(claimed.price, "nash"))[:5]:
+        for m in context.items(n, has_products(claimed.price, context.claim.setting))[:5]:
             task = Supremum(claimed.price, context.claim.setting, n, m)
             value = find_supremum(engine, task, context.effort.patience, value_only=True).value
             if value is not None and value != math.inf:

@@ -9,10 +9,11 @@ from functools import partial
 
 from fair.allocation import Owners
 from fair.instance import Instance
+from fair.setting import Setting
 from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.terms import INFINITY, Quantity, Term
-from verify.bounded.goals import Goal
+from verify.bounded.goals import Goal, nth_power
 from verify.bounded.reductions.merging import merged_statement
 from verify.bounded.restating import restated
 from verify.bounded.settling import GoalProof, settle
@@ -22,6 +23,7 @@ from verify.checking.hunting import beside, quarry_of
 from verify.checking.presenting import presented
 from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
+from verify.entitlements import settings_at, with_entitlements
 from verify.hunt.outcome import summary
 from verify.hunt.tracking import Record
 from verify.results import Counterexample, Finding, Part, PriceClaim, Verdict
@@ -30,7 +32,7 @@ from verify.run.worker import Failure
 from verify.sizes import Size, at_size, sizes_text
 from verify.solver.arithmetic import prove
 from verify.solver.script import Query
-from verify.statements import Measurer, PriceBound, as_price_bound, involves
+from verify.statements import Measurer, PriceBound, as_price_bound, has_products
 
 MERGING_LEMMA = "every m by the merging lemma, from at most n² merged goods"
 _FEW_AGENTS = 3
@@ -73,7 +75,7 @@ class _Check:
         # Set once the statement is seen to fail, even if its counterexample is then lost.
         self.fails = False
         self.counterexample: Counterexample | None = None
-        self.vacuity = Vacuity(self.plain)
+        self.vacuity = Vacuity(self.plain, context.claim.setting)
         # What the last of the further sizes took.
         self.work = 0.0
         self.postponed: list[int] = []
@@ -84,7 +86,7 @@ class _Check:
         for n in self.context.agents:
             if self._merged(n) is not None:
                 costs[n, None] = 0 if n == self.context.scope.agents.low else n**n
-            for m in self.context.items(n, involves(self.statement, "nash")):
+            for m in self.context.items(n, has_products(self.statement, self.context.claim.setting)):
                 costs[n, m] = max(n**m, costs.get((n, None), 0))
         return sorted(costs, key=costs.__getitem__)
 
@@ -143,7 +145,8 @@ class _Check:
     def after_hunt(self, record: Record) -> Part:
         if record.catch is not None and self.counterexample is None:
             instance, suspects, seen = record.catch
-            if {(instance.n, instance.m), (instance.n, None)} & set(self.proved):
+            was_tried = instance.setting in settings_at(self.context.claim.setting, instance.n)
+            if was_tried and {(instance.n, instance.m), (instance.n, None)} & set(self.proved):
                 message = (
                     f"fairbound's own error: {show(self.statement)} is proved at {instance.n}×{instance.m}, yet fails"
                 )
@@ -205,24 +208,36 @@ class _Check:
 
     def _decide(self, engine: Engine, statement: Term, size: Size, patience: Patience) -> Broken | None:
         """Record a proof at this size, or why there is none, or return an instance on which the statement fails."""
+        self.gaps.pop(size, None)
+        proofs = []
+        for setting in settings_at(self.context.claim.setting, size[0]):
+            if not isinstance(found := self._decide_in(engine, statement, setting, size, patience), GoalProof):
+                return found
+            proofs.append(found)
+        self.vacuity.look_at(self.context, size)
+        self.proved.append(size)
+        self.evidence += proofs
+        return None
+
+    def _decide_in(
+        self, engine: Engine, statement: Term, setting: Setting, size: Size, patience: Patience
+    ) -> GoalProof | Broken | None:
         bound = as_price_bound(statement)
         irrational = bound if bound is not None and not terms.is_number(bound.bound) else None
+        if irrational and irrational.price.is_price and setting.nash and nth_power(irrational.bound, size[0]):
+            irrational = None
         floor: Term = 0 if irrational is None else terms.sub(irrational.bound, Fraction(1, 100))
         reason = "the bound is too close to the supremum"
-        self.gaps.pop(size, None)
         for _ in range(self.context.effort.tightenings):
             # A fraction just below an irrational bound keeps the query linear, and proves more.
             below = None if irrational is None else exact.rational_between(floor, irrational.bound)
             asked = statement if irrational is None or below is None else PriceBound(irrational.price, below).statement
-            outcome = settle(engine, Goal(asked, self.context.claim.setting, *size), patience)
+            outcome = settle(engine, Goal(asked, setting, *size), patience)
             self.work += outcome.work
             if outcome.proof is not None:
                 if irrational is not None and below is not None and not self._show_below(below, irrational.bound):
                     break
-                self.vacuity.look_at(self.context, size)
-                self.proved.append(size)
-                self.evidence.append(outcome.proof)
-                return None
+                return outcome.proof
             if outcome.broken is None or (instance := outcome.broken[1].instance) is None:
                 reason = outcome.reason
                 break
@@ -252,7 +267,8 @@ class _Check:
     def part(self) -> Part:
         text, bound = show(self.statement), as_price_bound(self.statement)
         gaps = [gap for (n, _), gap in self.gaps.items() if (n, None) not in self.proved]
-        verdict, coverage, warnings = Verdict.BOUNDED, sizes_text(self.proved), gaps
+        coverage = with_entitlements(sizes_text(self.proved), self.context.claim.setting, (n for n, _ in self.proved))
+        verdict, warnings = Verdict.BOUNDED, gaps
         if self.counterexample is not None and (instance := self.counterexample.instance):
             verdict, coverage, warnings, gaps = Verdict.REFUTED, f"fails at {instance.n}×{instance.m}", [], []
         elif not self.proved:
@@ -262,7 +278,8 @@ class _Check:
         elif self.context.covers_scope(self.proved):
             verdict, warnings, gaps = Verdict.PROVED, [], []
         agents = tuple(sorted({n for n, _ in self.proved}))
-        claimed = None if bound is None else PriceClaim(bound.price, True, bound.bound, self.context.scope, agents)
+        is_price = bound is not None and bound.price.is_price
+        claimed = PriceClaim(bound.price, True, bound.bound, self.context.scope, agents) if bound and is_price else None
         return Part(
             self.kind,
             text,

@@ -1,4 +1,7 @@
-"""An instance with no fair allocation is left out, so a statement could hold only because all of them are."""
+"""An instance with no fair allocation is left out, so a statement could hold only because all of them are.
+
+So could one whose `assume` no instance meets, or whose `feasible` no allocation does.
+"""
 
 from __future__ import annotations
 
@@ -6,11 +9,13 @@ import math
 
 from fair.instance import Instance
 from fair.notions import Notion, notion_text
+from fair.setting import Setting
 from symbolic import terms
 from symbolic.terms import Quantity, Term
 from verify.bounded.goals import Goal
 from verify.bounded.settling import settle
 from verify.checking.context import Context
+from verify.entitlements import settings_at
 from verify.sizes import Size, needed_notions, sizes_text
 from verify.statements import Measurer
 
@@ -20,9 +25,10 @@ _MOST_VALUES, _SECONDS = 100_000, 10
 class Vacuity:
     """Looks at each size that is proved, until it finds one instance that has all the notions of a statement."""
 
-    def __init__(self, statement: Term) -> None:
+    def __init__(self, statement: Term, setting: Setting) -> None:
         self._notions = needed_notions(statement)
-        self._found = not self._notions
+        self._has_conditions = setting.assume is not None or setting.constrained
+        self._found = not (self._notions or self._has_conditions)
         self._sizes: list[Size] = []
         self._certain = True
 
@@ -30,12 +36,17 @@ class Vacuity:
         if self._found:
             return
         (n, m), items = size, context.scope.items
-        # No welfare is negative, so any instance that is not left out is a counterexample to this.
-        impossible = terms.any_of(terms.lt(Quantity("best", (notion,)), 0) for notion in self._notions)
-        goal = Goal(impossible, context.claim.setting, n, m or max(items.low, min(n, items.high or n)))
-        outcome = settle(context.engine.with_grace(), goal, context.effort.patience)
-        self._found = outcome.broken is not None
-        self._certain &= outcome.proof is not None and m is not None
+        # Any instance that is not left out is a counterexample to this.
+        impossible = terms.any_of(
+            terms.lt(best, best) for best in (Quantity("best", (P,)) for P in self._notions or [()])
+        )
+        for setting in settings_at(context.claim.setting, n):
+            goal = Goal(impossible, setting, n, m or max(items.low, min(n, items.high or n)))
+            outcome = settle(context.engine.with_grace(), goal, context.effort.patience)
+            self._found = outcome.broken is not None
+            self._certain &= outcome.proof is not None and m is not None
+            if self._found:
+                break
         self._sizes.append(size)
 
     @property
@@ -44,7 +55,9 @@ class Vacuity:
             return ""
         opening = "vacuous: no" if self._certain else "it is not known whether any"
         wanted = " and one that is ".join(map(notion_text, self._notions))
-        return f"{opening} instance at {sizes_text(self._sizes)} has an allocation that is {wanted}"
+        needs = ["meets the conditions of the setting"] * self._has_conditions
+        needs += [f"has an allocation that is {wanted}"] * bool(wanted)
+        return f"{opening} instance at {sizes_text(self._sizes)} {' and '.join(needs)}"
 
 
 def doubt_without_a_search(context: Context, statement: Term) -> str:

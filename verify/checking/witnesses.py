@@ -252,7 +252,7 @@ def _reaches(context: Context, witness: Witness, examined: list[Examined], gener
     for member, seen in zip(witness.members, examined, strict=True):
         how = limit if limit and not witness.limit_is_a_size else f"at {point_text(seen.sample)}" if seen.sample else ""
         if not seen.fault:
-            reaches += [Reach(q, member.n, member.m, value, how) for q, value in seen.reached.items() if q.is_price]
+            reaches += [Reach(q, member.n, member.m, value, how) for q, value in seen.reached.items() if q.is_supremum]
     if context.scope.items.high is None:
         reaches += [Reach(q, fixed["n"], None, value, limit, firm=False) for fixed, q, value, _ in general.limits]
     return reaches

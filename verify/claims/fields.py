@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 
 from fair.errors import Deadline, InputError, located, quoted, unknown_name
 from fair.notions import Notion, require_meaning
-from fair.setting import Setting
+from fair.pricing import require_prices
+from fair.setting import OF_VALUES, Setting
 from symbolic import parser, terms
 from symbolic.language.library import built_in
 from symbolic.reading import RESERVED
@@ -198,13 +199,17 @@ def require_measurable(term: Term, setting: Setting, allocations: Collection[str
     for notion in notions_in(term):
         require_meaning(notion, setting)
     for part in terms.subterms(term):
-        if terms.is_op(part, *terms.COMPARISONS) and all(isinstance(s, Quantity) and s.is_price for s in part.args):
-            raise InputError("a price can be compared with a formula, but not with another price")
+        if terms.is_op(part, *terms.COMPARISONS) and all(isinstance(s, Quantity) and s.is_supremum for s in part.args):
+            raise InputError("a price can be compared with a formula, but not with another price or a sup")
     for quantity in terms.quantities(term):
+        if quantity.is_price:
+            require_prices(setting)
         for name in quantity.allocations:
             if name not in allocations:
                 raise unknown_name("allocation", name, allocations)
         if n is not None and any(agent >= n for agent in quantity.agents):
             raise InputError(f"there is no agent {max(quantity.agents) + 1} among {n}")
         if quantity.kind == "beats" and not all(atom.definition.compares_rivals for atom in quantity.notion):
+            if setting.is_general:
+                raise InputError(f"beats is not supported with {setting.beyond(*OF_VALUES) or 'entitlements'}")
             raise InputError("beats compares two allocations by MNW, MEW, LEX or PO")

@@ -12,12 +12,14 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from fair import bundles
 from fair.errors import Deadline, InputError, Unfinished, located, quoted, unknown_name
 from fair.files.text import Source, decode, read_bytes, source_name
 from fair.instance import Instance
 from fair.notions import notion_at
-from fair.setting import VALUATIONS, WELFARES, Setting
+from fair.setting import KEYS, Setting
 from symbolic import exact, terms
+from symbolic.language.conditions import assumption_of, constraint_of
 from symbolic.language.library import Library, read_library
 from symbolic.language.meanings import named_in
 from symbolic.parser import parse_condition
@@ -28,10 +30,12 @@ from verify.claims.model import Claim, ClaimFile, Statement
 from verify.claims.notions import remarks_on, warn_of
 from verify.claims.obligations import obligations
 from verify.claims.proofs import with_proof
+from verify.claims.settings import agents_in, read_claims_setting
 from verify.claims.supports import read_algorithm, read_argument, read_step
-from verify.claims.witnesses import read_matrix, read_witness
+from verify.claims.values import read_values
+from verify.claims.witnesses import read_witness
 from verify.results import Verdict
-from verify.scope import EVERY_M, EVERY_N, Scope, parse_counts, require_searchable
+from verify.scope import EVERY_M, Scope, parse_counts, require_searchable
 from verify.statements import notions_in
 
 FORMAT = 1
@@ -42,7 +46,7 @@ DEFAULT_PAPER = "price-of-fairness"
 _SUFFIX = ".claims.toml"
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*+){50}""")
 _CLAIM_KEYS = (
-    "id", "statement", "agents", "items", "for_each", "reach", "chores", "welfare", "normalised", "valuations",
+    "id", "statement", "agents", "items", "for_each", "reach", *KEYS,
     "instance", "copies", "witness", "step", "algorithm", "argument", "known", "expect", "summary", "title",
     "section", "source", "note", "proof",
 )  # fmt: skip
@@ -135,8 +139,8 @@ def read_document(document: Mapping[str, Any], file: str, library: Library | Non
             if claim.id in claims:
                 raise InputError("the id is used twice")
             claims[claim.id] = claim
-    used = {defined for claim in claims.values() for defined in claim.definitions}
-    warn_of(own, Setting(), [name for name in own if own[name] not in used] if library is None else [])
+    used = {defined.name for claim in claims.values() for defined in claim.definitions if not defined.built_in}
+    warn_of(own, Setting(), [name for name in own if name not in used] if library is None else [])
     return ClaimFile(fields.text("title") or file, tuple(map(_with_remarks, claims.values())))
 
 
@@ -160,14 +164,10 @@ def _read_id(value: Any) -> str:
 
 def _read_claim(fields: Fields, number: int, file: str, library: Library) -> Claim:
     fields.readings, fields.notions = {}, []
-    setting = Setting(
-        fields.flag("chores", False),
-        fields.choice("welfare", WELFARES) or "utilitarian",
-        fields.flag("normalised", True),
-        fields.choice("valuations", VALUATIONS) or "additive",
-    )
+    setting = read_claims_setting(fields, library)
+    library = library.in_setting(setting)
     scope = Scope(
-        fields.get("agents", lambda value: parse_counts(value, EVERY_N.low)) or EVERY_N,
+        fields.get("agents", lambda value: agents_in(setting, value)) or agents_in(setting, None),
         fields.get("items", lambda value: parse_counts(value, EVERY_M.low)) or EVERY_M,
     )
     instance = _read_instance(fields, scope, setting)
@@ -178,13 +178,14 @@ def _read_claim(fields: Fields, number: int, file: str, library: Library) -> Cla
         inner.language = inner.language._replace(over_scope=instance is None)
         formula = inner.formula(inner.need("holds", lambda text: text), parse_condition, ["n", "m"])
         require_measurable(formula.term, setting)
-        own = Scope(inner.get("agents", lambda value: parse_counts(value, EVERY_N.low)) or scope.agents, scope.items)
+        own = Scope(inner.get("agents", lambda value: agents_in(setting, value)) or scope.agents, scope.items)
         if instance is None:
             obligations(formula.term)
             _require_one_supremum(formula.term, own, for_each)
             if own.is_searchable or "proof" not in fields:
                 own.require_searchable()
                 _require_affordable(formula.term, setting, *own.largest)
+                bundles.masks(own.largest[1] if setting.by_bundles else 0)
             elif max(own.largest) > MAX_WITH_A_PROOF:
                 raise InputError(f"a scope names numbers up to {MAX_WITH_A_PROOF}; leave its end open")
         elif own != scope:
@@ -227,7 +228,7 @@ def _read_claim(fields: Fields, number: int, file: str, library: Library) -> Cla
 
 
 def _require_affordable(statement: Term, setting: Setting, n: int, m: int) -> None:
-    for notion in notions_in(statement):
+    for notion in (*notions_in(statement), assumption_of(setting), constraint_of(setting)):
         notion_at(notion, n, m, setting)
 
 
@@ -235,7 +236,7 @@ def _require_one_supremum(statement: Term, scope: Scope, for_each: tuple[str, ..
     """Of several suprema, `!=` could mean that each differs or that one does."""
     several = {name for name, counts in (("n", scope.agents), ("m", scope.items)) if counts.low != counts.high}
     for part in terms.subterms(statement):
-        on_a_price = terms.is_op(part, "!=") and any(quantity.is_price for quantity in terms.quantities(part))
+        on_a_price = terms.is_op(part, "!=") and any(quantity.is_supremum for quantity in terms.quantities(part))
         if on_a_price and (named := several & {*terms.variables(part), *for_each}):
             raise InputError(
                 f"!= is ambiguous, as there is one price for each {min(named)}; "
@@ -255,7 +256,7 @@ def _read_instance(fields: Fields, scope: Scope, setting: Setting) -> Instance |
         if "copies" in fields:
             raise InputError("copies needs an instance")
         return None
-    rows = read_matrix(fields, "instance", ())
+    rows = read_values(fields, "instance", (), setting)
     with located("instance"):
         if not all(terms.is_number(cell) for row in rows for cell in row):
             raise InputError("the values must be fractions")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 
-from fair.allocation import all_owners
+from fair.allocation import admitted
 from fair.errors import InputError, assumed
 from fair.instance import Instance
 from fair.predicates import Judge
@@ -25,16 +25,24 @@ _STEPS_AN_INSTANCE = 300_000
 
 def _instances(n: int, m: int, setting: Setting) -> Iterator[Instance]:
     chance = random.Random(100 * n + m)
-    levels = {"binary": [0, 1], "ternary": [0, 1, 2], "positive": [1, 2, 5]}.get(setting.valuations, [0, 1, 2, 5])
+    if setting.any_entitlements:
+        setting = setting.with_entitlements(range(n, 0, -1))
+    levels, has_two_levels = small_values(setting), bool(setting.classes & {"bivalued", "ternary"})
     tables = [[[1] * m] * n, [[int(j % n == i) or levels[0] for j in range(m)] for i in range(n)]]
     while len(tables) < _INSTANCES_A_SIZE:
         first = chance.choices(levels, k=m)
-        others = {"identical": [first] * n, "ternary": [chance.sample(first, m) for _ in range(n)]}
-        tables.append(others.get(setting.valuations) or [chance.choices(levels, k=m) for _ in range(n)])
+        rows = [chance.sample(first, m) if has_two_levels else chance.choices(levels, k=m) for _ in range(n)]
+        tables.append([first] * n if "identical" in setting.classes else rows)
     for rows in tables:
         with suppress(InputError):
-            instance = Instance.of(rows, setting)
+            instance = Instance(rows, **setting.keywords())
             yield instance
+
+
+def small_values(setting: Setting) -> list[int]:
+    """Some that the setting's classes allow."""
+    most = 2 if "binary" in setting.classes else 3 if setting.classes & {"bivalued", "ternary"} else 4
+    return [-3, -1, 0, 1, 2] if setting.mixed else [0, 1, 2, 5][bool(setting.classes & {"positive", "bivalued"}) : most]
 
 
 @lru_cache(maxsize=1024)
@@ -46,11 +54,11 @@ def _truths(defined: Defined, setting: Setting) -> frozenset[bool]:
     seen: set[bool] = set()
     slips: list[Slip] = []
     for position, (n, m) in enumerate(_SIZES):
-        if cost(defined, n, m) * n**m > _STEPS_AN_INSTANCE or (position > 1 and len(seen) == 2):
+        if cost(defined, n, m) * (n + setting.partial) ** m > _STEPS_AN_INSTANCE or (position > 1 and len(seen) == 2):
             continue
         try:
             for judge in map(Judge, list(_instances(n, m, setting))):
-                seen |= {notion.holds(judge, owners) for owners in all_owners(n, m)}
+                seen |= {notion.holds(judge, owners) for owners in admitted(setting, n, m)}
         except Slip as slip:
             slips += [slip] if position < 2 and not slip.is_out_of_range else []
             if len(slips) == 2:
@@ -71,6 +79,7 @@ def remarks_on(defined: Defined, library: Library, setting: Setting) -> list[str
 
 def warn_of(library: Library, setting: Setting, names: list[str] | None = None) -> None:
     """Of all its notions, unless some are named."""
+    library = library.in_setting(setting)
     for name in library if names is None else names:
         for remark in remarks_on(library[name], library, setting):
             assumed(remark)

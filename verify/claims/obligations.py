@@ -22,7 +22,7 @@ def obligations(statement: Term) -> list[Obligation]:
     for part in terms.conjuncts(statement):
         if terms.is_op(part, "not"):
             found.append(Obligation("negation", part, tuple(obligations(part.args[0]))))
-        elif any(quantity.is_price for quantity in terms.quantities(part)):
+        elif any(quantity.is_supremum for quantity in terms.quantities(part)):
             found += _price_bounds(part)
         elif isinstance(part, Quantity) and part.kind == "implies":
             # Conclusions that compare rivals are proved another way, often for any number of items.
@@ -40,11 +40,13 @@ def _price_bounds(statement: Term) -> list[Obligation]:
         # A price over a scope is one number, its supremum.
         return obligations(terms.negate(Op("==", statement.args)))
     if not terms.is_op(statement, "<=", "=="):
-        raise InputError("over a scope a price is a supremum: compare it with <=, >= or ==, and join with `and` only")
-    on_left = isinstance(statement.args[0], Quantity) and statement.args[0].is_price
+        what = "a price is" if any(quantity.is_price for quantity in terms.quantities(statement)) else "sup(…) is"
+        raise InputError(f"over a scope {what} a supremum: compare it with <=, >= or ==, and join with `and` only")
+    on_left = isinstance(statement.args[0], Quantity) and statement.args[0].is_supremum
     price, bound = statement.args[:: 1 if on_left else -1]
     if terms.quantities(bound):
-        raise InputError("a price is compared with a formula in n and m")
+        raise InputError("a price, or a sup(…), is compared with a formula in n and m")
+    _require_linear(terms.without_sup(price))
     lower, upper = (
         Obligation("lower bound", Op("<=", (bound, price))),
         Obligation("upper bound", Op("<=", (price, bound))),

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fair.errors import InputError, quoted
+from fair.setting import OF_VALUES
+from symbolic.terms import quantities
 from verify.claims.fields import as_text
 from verify.claims.model import Claim, Outline
 from verify.claims.outlines import Line, citations, names_given, read_outline
@@ -17,6 +19,10 @@ def with_proof(claim: Claim, earlier: Sequence[Claim]) -> Claim:
         return claim
     if claim.instance is not None or not claim.statements:
         raise InputError("it needs a statement about a scope; one about an instance is simply computed")
+    if (others := claim.setting.beyond(*OF_VALUES)) or claim.setting.is_general:
+        raise InputError(f"an outline is not supported with {others or 'entitlements'}")
+    if any(quantity.kind == "sup" for statement in claim.statements for quantity in quantities(statement.term)):
+        raise InputError("an outline is not supported for sup(…); state an upper bound without it")
     text = as_text(claim.table["proof"])
     direct = _cited(claim, read_outline(text), earlier)
     outline = Outline(

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from fair import bundles
 from fair.errors import InputError, unknown_name
 from fair.rules import RULES, rule_key
-from fair.setting import Setting
+from fair.setting import OF_VALUES, Setting
 from symbolic import terms
 from symbolic.parser import parse_arithmetic, parse_condition, parse_number
 from verify.claims.fields import (
@@ -20,6 +21,7 @@ from verify.claims.fields import (
     require_plain_variables,
 )
 from verify.claims.model import AlgorithmClaim, Argument, Formula, Step
+from verify.entitlements import settings_at
 from verify.scope import Counts, Scope, parse_counts
 from verify.statements import as_price_bound
 
@@ -120,13 +122,17 @@ def read_algorithm(outer: Fields, table: Any, scope: Scope, setting: Setting) ->
     guarantees = fields.each("guarantees", guarantee)
     if not guarantees:
         raise InputError('give guarantees, such as "satisfies(A, EF1)"')
-    rule.require_domain(setting, agents.up_to(0))
+    for n in agents.up_to(0):
+        rule.require_domain(settings_at(setting, n)[-1], [n])
     items = _tested_counts(fields, "items", scope.items, 8, MAX_TESTED_ITEMS)
+    bundles.masks((items.high or 0) if setting.by_bundles else 0)
     return AlgorithmClaim(name, guarantees, agents, items, fields.known())
 
 
 def read_argument(outer: Fields, table: Any, scope: Scope, setting: Setting) -> Argument:
     fields = outer.nested(table, ("proves", "algorithm", "agents", "let", "premises", "known"))
+    if (others := setting.beyond(*OF_VALUES)) or setting.is_general:
+        raise InputError(f"an argument is not supported with {others or 'entitlements'}")
     n = fields.get("agents", as_count) or scope.agents.high
     if n not in (2, 3) or (n != scope.agents.low and "agents" not in fields):
         raise InputError("an argument is about 2 or 3 agents; say which with the key agents")
@@ -142,13 +148,13 @@ def read_argument(outer: Fields, table: Any, scope: Scope, setting: Setting) -> 
 
     def premise(value: Any) -> Formula:
         formula = condition(value)
-        if any(quantity.is_truth or quantity.is_price for quantity in terms.quantities(formula.term)):
+        if any(quantity.is_truth or quantity.is_supremum for quantity in terms.quantities(formula.term)):
             raise InputError("a premise compares utility, value, welfare, opt, best and worst")
         return formula
 
     proves, algorithm = fields.need("proves", condition), fields.get("algorithm", _rule_name)
     bound = as_price_bound(proves.term)
-    if bound is None or bound.strict or terms.quantities(bound.bound):
+    if bound is None or not bound.price.is_price or bound.strict or terms.quantities(bound.bound):
         raise InputError('proves: expected an upper bound, such as "price(EF1) <= 3/2"')
     if (algorithm is None) == (bound.price.kind == "price") or (algorithm and RULES[algorithm].takes_start):
         raise InputError("for a price, name the algorithm that builds A; for a strong price A is any fair allocation")

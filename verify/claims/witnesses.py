@@ -8,14 +8,14 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from fair.allocation import Owners
+from fair.allocation import Owners, is_admitted
 from fair.errors import InputError, located, quoted
-from fair.setting import Setting
+from fair.setting import OF_VALUES, Setting, Trait
 from symbolic import exact, families, terms
 from symbolic.display import show
-from symbolic.families import Block, Family, Member, Rows, Span
+from symbolic.families import Block, Family, Member, Span
 from symbolic.parser import parse_arithmetic, parse_condition
-from symbolic.terms import INFINITY, Op, Quantity, Term
+from symbolic.terms import INFINITY, Op, Quantity
 from verify.claims.fields import (
     Fields,
     as_count,
@@ -27,6 +27,7 @@ from verify.claims.fields import (
     require_plain_variables,
 )
 from verify.claims.model import Formula, Witness
+from verify.claims.values import is_by_bundles, read_values
 from verify.scope import parse_counts
 
 KEYS = (
@@ -39,49 +40,30 @@ MAX_PARAMETERS = 4
 MAX_ALLOCATIONS = 20_000
 
 
-def read_matrix(fields: Fields, key: str, names: tuple[str, ...] | None) -> Rows:
-    """The rows under `key`, with column j repeated `copies[j]` times."""
-
-    def read(given: Any) -> list[list[Term]]:
-        rows: list[list[Term]] = []
-        for i, row in enumerate(as_list(given), 1):
-            with located(f"row {i}"):
-                if len(as_list(row)) != len(given[0]):
-                    raise InputError(f"{len(row)} values, but row 1 has {len(given[0])}")
-            rows.append([])
-            for j, cell in enumerate(row, 1):
-                with located(f"row {i}, column {j}"):
-                    rows[-1].append(fields.formula(cell, parse_arithmetic, names).term)
-        return rows
-
-    rows = fields.need(key, read)
-    copies = fields.each("copies", as_count) if "copies" in fields else (1,) * len(rows[0])
-    if len(copies) != len(rows[0]):
-        raise InputError(f"copies: {len(copies)} counts for {len(rows[0])} columns")
-    if len(rows) > families.MAX_AGENTS or len(rows) * sum(copies) > families.MAX_CELLS:
-        raise InputError(f"{key}: past the limit of {families.MAX_AGENTS} agents or {families.MAX_CELLS:,} values")
-    return tuple(tuple(cell for cell, count in zip(row, copies, strict=True) for _ in range(count)) for row in rows)
-
-
 def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
     fields = outer.nested(table, KEYS)
     fields.read_abbreviations()
     where = fields.get("where", fields.plain_condition)
     parameters = terms.variables(where.term) if where else []
-    if isinstance(fields.need("values", as_list)[0], dict):
+    if isinstance((values := fields.need("values", as_list))[0], dict) and not is_by_bundles(values):
+        if not setting.additive:
+            raise InputError(f"a family of blocks has additive values, and these are {setting.shape}")
         family, members = _read_family(fields, parameters)
     else:
         if stray := [key for key in ("agents", "items", "sizes") if key in fields]:
             raise InputError(f"{stray[0]} belongs to a family, whose values are blocks; these values are a matrix")
-        rows = read_matrix(fields, "values", None)
-        named = fields.get("allocations", as_table) or {}
-        family, members = None, (Member({}, rows, {as_name(k): _bundles(k, v, rows) for k, v in named.items()}),)
+        only = Member({}, read_values(fields, "values", None, setting), {}, setting.by_bundles)
+        named = (fields.get("allocations", as_table) or {}).items()
+        family, members = (
+            None,
+            (replace(only, allocations={as_name(k): _bundles(k, v, only, setting) for k, v in named}),),
+        )
     sizes = list(members[0].size)
     parameters = [name for name in parameters if name not in (*sizes, "n", "m")]
     names = ["n", "m", *sizes, *parameters]
     require_distinct_names([*sizes, *parameters])
     for member in members:
-        _require_checkable(member, parameters)
+        _require_checkable(member, parameters, setting)
 
     fields.name_allocations(members[0].allocations)
 
@@ -104,10 +86,16 @@ def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
     with located("limit"):
         _require_limit(witness, parameters)
     growth = fields.get("growth", lambda text: fields.formula(text, parse_arithmetic, ["n"]))
+    if (growth or witness.limit_is_a_size) and (
+        others := setting.beyond(*OF_VALUES, Trait.ENTITLEMENTS, Trait.PARTIAL)
+    ):
+        raise InputError(f"a limit in a size, and growth, are not supported with {others}")
     if growth and "n" not in sizes:
         raise InputError("growth needs a family with sizes in n")
     asserts, limits = fields.each("asserts", assertion), fields.each("limits", limit_assertion)
-    cells = [cell for row in fields.table["values"] for cell in ([row["value"]] if family else row)]
+    cells = [
+        x for row in values for x in ([row["value"]] if family else row.values() if isinstance(row, dict) else row)
+    ]
     typed = [*parameters, *(f.text for f in (*asserts, *limits)), *(cell for cell in cells if isinstance(cell, str))]
     require_plain_variables(parameters, typed)
     return replace(witness, asserts=asserts, limits=limits, growth=growth)
@@ -124,7 +112,11 @@ def _require_limit(witness: Witness, parameters: list[str]) -> None:
         raise InputError(f"{variable} must be a size, or the only parameter, with its range given in where")
 
 
-def _require_checkable(member: Member, parameters: list[str]) -> None:
+def _require_checkable(member: Member, parameters: list[str], setting: Setting) -> None:
+    setting.weights(member.n)
+    for name, owners in member.allocations.items():
+        if not is_admitted(setting, member.n, owners):
+            raise InputError(f"allocation {name} is not feasible: it fails {setting.feasible}")
     for i, row in enumerate(member.rows, 1):
         for j, cell in enumerate(row, 1):
             if free := [name for name in terms.variables(cell) if name not in parameters]:
@@ -135,20 +127,22 @@ def _require_checkable(member: Member, parameters: list[str]) -> None:
                     raise InputError(f"values: row {i}, column {j}: {show(cell)} is not a ratio of polynomials")
     if len(parameters) > MAX_PARAMETERS:
         raise InputError(f"where: more than {MAX_PARAMETERS} parameters")
-    if parameters and member.n**member.m > MAX_ALLOCATIONS:
+    if parameters and (member.n + setting.partial) ** member.m > MAX_ALLOCATIONS:
         raise InputError(
             f"at {member.n}×{member.m} a witness with a parameter is past the limit of {MAX_ALLOCATIONS:,} allocations"
         )
 
 
-def _bundles(name: str, given: Any, rows: Rows) -> Owners:
-    n, m = len(rows), len(rows[0])
+def _bundles(name: str, given: Any, member: Member, setting: Setting) -> Owners:
+    n, m = member.n, member.m
     with located(f"allocation {name}"):
         if len(as_list(given)) != n or not all(isinstance(bundle, list) for bundle in given):
             raise InputError(f"expected {n} lists of items")
         held = sorted((as_count(j), i) for i, bundle in enumerate(given) for j in bundle)
+        left_out = set(range(1, m + 1)) - {j for j, _ in held} if setting.partial else set()
+        held = sorted([*held, *((j, n) for j in left_out)])
         if [j for j, _ in held] != list(range(1, m + 1)):
-            raise InputError(f"each of the items 1..{m} must be given out once")
+            raise InputError(f"each of the items 1..{m} must be given out {'at most ' * setting.partial}once")
     return tuple(i for _, i in held)
 
 

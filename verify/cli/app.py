@@ -42,6 +42,7 @@ def _root(
 
 @app.command()
 def check(
+    context: typer.Context,
     files: Annotated[
         list[str] | None, Argument(help="Claim files, or price-of-fairness (the default) or classics.")
     ] = None,
@@ -53,7 +54,12 @@ def check(
     chores: o.Chores = False,
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
-    valuations: o.Valuations = "additive",
+    valuations: o.Valuations = None,
+    entitlements: o.Entitlements = None,
+    mixed: o.Mixed = False,
+    partial: o.Partial = False,
+    assume: o.Assume = None,
+    feasible: o.Feasible = None,
     notions: o.Notions = None,
     only: Annotated[list[str] | None, Option(metavar="ID", help="Check only this claim; may be repeated.")] = None,
     effort: Annotated[str, Option(metavar="LEVEL", help="quick or full.")] = "quick",
@@ -76,7 +82,7 @@ def check(
 ) -> None:
     """Check claim files, a bundled paper, or one statement."""
     from dataclasses import replace
-    from functools import partial
+    from functools import partial as call
 
     import verify
     from verify.cli.output import deliver, emit, progress_bar, reporting
@@ -103,29 +109,35 @@ def check(
             prepare_folder(evidence)
         with progress_bar("claims") as progress:
             report = verify.check(
-                *files or (), statement=claim, agents=agents, items=items, chores=chores, welfare=welfare,
-                normalised=not no_normalise, valuations=valuations, only=only or (), effort=effort, require=require,
+                *files or (), statement=claim, agents=agents, items=items, **o.setting_keys(context),
+                only=only or (), effort=effort, require=require,
                 timeout=timeout, jobs=jobs, work=work, scheduler=scheduler, cross_check=cross_check,
                 plots=html is not None, progress=progress, notions=notions, hunt=hunt,
             )  # fmt: skip
         report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
-        steps = [partial(emit, json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))]
-        steps += [partial(write, name, path) for name, path in outputs.items()]
-        steps += [partial(verify.write_evidence, report, evidence)] if evidence else []
+        steps = [call(emit, json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))]
+        steps += [call(write, name, path) for name, path in outputs.items()]
+        steps += [call(verify.write_evidence, report, evidence)] if evidence else []
         deliver(steps)
     raise typer.Exit(report.exit_code)
 
 
 @app.command()
 def worst(
+    context: typer.Context,
     notion: Annotated[str, Argument(help="Such as EF1, 'MMS(3/4)' or 'EFX & PO'.")],
-    agents: Annotated[int, Option(metavar="N", help="The number of agents.")] = 2,
+    agents: Annotated[int | None, Option(metavar="N", help="Default: 2, or one for each entitlement.")] = None,
     items: o.Items = None,
     strong: Annotated[bool, Option("--strong", help="The strong price: of the worst fair allocation.")] = False,
     chores: o.Chores = False,
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
-    valuations: o.Valuations = "additive",
+    valuations: o.Valuations = None,
+    entitlements: o.Entitlements = None,
+    mixed: o.Mixed = False,
+    partial: o.Partial = False,
+    assume: o.Assume = None,
+    feasible: o.Feasible = None,
     notions: o.Notions = None,
     hunt: o.Hunt = None,
     timeout: o.Timeout = None,
@@ -143,8 +155,8 @@ def worst(
 
     with reporting(), progress_bar("sizes") as progress:
         results = verify.worst_by_items(
-            notion, agents, items, strong=strong, chores=chores, welfare=welfare, normalised=not no_normalise,
-            valuations=valuations, timeout=timeout, jobs=jobs, work=work, scheduler=scheduler,
+            notion, agents, items, strong=strong, **o.setting_keys(context),
+            timeout=timeout, jobs=jobs, work=work, scheduler=scheduler,
             cross_check=cross_check, progress=progress, notions=notions, hunt=hunt,
         )  # fmt: skip
     emit(json, lambda: as_json.worst(results), lambda: terminal.worst_screen(results))

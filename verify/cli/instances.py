@@ -17,28 +17,23 @@ if TYPE_CHECKING:
 
 DEFAULT_TIMEOUT = 60.0
 _READER_OPTIONS = (
-    "chores", "welfare", "valuations", "header", "row_names", "totals", "transpose", "empty_as_zero", "delimiter",
-    "decimal", "encoding", "sheet",
+    "header", "row_names", "totals", "transpose", "empty_as_zero", "delimiter", "decimal", "encoding", "sheet",
 )  # fmt: skip
 
 
-def _read(context: typer.Context) -> "Instance":
+def _read(context: typer.Context) -> tuple["Instance", "Library"]:
     import fair
-
-    given = context.params
-    return fair.read_instance(
-        given["file"], normalised=not given["no_normalise"], **{k: given[k] for k in _READER_OPTIONS}
-    )
-
-
-def _library(file: str | None, instance: "Instance") -> "Library":
+    from symbolic.language.conditions import read_setting
     from symbolic.language.library import read_library
     from verify.claims.loader import load_notions
     from verify.claims.notions import warn_of
 
-    library = read_library([]) if file is None else load_notions(file)
-    warn_of(library, instance.setting)
-    return library
+    given = context.params
+    library = read_library([]) if given["notions"] is None else load_notions(given["notions"])
+    setting = read_setting(o.setting_keys(context), library)
+    instance = fair.read_instance(given["file"], **setting.keywords(), **{key: given[key] for key in _READER_OPTIONS})
+    warn_of(library, setting)
+    return instance, library
 
 
 def _chosen(asked: list[str], usual: Iterable[str], library: "Library", instance: "Instance") -> list["Notion"]:
@@ -63,7 +58,12 @@ def price(
     chores: o.Chores = False,
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
-    valuations: o.Valuations = "additive",
+    valuations: o.Valuations = None,
+    entitlements: o.Entitlements = None,
+    mixed: o.Mixed = False,
+    partial: o.Partial = False,
+    assume: o.Assume = None,
+    feasible: o.Feasible = None,
     notions: o.Notions = None,
     timeout: o.Timeout = DEFAULT_TIMEOUT,
     json: o.Json = False,
@@ -79,16 +79,16 @@ def price(
 ) -> None:
     """Compute both prices of each notion on one instance."""
     import fair
-    from fair.notions import NOTIONS, PAPER_NOTIONS
+    from fair.notions import CLASSIC_NOTIONS, PAPER_NOTIONS
     from verify.cli.output import emit, reporting
     from verify.report import as_json, terminal
 
     with reporting():
         if more and not notion:
             raise fair.InputError(f"unexpected argument {more[0]!r}; notions follow --notion")
-        instance = _read(context)
-        usual = PAPER_NOTIONS if allocation is None else NOTIONS
-        chosen = _chosen([*(notion or ()), *(more or ())], usual, _library(notions, instance), instance)
+        instance, library = _read(context)
+        usual = PAPER_NOTIONS if allocation is None else CLASSIC_NOTIONS
+        chosen = _chosen([*(notion or ()), *(more or ())], usual, library, instance)
         if allocation is None:
             table = fair.prices(instance, chosen, timeout=timeout)
             emit(json, lambda: as_json.prices(table), lambda: terminal.prices_screen(table))
@@ -115,7 +115,12 @@ def allocate(
     chores: o.Chores = False,
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
-    valuations: o.Valuations = "additive",
+    valuations: o.Valuations = None,
+    entitlements: o.Entitlements = None,
+    mixed: o.Mixed = False,
+    partial: o.Partial = False,
+    assume: o.Assume = None,
+    feasible: o.Feasible = None,
     notions: o.Notions = None,
     timeout: o.Timeout = DEFAULT_TIMEOUT,
     json: o.Json = False,
@@ -135,14 +140,14 @@ def allocate(
     from verify.report import as_json, terminal
 
     with reporting():
-        instance = _read(context)
+        instance, library = _read(context)
         try:
             chosen = fair.allocate(
                 instance,
                 rule,
                 start=start and fair.read_allocation(start, instance),
                 timeout=timeout,
-                notions=_library(notions, instance),
+                notions=library,
             )
             code, message = (0, "") if chosen else (1, f"no allocation is {rule}")
         except fair.Unfinished as error:

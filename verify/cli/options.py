@@ -1,15 +1,31 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Chores = Annotated[bool, Option("--chores", help="The values are costs.")]
-Welfare = Annotated[str, Option(metavar="KIND", help="utilitarian or egalitarian.")]
+Welfare = Annotated[str, Option(metavar="KIND", help="utilitarian, egalitarian or nash.")]
 NoNormalise = Annotated[bool, Option("--no-normalise", "--no-normalize", help="Do not scale rows to sum to 1.")]
-Valuations = Annotated[str, Option(metavar="CLASS", help="additive, binary, ternary, identical or positive.")]
+Valuations = Annotated[
+    list[str] | None,
+    Option(
+        metavar="CLASS",
+        help="additive (the default), unit-demand, submodular, subadditive or monotone; binary, bivalued, ternary, "
+        "identical or positive. Repeat it to combine them.",
+    ),
+]
+Entitlements = Annotated[
+    str | None, Option(metavar="LIST", help="One for each agent, such as 2,1,1; in check, or any.")
+]
+Mixed = Annotated[bool, Option("--mixed", help="Values of either sign, not scaled.")]
+Partial = Annotated[bool, Option("--partial", help="Items may stay unallocated.")]
+Assume = Annotated[list[str] | None, Option(metavar="CONDITION", help="On the instances, such as 'm <= n + 5'.")]
+Feasible = Annotated[
+    list[str] | None, Option(metavar="CONDITION", help="On the allocations, such as 'len(A[i]) <= 2'.")
+]
 Items = Annotated[str | None, Option("--items", "--goods", metavar="M", help="4 or 2..6. Default: any number.")]
 Timeout = Annotated[float | None, Option(metavar="SECONDS", help="For the whole run; inf for no limit.")]
 Hunt = Annotated[float | None, Option(metavar="SECONDS", help="Work for the search past the small sizes; 0 for none.")]
@@ -33,3 +49,13 @@ DecimalMark = Annotated[str | None, Option(metavar="MARK", help="The decimal mar
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1250.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
 Notions = Annotated[str | None, Option("--notions", metavar="FILE", help="A file whose [[notion]] tables to use.")]
+
+
+def setting_keys(context: Context) -> dict[str, Any]:
+    """What the flags of the setting say. Conditions that are repeated must all hold."""
+    given = context.params
+    keys = {key: given[key] for key in ("chores", "welfare", "entitlements", "mixed", "partial")}
+    for key in ("assume", "feasible"):
+        texts = given[key] or ()
+        keys[key] = " and ".join(f"({text})" for text in texts) if len(texts) > 1 else next(iter(texts), None)
+    return {**keys, "normalised": not given["no_normalise"], "valuations": given["valuations"] or "additive"}

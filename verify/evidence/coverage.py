@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from verify.entitlements import without_entitlements
 from verify.sizes import Size, sizes_text
 
 _RUNS = r"\d{1,5}(?:\.\.\d{1,5})?(?:, \d{1,5}(?:\.\.\d{1,5})?){0,99}"
@@ -17,6 +18,7 @@ def _counts(text: str) -> list[int]:
 
 def sizes_in(coverage: str) -> list[Size]:
     """Empty unless the text is just as fairbound writes it."""
+    coverage = without_entitlements(coverage)
     if one := re.fullmatch(r"(\d{1,5})×(\d{1,5}) (?:instance|family)", coverage):
         return [(int(one[1]), int(one[2]))]
     sizes: list[Size] = []

@@ -10,9 +10,9 @@ from typing import Any
 from fair.allocation import Allocation, as_allocation
 from fair.errors import InputError
 from fair.instance import Instance
-from fair.setting import Setting
 from symbolic import exact
-from symbolic.language.library import read_library
+from symbolic.language.conditions import read_setting
+from symbolic.language.library import Library, read_library
 from symbolic.parser import parse
 from symbolic.term_building import Language, Names
 from symbolic.terms import Term
@@ -37,6 +37,12 @@ def _stored_number(text: str) -> Fraction:
     return Fraction(text)
 
 
+def _stored_row(row: list[Any] | dict[str, Any]) -> list[Fraction] | dict[str, Fraction]:
+    if isinstance(row, dict):
+        return {bundle: _stored_number(str(value)) for bundle, value in row.items()}
+    return [_stored_number(str(value)) for value in row]
+
+
 def _is_one_command(line: str) -> bool:
     depth = 0
     for position, bracket in enumerate(brackets := re.findall("[()]", line), 1):
@@ -56,13 +62,12 @@ def fault_of_query(text: str, method: str) -> str:
     raise TimeoutError("z3 gave no answer")
 
 
-def read_counterexample(text: str) -> Counterexample:
+def read_counterexample(text: str, library: Library) -> Counterexample:
     stored: dict[str, Any] = json.loads(text)
     point = {name: _stored_number(value) for name, value in stored["point"].items()}
     if stored["values"] is None:
         return Counterexample(None, (), point, stored["statement"])
-    rows = [[_stored_number(str(value)) for value in row] for row in stored["values"]]
-    instance = Instance.of(rows, Setting(**stored["setting"]))
+    instance = Instance(list(map(_stored_row, stored["values"])), **read_setting(stored["setting"], library).keywords())
 
     def allocation(bundles: list[list[Any]]) -> Allocation:
         return as_allocation(instance, [list(map(str, bundle)) for bundle in bundles])
@@ -77,11 +82,13 @@ def read_counterexample(text: str) -> Counterexample:
 
 def fault_of_counterexample(text: str, notions: list[Any]) -> str:
     """By its own account. A witness's assertion also fails where it has no value; a statement must be false."""
-    found = read_counterexample(text)
+    found = read_counterexample(text, library := read_library(notions))
     if not found.statement:
         # An algorithm crashed, which only running it again can show.
         return ""
-    language = Language(read_library(notions), tuple(found.allocations))
+    language = Language(
+        library.in_setting(found.instance.setting) if found.instance else library, tuple(found.allocations)
+    )
     statement = stored_formula(found.statement, [*found.point, "n", "m"] if found.instance else None, language)
     try:
         if found.instance is None:

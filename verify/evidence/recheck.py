@@ -11,7 +11,7 @@ from typing import Any
 from fair.digits import any_digits
 from fair.errors import Deadline, InputError
 from fair.setting import Setting
-from symbolic.language.library import read_library
+from symbolic.language.library import Library, read_library
 from verify.claims.loader import read_claim
 from verify.claims.model import Claim
 from verify.effort import EFFORTS, effort_named
@@ -133,7 +133,7 @@ class _Folder:
         result.queries = len(unsat)
         return unsat
 
-    def _stated(self, part: Entry) -> Stated:
+    def _stated(self, part: Entry, library: Library) -> Stated:
         example = self.texts.get(part["counterexample"] or "")
         return Stated(
             part["kind"],
@@ -143,7 +143,7 @@ class _Folder:
             tuple(part.get("assumed", ())),
             tuple(part["goals"]),
             tuple((self.texts.get(query["file"], ""), query["method"]) for query in part["queries"]),
-            None if example is None else read_counterexample(example),
+            None if example is None else read_counterexample(example, library),
             tuple(part.get("found", ())),
             self.by_this_engine,
         )
@@ -152,7 +152,8 @@ class _Folder:
         """Also the claim, if it is known, and a note if it is not the index's own."""
         derivation, claim, note = Derivation(f"claim {entry['id']}", engine, replay, self.effort), None, ""
         try:
-            stated = [self._stated(part) for part in entry["parts"]]
+            library = read_library(entry.get("notions", []))
+            stated = [self._stated(part, library) for part in entry["parts"]]
             deciding = [part for part in stated if not part.supports] or stated
             if (verdict := weakest(part.verdict for part in deciding)) != entry["verdict"]:
                 derivation.problems.append(f"{derivation.name}: the index says {entry['verdict']}, its parts {verdict}")

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
-from fair.setting import Setting
 from symbolic.display import show
 from verify.bounded.cases import split
 from verify.bounded.formulation import proof_from_json
@@ -31,9 +30,9 @@ class Replay:
     untied: list[str] = field(default_factory=list)
 
     def __call__(self, engine: Engine, goal: Goal) -> GoalProof | None:
-        wanted = (show(goal.statement), goal.setting, goal.n, goal.m)
+        wanted = (show(goal.statement), goal.setting.as_table(), goal.n, goal.m)
         for stored in self.goals:
-            if (stored["statement"], Setting(**stored["setting"]), stored["n"], stored["m"]) == wanted:
+            if (stored["statement"], stored["setting"], stored["n"], stored["m"]) == wanted:
                 digests = {case["file"]: self.digests.get(case["file"], "") for case in stored["cases"]}
                 tied = engine.call(_tie, goal, stored["cases"], digests)
                 if isinstance(tied, GoalProof) and all(found in self.unsat for found in digests.values()):

@@ -6,7 +6,7 @@ import re
 import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from fair.errors import InputError
 from fair.setting import Setting
 from symbolic import terms
 from symbolic.display import show
+from symbolic.language.conditions import read_setting
+from symbolic.language.library import built_in
 from verify.checking.negations import OPPOSITE
 from verify.claims.loader import bundled, load, read_claim
 from verify.claims.model import Claim
@@ -25,6 +27,7 @@ from verify.evidence.stated import Stated, Unconfirmed
 from verify.evidence.statements import CEILING
 from verify.results import Verdict
 from verify.scope import Counts, Scope
+from verify.text import values_as_text
 
 _STEPS = (
     rf"d/d(?P<by>\w+) of (?P<differentiate>.+?)(?: == (?P<equals>.+?))?(?:, (?P<sign>{'|'.join(SIGNS)}))?",
@@ -56,7 +59,7 @@ def has_statements(claim: Claim, stated: Sequence[Stated]) -> bool:
 
 def setting_of(stated: Sequence[Stated], file: str, command: str) -> Setting | None:
     """That of the claim's queries and counterexamples or, for a statement given with -c, that of the command."""
-    named = [Setting(**goal["setting"]) for part in stated for goal in part.goals]
+    named = [read_setting(goal["setting"], built_in()) for part in stated for goal in part.goals]
     examples = (part.counterexample for part in stated if not part.supports)
     named += [found.instance.setting for found in examples if found and found.instance]
     if named or file != "-c" or not command:
@@ -73,11 +76,11 @@ def setting_of(stated: Sequence[Stated], file: str, command: str) -> Setting | N
 
 def statement_claim(stated: Stated, setting: Setting) -> Claim:
     """The statement with an open scope or, where its verdict rests on a whole scope, with the sizes that it names."""
-    table: dict[str, Any] = {"statement": stated.statement, **asdict(setting)}
+    table: dict[str, Any] = {"statement": stated.statement, **setting.as_table()}
     if stated.coverage == "exact" and stated.kind == "statement" and not stated.goals:
         if stated.verdict is not Verdict.REFUTED or not stated.counterexample or not stated.counterexample.instance:
             raise Unconfirmed("its instance is not in the folder", needs_claim=True)
-        table["instance"] = [list(map(str, row)) for row in stated.counterexample.instance.values]
+        table["instance"] = values_as_text(stated.counterexample.instance.values, setting)
     claim = read_claim(table)
     named = CEILING.fullmatch(stated.coverage)
     if named is None and not stated.coverage.startswith(OPPOSITE):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fair.errors import InputError
-from symbolic import exact, terms
+from symbolic import exact
 from symbolic.display import show
 from symbolic.term_building import Language
 from symbolic.terms import INFINITY, Op, Term
@@ -124,7 +124,7 @@ def _require_example(context: Context, denied: list[Obligation], stated: Stated,
     found: Counterexample | None = stated.counterexample
     if found is None or (instance := found.instance) is None:
         raise Overstated("it has no counterexample")
-    if instance.setting != context.claim.setting or not context.scope.has(instance.n, instance.m):
+    if not context.claim.setting.includes(instance.setting) or not context.scope.has(instance.n, instance.m):
         raise Overstated("its counterexample is outside the claim's setting or scope")
     if stated.coverage != coverage.format(instance.n, instance.m):
         raise Overstated(f"its counterexample is {instance.n}×{instance.m}")
@@ -162,10 +162,14 @@ def _is_for(context: Context, statement: Term, size: Size, goal: str) -> bool:
     if asked is None:
         return False
     claimed = as_price_bound(asked)
-    proved = claimed and as_price_bound(stored_formula(goal, None, Language(context.claim.library)))
+    proved = claimed and as_price_bound(_stored_goal(context, goal))
     if proved and claimed and exact.is_constant(claimed.bound):
         return proved.price == claimed.price and exact.compare(proved.bound, claimed.bound) <= 0
     return goal == show(asked)
+
+
+def _stored_goal(context: Context, text: str) -> Term:
+    return stored_formula(text, ["n", "m"], Language(context.claim.library))
 
 
 def _reached(context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> None:
@@ -194,10 +198,12 @@ def _reached_at(context: Context, obligation: Obligation, size: Size, witnessed:
 
 def _ruled_out(context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> None:
     match = CEILING.fullmatch(stated.coverage)
-    if not match or not terms.is_number(ceiling := stored_formula(match["bound"])):
+    if not match or not exact.is_constant(ceiling := stored_formula(match["bound"])):
         raise Overstated("its coverage names no supremum")
+    if context.claim.setting.any_entitlements:
+        raise Overstated("no search covers all entitlements")
     bound, price = bound_and_price(obligation)
-    sizes, vacuity, proofs = _in_scope(context, sizes_in(match["sizes"])), Vacuity(price), []
+    sizes, vacuity, proofs = _in_scope(context, sizes_in(match["sizes"])), Vacuity(price, context.claim.setting), []
     for size in sizes:
         goal = _ceiling_goal(context, PriceBound(price, ceiling), size, stated)
         outcome = settle(context.engine, goal, context.effort.patience)
@@ -225,7 +231,7 @@ def _ceiling_goal(context: Context, needed: PriceBound, size: Size, stated: Stat
     """A stored goal that gives the bound at this size, or else the bound itself, to be proved again."""
     setting, prices = context.claim.setting, (needed.price, replace(needed.price, kind="strong_price"))
     for stored in stated.goals:
-        offered = as_price_bound(stored_formula(stored["statement"], None, Language(context.claim.library)))
+        offered = as_price_bound(_stored_goal(context, stored["statement"]))
         fits = offered and offered.price in prices and exact.compare(offered.bound, needed.bound) <= 0
         if offered and fits and stored["n"] == size[0] and stored["m"] in (None, size[1]):
             return Goal(offered.statement, setting, size[0], stored["m"])

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -91,7 +90,7 @@ class _Files:
         ]
         return {
             "statement": show(goal.statement),
-            "setting": asdict(goal.setting),
+            "setting": goal.setting.as_table(),
             "n": goal.n,
             "m": goal.m,
             "cases": cases,

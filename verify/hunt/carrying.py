@@ -15,24 +15,39 @@ _LARGE = 10_000
 
 def whole_rows(instance: Instance) -> Rows:
     """Each row in its own units where that changes nothing, and otherwise all in one."""
-    is_free = instance.setting.normalised and instance.setting.valuations != "ternary"
-    return [list(map(abs, row)) for row in (instance.rows if is_free else instance.gains)]
+    is_free = instance.setting.normalised and not instance.setting.classes & {"bivalued", "ternary"}
+    factors = [1 if is_free else instance.scale // unit for unit in instance.units]
+    return [[x * factor for x in row] for row, factor in zip(instance.rows, factors, strict=True)]
 
 
 def in_class(rows: Rows, setting: Setting) -> Rows:
-    """The same rows if they are in the class, and otherwise some like them. Ternary ones may gain items."""
-    match setting.valuations:
-        case "identical":
-            return [rows[0]] * len(rows)
-        case "positive" if not all(map(all, rows)):
-            top = max(map(sum, rows)) if setting.normalised else 0
-            factors = [_LARGE * max(1, top // (sum(row) or 1)) for row in rows]
-            return [[value * factor or 1 for value in row] for row, factor in zip(rows, factors, strict=True)]
-        case "binary":
-            return [[int(8 * value > top) for value in row] for row, top in zip(rows, map(max, rows), strict=True)]
-        case "ternary":
-            return _ternary(rows, setting.normalised)
+    """The same rows if they are in the classes, and otherwise some like them. Ternary ones may gain items."""
+    classes = setting.classes
+    if "identical" in classes:
+        rows = [rows[0]] * len(rows)
+    if "binary" in classes:
+        rows = [[int(8 * value > top) for value in row] for row, top in zip(rows, map(max, rows), strict=True)]
+    elif "bivalued" in classes or classes >= {"ternary", "positive"}:
+        return _bivalued(rows, setting.normalised)
+    elif "ternary" in classes:
+        return _ternary(rows, setting.normalised and setting.additive)
+    if "positive" in classes and not all(map(all, rows)):
+        top = max(map(sum, rows)) if setting.normalised else 0
+        factors = [_LARGE * max(1, top // (sum(row) or 1)) for row in rows]
+        return [[value * factor or 1 for value in row] for row, factor in zip(rows, factors, strict=True)]
     return rows
+
+
+def _bivalued(rows: Rows, normalised: bool) -> Rows:
+    """Rows that are to be scaled each get as many high values as the first."""
+    positive = sorted({value for row in rows for value in row if value}) or [1]
+    low, high = positive[0], positive[-1] + (len(positive) == 1)
+    counts = [sum(2 * value > low + high or value == positive[-1] for value in row) for row in rows]
+    tops = (
+        sorted(range(len(row)), key=lambda j: -row[j])[: counts[0] if normalised else count]
+        for row, count in zip(rows, counts, strict=True)
+    )
+    return [[high if j in top else low for j in range(len(rows[0]))] for top in map(set, tops)]
 
 
 def _ternary(rows: Rows, normalised: bool) -> Rows:

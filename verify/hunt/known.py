@@ -94,7 +94,7 @@ def member(source: Source, size: Size, quarry: Quarry, limit: Deadline, point: i
     if source.setting.normalised:
         matrix = [[value / total for value in row] for row, total in zip(matrix, sums, strict=True)]
     units = [math.lcm(*(value.denominator for value in row)) for row in matrix]
-    if not quarry.setting.normalised or quarry.setting.valuations == "ternary":
+    if not quarry.setting.normalised or quarry.setting.classes & {"bivalued", "ternary"}:
         units = [math.lcm(*units)] * len(units)
     whole = ([int(value * unit) for value in row] for row, unit in zip(matrix, units, strict=True))
     return Sketch(tuple(count for _, count in agents), tuple(map(Kind, zip(*whole, strict=True), copies)))
@@ -120,7 +120,7 @@ def _changes(source: Source, quarry: Quarry) -> Iterator[tuple[float, Change]]:
     yield (0.1 if is_as_published else 1 if n is None or n in quarry.scope.agents else 4), lambda sketch: sketch
     if source.setting.chores != chores:
         yield 2, carrying.turned
-    if quarry.setting.valuations == "positive":
+    if "positive" in quarry.setting.classes:
         yield 2, carrying.with_faint_zeros
     if "m" in terms.variables(quarry.statement):
         yield from ((1, partial(carrying.with_items, count=count)) for count in (30, 300, 3000))

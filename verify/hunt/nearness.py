@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
-from fair.allocation import Owners, totals
+from fair.allocation import Owners, gains_in, score_of, welfare_at
 from fair.errors import Unfinished
 from fair.extremes import extreme
 from fair.notions import Atom, Notion
@@ -58,9 +58,11 @@ class Gauge:
         judge, instance = self.judge, self.judge.instance
         if len(hint) != instance.m or max(hint) >= instance.n or not judge.holds(hint, bound.price.notion):
             return FAR_PAST
-        each, optimal = totals(judge.gains, hint), self.measurer.value(OPT)
-        welfare = Fraction(abs(min(each) if instance.setting.egalitarian else sum(each)), instance.scale)
-        assert isinstance(optimal, Fraction)
+        welfare, optimal = (
+            welfare_at(instance, score_of(instance.setting, gains_in(instance, hint))),
+            self.measurer.optimum(),
+        )
+        assert optimal is not None
         judge.deadline.spend(60)
         price = loss_ratio(instance.setting, optimal, welfare)
         return nearness_of(float(min(price, FAR_PAST)), _approximate(bound.bound))

@@ -12,8 +12,10 @@ from fair.errors import InputError
 from fair.instance import Instance
 from fair.setting import Setting
 from symbolic.terms import Term
+from verify.entitlements import settings_at
 from verify.hunt.carrying import whole_rows
 from verify.hunt.nearness import tightened
+from verify.hunt.reshaping import has_sketches
 from verify.hunt.sketches import dealt, regrouped, sketch_of
 from verify.hunt.tracking import Quarry, Record, Sighting, Tracker
 from verify.run.meter import Meter
@@ -72,8 +74,12 @@ def worst_cases(quarry: Quarry, work: float, probe: Probe, best: Mapping[Size, S
 
 def _ask(tracker: Tracker, probe: Probe, statement: Term, size: Size, depth: int, seconds: float) -> Sighting | None:
     with tracker.meter.part(seconds) as meter:
-        found = probe(statement, tracker.quarry.setting, size, depth, meter)
+        settings = settings_at(tracker.quarry.setting, size[0])
+        found = probe(statement, settings[(size[1] + depth) % len(settings)], size, depth, meter)
     if found is None:
+        return None
+    if size[0] in found[1] or not has_sketches(tracker.quarry.setting):
+        tracker.confirm(*found)
         return None
     rows, suspect = whole_rows(found[0]), found[1]
     sketch = dealt(rows, suspect) if suspect and tracker.quarry.has_implication else sketch_of(rows)

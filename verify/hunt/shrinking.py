@@ -9,6 +9,7 @@ from itertools import product
 
 from fair.setting import Setting
 from verify.hunt.carrying import whole_rows
+from verify.hunt.reshaping import has_sketches
 from verify.hunt.sketches import Sketch, dealt, regrouped, scaled, sketch_of
 from verify.hunt.tracking import Catch, Quarry, Tracker
 
@@ -55,8 +56,10 @@ class _Shrinker:
 
     def regroup(self) -> None:
         """Put equal agents and equal items side by side, unless their order matters."""
+        if not has_sketches(self.tracker.quarry.setting):
+            return
         rows, suspects = whole_rows(self.catch.instance), self.catch.suspects
-        if suspects:
+        if suspects and len(rows) not in suspects[0]:
             grouped, plain = regrouped(rows, suspects[0]), dealt(rows, suspects[0])
         else:
             columns = sorted(zip(*sorted(rows, reverse=True), strict=True), reverse=True)

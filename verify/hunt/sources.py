@@ -17,7 +17,7 @@ from verify.claims.model import Claim, ClaimFile, Limit
 from verify.claims.witnesses import listed_sizes
 
 _READING = threading.Lock()
-_CLAIM_KEYS = ("id", "source", "instance", "copies", "chores", "welfare", "normalised", "valuations")
+_CLAIM_KEYS = ("id", "source", "instance", "copies", "chores", "welfare", "normalised", "valuations", "mixed")
 DATA_KEYS = ("values", "copies", "agents", "items", "let", "where", "limit")
 Size = Mapping[str, int]
 
@@ -42,6 +42,8 @@ def sources_of(file: ClaimFile) -> tuple[Source, ...]:
 
 def _sources_in(claim: Claim, title: str) -> Iterator[Source]:
     credit = f"{claim.id} of {title}" + (f" ({claim.source.rstrip('.')})" if claim.source else "")
+    if claim.setting.by_bundles:
+        return
     if claim.instance is not None:
         yield Source(claim.setting, claim.instance.values, credit=credit)
     tables = claim.table.get("witness", [])

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from fair.allocation import Owners
-from fair.notions import Atom, Notion
+from fair.notions import NOTIONS, Atom, Notion
 from fair.predicates import Judge
 from symbolic import exact
 from symbolic.language.applied import Applied, evaluator_of
@@ -40,7 +41,7 @@ def strain(judge: Judge, owners: Owners, notion: Notion) -> float:
 def _of_atom(judge: Judge, owners: Owners, atom: Atom) -> float:
     if isinstance(atom.custom, Applied):
         return of_formula(judge, atom.custom, owners)
-    if atom.definition.takes_factor:
+    if NOTIONS[atom.name].takes_factor and not judge.instance.setting.mixed:
         return _by_factor(judge, owners, atom)
     return HOLDS if judge.holds(owners, (atom,)) else FAILS
 
@@ -50,7 +51,7 @@ def _by_factor(judge: Judge, owners: Owners, atom: Atom) -> float:
     found = _LEAST
     while True:
         factor = atom.factor * found if judge.chores else atom.factor / found
-        if (complaint := judge.complaint(owners, (Atom(atom.name, factor),))) is None:
+        if (complaint := judge.complaint(owners, (replace(atom, factor=factor),))) is None:
             return float(found)
         has, needs = abs(Fraction(complaint.has)), abs(Fraction(complaint.needs))
         judge.deadline.spend(30)
@@ -99,5 +100,6 @@ def _of_node(on: Evaluator, node: Node, given: dict[str, Any]) -> float:
         return _of_node(on, args[1] if on.value(args[0], given) else args[2], given)
     if name == "satisfies" and node.value.built_in and args[0].kind.complete and args[1].name == "everyone":
         factor = exact.enclose(to_term(on.value(args[2], given)))[0] if args[2:] else Fraction(1)
-        return _of_atom(on.judge, on.owners(on.value(args[0], given)), Atom(node.value.name, factor))
+        if on.judge.admits(owners := on.owners(on.value(args[0], given))):
+            return _of_atom(on.judge, owners, Atom(node.value.name, factor, general=node.value.general))
     return 0.0 if on.value(node, given) else FAILS

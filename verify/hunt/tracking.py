@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -15,10 +16,14 @@ from symbolic import terms
 from symbolic.families import MAX_AGENTS, MAX_CELLS
 from symbolic.language import analysis
 from symbolic.language.applied import Applied
+from symbolic.language.conditions import assumption_of, constraint_of
+from symbolic.language.meanings import meaning_of
 from symbolic.terms import Term
 from verify.hunt.carrying import in_class
 from verify.hunt.nearness import Gauge, LeftOut
-from verify.hunt.sketches import Rows, Sketch, regrouped
+from verify.hunt.reshaping import instance_like
+from verify.hunt.sketches import Sketch, regrouped, sketch_of
+from verify.hunt.strain import FAILS
 from verify.run.meter import Meter
 from verify.scope import Scope
 from verify.sizes import at_size
@@ -48,11 +53,12 @@ class Quarry:
     def speaks_of(self, kind: str) -> bool:
         return any(quantity.kind == kind for quantity in terms.quantities(self.statement))
 
-    def rows_of(self, sketch: Sketch) -> Rows:
-        return in_class(sketch.spelled_out()[0], self.setting)
+    def instance_of(self, sketch: Sketch) -> Instance | None:
+        return instance_like(in_class(sketch.spelled_out()[0], self.setting), self.setting)
 
     def is_affordable(self, n: int, m: int) -> bool:
-        formulas = (atom.custom for notion in notions_in(self.written) for atom in notion)
+        notions = [*notions_in(self.written), assumption_of(self.setting), constraint_of(self.setting)]
+        formulas = (atom.custom for notion in notions for atom in notion)
         return all(
             formula.is_affordable(n, m)
             and (bool(formula.defined.allocations) or analysis.cost(formula.defined, n, m) <= _MOST_STEPS_TO_RECHECK)
@@ -150,6 +156,16 @@ class Tracker:
             self.record.note(seen)
         return seen
 
+    def confirm(self, instance: Instance, suspect: Owners) -> None:
+        """An instance that no sketch stands for is kept only if it is a catch."""
+        statement, size = self.statement_at(instance.n, instance.m), (instance.n, instance.m)
+        measurer = Measurer(instance, None, Meter(_SECONDS_TO_CONFIRM), [suspect])
+        with suppress(Unfinished):
+            if statement is not None and measurer.holds(statement) is False:
+                bound, blank = as_price_bound(statement), sketch_of([[1] * instance.m] * instance.n)
+                seen = Sighting(blank, FAILS, 0, "", size, measurer.value(bound.price) if bound else None)
+                self.record.catch = Catch(instance, (suspect,) if suspect else (), seen)
+
     def statement_at(self, n: int, m: int) -> Term | None:
         """None at a size that is out of reach. Raises InputError if the statement has no meaning there."""
         if (n, m) not in self._sized:
@@ -166,10 +182,14 @@ class Tracker:
         meter.spend(n * m * (max(map(max, rows)).bit_length() // 64) * 20)
         if (statement := self.statement_at(n, m)) is None:
             return None
-        try:
-            measurer = Measurer(Instance.of(rows, self.quarry.setting), None, meter)
-        except InputError:
+        setting = self.quarry.setting
+        if setting.by_bundles:
+            meter.check(4 * n * m * 2 ** min(m, 10))
+        for atom in assumption_of(setting):
+            meter.check(3 * analysis.cost(meaning_of(atom)[0], n, m))
+        if (instance := instance_like(rows, setting)) is None:
             return None
+        measurer = Measurer(instance, None, meter)
         gauge = Gauge(measurer, owners and owners + (0,) * (m - len(owners)))
         bound = as_price_bound(statement)
         if bound and rival and gauge.at_most(bound, rival.fair) < min(_EDGE, rival.nearness):
@@ -181,7 +201,7 @@ class Tracker:
             return None
         meter.spend(80 * len(terms.quantities(statement)))
         self.record.instances += 1
-        if gauge.suspects and gauge.suspects[0] != owners:
+        if gauge.suspects and gauge.suspects[0] != owners and n not in gauge.suspects[0]:
             sketch = regrouped(rows, gauge.suspects[0])
         seen = Sighting(sketch, nearness, meter.used, origin, (n, m))
         if bound is not None:

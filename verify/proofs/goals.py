@@ -135,13 +135,14 @@ def is_instance(setting: Setting) -> Definition:
     beside, below_it = apply(world.v, i, h), apply(world.v, j, g)
     scaled = each([(i, g), (i, h)], either(equal(x, ZERO), equal(beside, ZERO), equal(x, beside)))
     zero_or_alike = [equal(x, ZERO), equal(y, ZERO), equal(z, ZERO), equal(x, y), equal(x, z), equal(y, z)]
-    of_its_class = {
-        "additive": TRUE,
+    classes = {
         "binary": scaled if setting.normalised else each([(i, g)], either(equal(x, ZERO), equal(x, ONE))),
         "ternary": each([(i, g), (j, h), (k, f)], either(*zero_or_alike)),
         "identical": each([(i, g), (j, g)], equal(x, below_it)),
         "positive": each([(i, g)], below(ZERO, x)),
-    }[setting.valuations]
+    }
+    classes["bivalued"] = both(classes["ternary"], classes["positive"])
+    of_its_class = both(*(classes[name] for name in sorted(setting.classes)))
     normalised = bind("all", i, implies(on.agents.guard(i), equal(on.worth(i, on.items), ONE)))
     body = both(each([(i, g)], at_most(ZERO, x)), normalised if setting.normalised else TRUE, of_its_class)
     return Definition("instance", world, body)

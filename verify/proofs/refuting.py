@@ -15,6 +15,7 @@ from fair.errors import InputError
 from fair.instance import Instance
 from symbolic.display import show
 from symbolic.language import reals
+from verify.claims.notions import small_values
 from verify.proofs import logic
 from verify.proofs.context import Context
 from verify.proofs.evaluation import Evaluation, OutOfSteps, Table, Undecided, Values
@@ -137,10 +138,10 @@ class _Search:
             counts.low if counts.low == counts.high else size for counts, size in zip(fixed, self.size, strict=True)
         )
         setting, chance = self.context.names.setting, self.chance
-        levels = {"binary": [0, 1], "ternary": [0, 1, 2], "positive": [1, 2, 5]}.get(setting.valuations)
+        levels = small_values(setting) if setting.classes - {"identical"} else None
         levels = levels or chance.choice([[0, 1], [0, 1, 2], [1, 2, 3], [0, 1, 2, 3, 5, 9]])
         rows = [chance.choices(levels, k=m) for _ in range(n)]
-        instance = Instance.of([rows[0]] * n if setting.valuations == "identical" else rows, setting)
+        instance = Instance.of([rows[0]] * n if "identical" in setting.classes else rows, setting)
         return _Values(
             {(i + 1, g + 1): reals.from_term(x) for i, row in enumerate(instance.values) for g, x in enumerate(row)}
         )

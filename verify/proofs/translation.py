@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from fair.errors import InputError
 from fair.setting import Setting
-from symbolic.language.nodes import AGENT, COMPARISONS, ITEM, Defined, Node
+from symbolic.language.nodes import AGENT, COMPARISONS, FLAGS, ITEM, Defined, Node, flag_value
 from symbolic.language.writing import text_of
 from verify.proofs import logic
 from verify.proofs.logic import (
@@ -171,8 +171,8 @@ class Translation:
             return found
         if name == "number":
             return number(node.value)
-        if name in ("truth", "chores"):
-            return TRUE if (self.setting.chores if name == "chores" else node.value) else logic.FALSE
+        if name in ("truth", *FLAGS):
+            return TRUE if (node.value if name == "truth" else flag_value(node, self.setting)) else logic.FALSE
         if name in ("n", "m"):
             return self.world.n if name == "n" else self.world.m
         if name == "if" and args[0].name == "chores":
@@ -190,6 +190,9 @@ class Translation:
 
     def _on_the_instance(self, node: Node) -> Expr:
         name, args = node.name, node.args
+        if name == "v" and node.value:
+            worth = self._on_the_instance(Node(name, node.kind, args))
+            return minus(worth) if self.setting.chores else worth
         if name == "v" and args[1].kind.shape == "number":
             return apply(self.world.v, whole(self.expr(args[0])), whole(self.expr(args[1])))
         if name == "v":
@@ -234,6 +237,10 @@ class Translation:
 
     def _satisfies(self, node: Node) -> Expr:
         defined: Defined = node.value
+        if defined.general:
+            raise _unsupported(
+                node, f"{defined.name} is not supported in an outline; define it as a notion of the file"
+            )
         allocation, agent, *given = node.args
         arguments = [*map(self.expr, given), *(number(default) for _, default in defined.parameters[len(given) :])]
         one_agent = [] if agent.name == "everyone" else [whole(self.expr(agent))]

@@ -13,12 +13,15 @@ from fair.extremes import Extreme
 from fair.instance import Instance
 from fair.notions import NOTIONS, notion_text
 from fair.pricing import Price, Prices
+from fair.setting import Setting
 from symbolic.display import show
 from symbolic.language.applied import Applied
+from symbolic.language.library import built_in
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
 from verify.results import Approach, ClaimResult, Counterexample, Finding, Hunted, Part, ProofStep, Recheck, Report
+from verify.text import values_as_text
 
 if TYPE_CHECKING:
     from verify.bounded.suprema.supremum import Supremum
@@ -56,8 +59,8 @@ def counterexample(found: Counterexample | None) -> Json | None:
         return None
     instance = found.instance
     return {
-        "values": [list(map(str, row)) for row in instance.values] if instance else None,
-        "setting": asdict(instance.setting) if instance else None,
+        "values": values_as_text(instance.values, instance.setting) if instance else None,
+        "setting": instance.setting.as_table() if instance else None,
         "statement": found.statement,
         "origin": found.origin,
         "point": {name: str(value) for name, value in found.point.items()},
@@ -96,7 +99,7 @@ def _step(step: ProofStep) -> Json:
     return {**{key: getattr(step, key) for key in keys}, "counterexample": counterexample(step.counterexample)}
 
 
-def _part(part: Part) -> Json:
+def _part(part: Part, setting: Setting) -> Json:
     return {
         **{key: getattr(part, key) for key in ("kind", "statement", "verdict", "coverage", "details", "assumed")},
         "cut_short": part.cut_short,
@@ -104,7 +107,7 @@ def _part(part: Part) -> Json:
         "depends": part.depends,
         "hunt": part.hunt and _hunt(part.hunt),
         "derived": [{"label": label, "formula": show(term)} for label, term in part.derived],
-        "values": None if part.values is None else [list(map(show, row)) for row in part.values],
+        "values": None if part.values is None else values_as_text(part.values, setting, show),
         "counterexample": counterexample(part.counterexample),
     }
 
@@ -117,7 +120,7 @@ def _claim(claim: ClaimResult) -> Json:
         "notions": list(map(definition, claim.own_definitions)),
         "readings": [{"typed": typed, "read_as": read} for typed, read in claim.readings],
         "findings": list(map(_finding, claim.findings)),
-        "parts": list(map(_part, claim.parts)),
+        "parts": [_part(part, claim.setting) for part in claim.parts],
     }
 
 
@@ -125,7 +128,7 @@ def _supremum(found: Supremum) -> Json:
     return {
         "notion": notion_text(found.price.notion),
         "strong": found.price.kind == "strong_price",
-        "setting": asdict(found.setting),
+        "setting": found.setting.as_table(),
         "agents": found.agents,
         "items": found.items,
         "value": _exact(found.value),
@@ -154,7 +157,7 @@ def worst(results: Sequence[Supremum]) -> Json:
 
 
 def _about(instance: Instance) -> Json:
-    return {"agents": instance.agents, "items": instance.items, "setting": asdict(instance.setting)}
+    return {"agents": instance.agents, "items": instance.items, "setting": instance.setting.as_table()}
 
 
 def _settled(side: Extreme) -> str | None:
@@ -162,7 +165,7 @@ def _settled(side: Extreme) -> str | None:
 
 
 def _price(instance: Instance, entry: Price) -> Json:
-    none_fair = entry.best.finished and entry.best.welfare is None
+    none_fair = instance.setting.mixed or (entry.best.finished and entry.best.welfare is None)
     return {
         "price": _exact(entry.price),
         "strong_price": _exact(entry.strong_price),
@@ -191,6 +194,7 @@ def allocation(instance: Instance, chosen: Allocation | None) -> Json:
         **_about(instance),
         "allocation": None if chosen is None else chosen.named(instance),
         "bundles": bundles(instance, chosen),
+        **({"pool": chosen and [instance.items[j] for j in chosen.pool]} if instance.setting.partial else {}),
         "utilities": None if chosen is None else list(map(str, utilities(instance, chosen))),
         "welfare": None if chosen is None else str(welfare(instance, chosen)),
     }
@@ -205,11 +209,13 @@ def audit(instance: Instance, chosen: Allocation, checks: Mapping[str, Check]) -
 
 
 def notions(chosen: Sequence[Defined]) -> Json:
-    keys = ("title", "goods", "chores", "variant", "takes_factor", "survives_merging")
+    keys = ("title", "goods", "chores", "variant", "takes_factor", "survives_merging", "caution")
     described = {}
     for defined in chosen:
         notion = NOTIONS[defined.name] if defined.built_in else Applied(defined).definition
         described[defined.name] = {key: getattr(notion, key) for key in keys} | definition(defined)
+        if defined.built_in:
+            described[defined.name] |= {"source": notion.source, "general": text_of(built_in(True)[defined.name].body)}
     return {"notions": described}
 
 

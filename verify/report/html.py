@@ -46,7 +46,7 @@ def render(report: Report) -> str:
         lstrip_blocks=True,
     )
     environment.filters["math"] = _math
-    environment.filters["panels"] = lambda rows: panels(rows, show)
+    environment.filters["panels"] = lambda rows, setting: panels(rows, setting, show)
     environment.filters["definition"] = _definition
     environment.filters["step"] = _step
     anchors = {id(claim): f"claim-{number}" for number, claim in enumerate(report.claims, 1)}

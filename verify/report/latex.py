@@ -41,7 +41,7 @@ def _entry(entry: SummaryEntry) -> str:
 
 def _counterexample(found: Counterexample) -> list[str]:
     table = []
-    for panel in panels(found.instance.values) if found.instance else ():
+    for panel in panels(found.instance.values, found.instance.setting) if found.instance else ():
         table += _tabular("l" + "r" * len(panel.items), [list(map(_text, row)) for row in panel.cells()])
     facts = [rf"\item {_text(line)}" for line in wording.facts_of(found)]
     return [*table, *([r"\begin{itemize}", *facts, r"\end{itemize}"] if facts else [])]

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
+from fair.setting import Setting
 from symbolic.display import show
+from symbolic.families import Rows
 from symbolic.language.writing import text_of
 from verify.report import hunts, proofs, wording
 from verify.report.notation import MarkdownLaTeX
@@ -29,8 +31,9 @@ def _table(rows: Sequence[Sequence[str]]) -> list[str]:
     return [head, "|" + "---|" * len(rows[0]), *body, ""]
 
 
-def _matrix(values: Sequence[Sequence[object]]) -> list[str]:
-    return [line for panel in panels(values) for line in _table([list(map(_text, row)) for row in panel.cells()])]
+def _matrix(values: Rows, setting: Setting) -> list[str]:
+    tables = ([list(map(_text, row)) for row in panel.cells(show)] for panel in panels(values, setting, show))
+    return [line for table in tables for line in _table(table)]
 
 
 def _bullets(lines: Iterable[str]) -> list[str]:
@@ -39,7 +42,8 @@ def _bullets(lines: Iterable[str]) -> list[str]:
 
 
 def _counterexample(found: Counterexample) -> list[str]:
-    return [*(_matrix(found.instance.values) if found.instance else []), *_bullets(map(_text, wording.facts_of(found)))]
+    table = _matrix(found.instance.values, found.instance.setting) if found.instance else []
+    return [*table, *_bullets(map(_text, wording.facts_of(found)))]
 
 
 def _entry(entry: SummaryEntry) -> str:
@@ -60,13 +64,13 @@ def _proof(part: Part) -> list[str]:
     return [*lines, "<details><summary>The steps</summary>", "", *map(_step, part.steps), "", "</details>", ""]
 
 
-def _part(part: Part) -> list[str]:
+def _part(part: Part, setting: Setting) -> list[str]:
     if part.kind == "proof":
         return _proof(part)
     coverage = f" ({_text(part.coverage)})" if part.coverage else ""
     lines = [f"**{part.verdict}**, {part.kind}: {_code(part.statement)}{coverage}", ""]
     if part.values:
-        lines += _matrix([list(map(show, row)) for row in part.values])
+        lines += _matrix(part.values, setting)
     derived = (f"{_text(label)} {_code(show(term))}" for label, term in part.derived)
     lines += _bullets([*map(_text, part.details), *derived, *(f"assumed: {_text(line)}" for line in part.assumed)])
     # The counterexample of a failure is among the findings; that of a negation is its proof.
@@ -77,7 +81,7 @@ def _claim(claim: ClaimResult) -> list[str]:
     lines = [f"### {_text(f'{claim.id} {claim.title}')}: {claim.verdict}", ""]
     lines += [line for text in (claim.scope, claim.note, claim.source) if text for line in (_text(text), "")]
     lines += _bullets(f"{_code(typed)} is read as {_code(read)}" for typed, read in claim.readings)
-    return lines + [line for part in claim.parts for line in _part(part)]
+    return lines + [line for part in claim.parts for line in _part(part, claim.setting)]
 
 
 def _covered(claim: ClaimResult) -> str:

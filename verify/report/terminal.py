@@ -18,8 +18,9 @@ from fair.extremes import Extreme
 from fair.instance import Instance
 from fair.notions import NOTIONS
 from fair.numbers import Ratio, decimal_text
-from fair.pricing import Price, Prices
+from fair.pricing import NO_PRICES, Price, Prices
 from symbolic.display import show
+from symbolic.language.library import built_in
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
@@ -33,7 +34,8 @@ if TYPE_CHECKING:
 PLAIN_WIDTH = 120
 NOTATION = (
     "Agent i holds A_i of the items M; u_i is her value and c_i her cost. A condition is for all agents i and k, "
-    "and holds if there is no item g to choose. The factor α is 1 unless given, as in MMS(3/4)."
+    "and holds if there is no item g to choose. The factor α is 1 unless given, as in MMS(3/4). "
+    "The general form applies with entitlements, mixed, partial, feasible or non-additive values."
 )
 _COLOURS = {
     Verdict.PROVED: "bold green",
@@ -136,7 +138,7 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
 
 def _number(value: Ratio) -> str:
     exact = str(value)
-    return f"{exact} ≈ {decimal_text(value)}" if "/" in exact else exact
+    return f"{exact} ≈ {decimal_text(value)}" if "/" in exact or "(" in exact else exact
 
 
 def _supremum_cells(found: Supremum) -> list[str]:
@@ -146,6 +148,11 @@ def _supremum_cells(found: Supremum) -> list[str]:
         return [f"between {_number(found.lower)} and {_number(found.upper)}", f"not finished: {found.reason}"]
     attained = {True: "attained", False: "approached, not attained", None: "approached; not known if attained"}
     return [_number(found.value), attained[found.attained]]
+
+
+def _as_toml(value: object) -> str:
+    """Of text, or of lists and tables of it, in which no colon stands."""
+    return json.dumps(value, separators=(", ", " = "))
 
 
 def worst_screen(results: Sequence[Supremum]) -> Screen:
@@ -158,7 +165,7 @@ def worst_screen(results: Sequence[Supremum]) -> Screen:
     ]
     highest = max(results, key=lambda found: found.lower if found.example else 0)
     if highest.witness is not None:
-        keys = [f"{key} = {json.dumps(value)}" for key, value in highest.witness.items() if value]
+        keys = [f"{key} = {_as_toml(value)}" for key, value in highest.witness.items() if value]
         screen += [Text(), _text(f"# reaches {highest.lower}", "dim"), _lines(["[claim.witness]", *keys])]
     if own := [defined for defined in named_in([first.price.notion]) if not defined.built_in]:
         screen.insert(1, _lines(map(wording.definition_line, own)))
@@ -173,8 +180,8 @@ def _welfare_cell(side: Extreme) -> str:
 
 def _price_cell(entry: Price, strong: bool) -> str:
     value, side = (entry.strong_price, entry.worst) if strong else (entry.price, entry.best)
-    if value is not None:
-        return _number(value)
+    if value is not None or entry.setting.mixed:
+        return "" if value is None else _number(value)
     if side.finished and side.welfare is None:
         return "no such allocation"
     return "{} to {}, not finished".format(*map(decimal_text, entry.bounds(strong)))
@@ -199,6 +206,7 @@ def prices_screen(table: Prices) -> Screen:
     )
     screen: Screen = [_heading(instance), _text(f"opt = {_welfare_cell(table.opt)}"), Text()]
     screen.append(_table(("notion", "best", "price", "worst", "strong price"), rows))
+    screen += [_text(f"No prices: {NO_PRICES}.")] * instance.setting.mixed
     sides = [("optimal", table.opt)]
     for name, entry in table.notions.items():
         sides += [(f"best {name}", entry.best), (f"worst {name}", entry.worst)]
@@ -233,8 +241,11 @@ def notions_screen(chosen: Sequence[Defined]) -> Screen:
         if defined.built_in:
             notion = NOTIONS[defined.name]
             lines = [f"goods:  {notion.goods}", f"chores: {notion.chores or 'no standard meaning'}", notion.variant]
+            lines += [f"source: {notion.source}", notion.caution and f"caution: {notion.caution}"]
         lines += [f"parameter {name} = {value}" for name, value in defined.parameters]
         lines.append(f"{'each' if defined.per_agent else 'holds'} = {text_of(defined.body)}")
+        if defined.built_in and (general := text_of(built_in(True)[defined.name].body)) != text_of(defined.body):
+            lines.append(f"in its general form: {general}")
         title = ": ".join(filter(None, [defined.name, defined.table.get("title")]))
         screen += [Text(), _text(title, "bold"), *_indented(filter(None, lines))]
     return screen

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from fair.notions import CLASSIC_NOTIONS
+from fair.setting import Setting
 from symbolic.language.analysis import in_setting
 from symbolic.language.nodes import Defined, Node
 from symbolic.language.writing import text_of
@@ -83,15 +85,20 @@ def definition_line(defined: Defined) -> str:
 
 
 def definitions_used(report: Report) -> list[tuple[str, Node]]:
-    """A heading for each, and its formula for goods or for chores, as it was used. The files' own come first."""
-    used = {(defined, claim.setting.chores): claim.file for claim in report for defined in claim.definitions}
+    """A heading for each, and its formula in the setting in which it was used. The files' own come first."""
+    used = {(defined, claim.setting): claim.file for claim in report for defined in claim.definitions}
     shown = {}
-    for (defined, chores), file in sorted(used.items(), key=lambda entry: entry[0][0].built_in):
-        body = in_setting(defined.body, chores)
-        which = ", for chores" if chores and text_of(body) != text_of(in_setting(defined.body, False)) else ""
-        which += f", in {file}" if any(other.name == defined.name and other != defined for other, _ in used) else ""
-        heading = f"{definition_heading(defined)}{which}, {definition_subject(defined)}"
-        shown[heading, text_of(body)] = body
+    for (defined, setting), file in sorted(used.items(), key=lambda entry: entry[0][0].built_in):
+        body, which = in_setting(defined.body, setting), ""
+        if text_of(body) != text_of(in_setting(defined.body, Setting())):
+            flags = {"chores": setting.chores, "mixed items": setting.mixed, "partial allocations": setting.partial}
+            flags |= {"constraints": setting.constrained, "non-additive values": not setting.additive}
+            which = f", for {' and '.join(words for words, is_set in flags.items() if is_set)}"
+        namesakes = (other for other, _ in used if other.name == defined.name and other != defined)
+        if any(not (other.built_in and defined.built_in) and other.table != defined.table for other in namesakes):
+            which += f", in {file}"
+        which += ", in its general form" * (defined.general and defined.name in CLASSIC_NOTIONS)
+        shown[f"{definition_heading(defined)}{which}, {definition_subject(defined)}", text_of(body)] = body
     return [(heading, body) for (heading, _), body in shown.items()]
 
 

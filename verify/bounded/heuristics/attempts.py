@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from dataclasses import dataclass
 
+from fair.setting import Trait
 from symbolic.terms import Quantity
 from verify.bounded.goals import Goal
 
@@ -56,4 +57,4 @@ def ignores_scale(goal: Goal) -> bool:
     """Whether a model will do with any positive sum for a row. z3 is several times faster without the equation."""
     in_own_units = all(atom.family in ("envy", "proportional") for atom in goal.atoms)
     is_existence = isinstance(goal.asked, Quantity) and goal.asked.kind == "exists"
-    return is_existence and in_own_units and goal.n >= 3 and goal.setting.valuations in ("additive", "positive")
+    return is_existence and in_own_units and goal.n >= 3 and not goal.setting.beyond(Trait.POSITIVE)

@@ -66,4 +66,4 @@ def _choice(unknown: Unknown, member: Any) -> tuple[int, ...]:
     if domain.holders is None:
         return tuple(int(g in member) for g in domain.shared)
     place = {g: k for k, holder in enumerate(domain.holders) for g in member.get(holder, ())}
-    return tuple(place.get(g, 0) for g in domain.shared)
+    return tuple(place.get(g, domain.options - 1 if domain.has_pool else 0) for g in domain.shared)

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, islice, permutations, product
 
-from fair.allocation import Owners, all_owners, totals
+from fair.allocation import Owners, gains_in, score_of, totals
 from fair.errors import Deadline
-from fair.instance import Instance
+from fair.instance import Instance, Matrix
 from fair.predicates import Judge, beats
 from symbolic import exact, terms
 from symbolic.language.analysis import nesting
@@ -31,10 +30,12 @@ def all_at_once(formulation: Formulation, so_far: Sequence[Lemma]) -> list[Lemma
     """Where `exists` keeps needing lemmas, z3 does better with those of all allocations that leave nobody out."""
     goal, m = formulation.goal, formulation.case.m
     is_existence = isinstance(goal.asked, Quantity) and goal.asked.kind == "exists" and goal.n >= 3
-    is_small = goal.n**m <= _MOST_AT_ONCE and not any(nesting(meaning_of(atom)[0]) for atom in goal.atoms)
+    is_small = (goal.n + goal.setting.partial) ** m <= _MOST_AT_ONCE and not any(
+        nesting(meaning_of(atom)[0]) for atom in goal.atoms
+    )
     if len(so_far) != _LEMMAS_BEFORE_ALL or not is_existence or not is_small or goal.nonlinear:
         return []
-    lemmas = (Lemma("bound", 0, owners) for owners in all_owners(goal.n, m) if len(set(owners)) == goal.n)
+    lemmas = (Lemma("bound", 0, owners) for owners in formulation.valuation.allocations() if len({*owners}) >= goal.n)
     return [lemma for lemma in lemmas if lemma not in so_far]
 
 
@@ -45,9 +46,7 @@ class Model:
         self.formulation, self.point, self.goal = formulation, point, formulation.goal
         ranks = formulation.valuation.ranks
         self.order = sorted(range(formulation.case.m), key=lambda j: point.get(str(ranks[j]), 0) if ranks else j)
-        rows = [[row[j] for j in self.order] for row in formulation.values_at(point)]
-        self.instance = Instance.of(rows, replace(self.goal.setting, valuations="additive"))
-        self.gains = self.instance.gains
+        self.instance = Instance.of(self.in_order(formulation.values_at(point)), self.goal.setting.unrestricted)
         self.optimal, self.anchor = (
             tuple(owners[j] for j in self.order) if owners else ()
             for owners in (formulation.case.optimal, formulation.case.anchor)
@@ -56,19 +55,29 @@ class Model:
         self.limit = self.measurer.judge.deadline
         self.limit.spend(40 * self.instance.n * self.instance.m)
 
+    def in_order(self, rows: list[list[Fraction]]) -> list[list[Fraction]]:
+        return [[row[j] for j in self.order] for row in rows] if self.formulation.valuation.ranks else rows
+
+    @property
+    def gains(self) -> Matrix:
+        return self.instance.gains
+
     def _lemma(self, kind: str, slot: int, owners: Owners) -> Lemma:
         return Lemma(kind, slot, tuple(owner for _, owner in sorted(zip(self.order, owners, strict=True))))
 
     def score(self, owners: Owners) -> int:
-        each = totals(self.gains, owners)
-        return min(each) if self.goal.setting.egalitarian else sum(each)
+        return score_of(self.goal.setting, gains_in(self.instance, owners))
 
     def _claimed_score(self, quantity: Quantity) -> Fraction:
         """The score that the model takes a quantity to have."""
         if quantity in (OPT, self.goal.anchored):
             return Fraction(self.score(self.optimal if quantity == OPT else self.anchor))
         value = exact.rational(self.formulation.measures[quantity], self.point)
-        return value * self.goal.setting.sign * self.instance.scale
+        return (
+            value
+            * self.goal.setting.sign
+            * Fraction(self.instance.scale) ** (self.goal.n if self.goal.setting.nash else 1)
+        )
 
     def urgent_lemmas(self, scan: bool = True) -> Iterator[Lemma]:
         """Violated lemmas that may be all that keeps the model from being a counterexample, the likeliest first."""
@@ -103,7 +112,7 @@ class Model:
 
     def other_lemmas(self) -> Iterator[Lemma]:
         for slot, quantity in enumerate(self.goal.quantities):
-            if not quantity.is_truth:
+            if quantity.kind in ("best", "worst"):
                 if owners := self._beyond(quantity):
                     yield self._lemma("bound", slot, owners)
                 elif quantity not in (OPT, self.goal.anchored):
@@ -123,6 +132,8 @@ class Model:
         if quantity.kind == "exists":
             return self.anchor if pivot.applies(self.goal) and judge.holds(self.anchor, quantity.notion) else None
         if bound is None or not terms.is_number(bound.bound) or bound.bound < 1 or self.goal.anchored:
+            return None
+        if self.goal.setting.nash or not judge.by_items:
             return None
         optimal = Fraction(self.score(self.optimal))
         needed = optimal * bound.bound if self.goal.setting.chores else optimal / bound.bound

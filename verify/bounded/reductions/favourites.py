@@ -27,5 +27,5 @@ def choices(goal: Goal) -> list[tuple[int, ...] | None]:
 
 
 def facts(case: Case, v: Valuation) -> list[Term]:
-    rows = zip(v.rows[1:], case.favourites or (), strict=False)
+    rows = zip(v.singles[1:], case.favourites or (), strict=False)
     return [ge(row[largest], x) for row, largest in rows for x in row if x != row[largest]]

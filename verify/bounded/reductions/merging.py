@@ -6,20 +6,22 @@ sound by the merging lemma, which docs/method.md proves. No notion that a file d
 
 from __future__ import annotations
 
-from fair.setting import Setting
+from fair.setting import Setting, Trait
 from symbolic import terms
 from symbolic.terms import OPT, Quantity, Term
 from verify.bounded.goals import TOTAL_ORDERS, Goal, concludes_unbeaten
 from verify.bounded.reductions.renaming import Kind, Layout
 
+SOUND_UNDER = (Trait.IDENTICAL, Trait.POSITIVE)
+
 
 def merged_statement(statement: Term, setting: Setting) -> Term | None:
     """A statement that merging goods decides: this one, or a stronger one about the worst fair allocation, or None."""
     fair = [quantity for quantity in terms.quantities(statement) if quantity != OPT]
-    if len(fair) != 1 or setting.valuations in ("binary", "ternary"):
+    if len(fair) != 1 or setting.beyond(*SOUND_UNDER) or setting.is_general:
         return None
     (quantity,) = fair
-    if not all(atom.definition.survives_merging for atom in quantity.notion):
+    if quantity.kind == "sup" or not all(atom.definition.survives_merging for atom in quantity.notion):
         return None
     if not terms.is_op(statement, "<", "<="):
         return statement if concludes_unbeaten(statement) else None

@@ -12,17 +12,20 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from fair.setting import OF_VALUES, Trait
 from symbolic.language.analysis import is_share
 from symbolic.language.meanings import meaning_of
 from symbolic.terms import Quantity, Term, ge
 from verify.bounded.encodings import Valuation
 from verify.bounded.goals import Goal
 
+SOUND_UNDER = (*OF_VALUES, Trait.ENTITLEMENTS, Trait.MIXED, Trait.NASH)
+
 
 def applies(goal: Goal) -> bool:
-    if not isinstance(goal.asked, Quantity) or goal.asked.kind != "exists":
+    if not isinstance(goal.asked, Quantity) or goal.asked.kind != "exists" or goal.setting.beyond(*SOUND_UNDER):
         return False
-    return all(is_share(meaning_of(atom)[0], goal.setting.chores) for atom in goal.asked.notion)
+    return all(is_share(meaning_of(atom)[0], goal.setting) for atom in goal.asked.notion)
 
 
 def facts(goal: Goal, v: Valuation) -> list[Term]:

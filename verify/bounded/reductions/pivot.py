@@ -8,16 +8,18 @@ from __future__ import annotations
 
 from fair.allocation import Owners
 from fair.notions import Relief
+from fair.setting import OF_VALUES, Trait
 from symbolic.terms import Term, all_of, any_of
 from verify.bounded.encodings import Valuation
 from verify.bounded.goals import Goal
 
+SOUND_UNDER = (*OF_VALUES, Trait.ASSUME, Trait.NASH)
 _ANY_ITEM = (Relief.ANY, Relief.ANY_POSITIVE)
 
 
 def applies(goal: Goal) -> bool:
     hard = any(atom.family == "envy" and atom.definition.relief in _ANY_ITEM for atom in goal.atoms)
-    suits = goal.n == 2 and goal.setting.normalised and not goal.nonlinear
+    suits = goal.n == 2 and goal.setting.normalised and not (goal.nonlinear or goal.setting.beyond(*SOUND_UNDER))
     return hard and suits and goal.anchored is None and (goal.m or 0) >= 5
 
 

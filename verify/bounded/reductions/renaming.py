@@ -31,7 +31,8 @@ def layouts(goal: Goal, kinds: list[Kind], m: int, named: int) -> Iterator[Layou
     if count(goal, len(kinds), m) > MAX_CASES:
         raise TooManyCases(f"{goal.n}×{m} splits into more than {MAX_CASES:,} cases")
     named = named if goal.agents_alike else goal.n
-    renamings = [(*range(named), *rest) for rest in permutations(range(named, goal.n))]
+    # Nobody, who holds what stays unallocated, keeps her name.
+    renamings = [(*range(named), *rest, goal.n) for rest in permutations(range(named, goal.n))]
 
     def renamed(layout: Layout, new: tuple[int, ...]) -> Layout:
         moved = [tuple(new[i] for i in kind) for kind in layout]

@@ -10,16 +10,19 @@ added or compared, they are first brought back to common units, up to one positi
 from __future__ import annotations
 
 from fair.allocation import bundles_of
+from fair.setting import Trait
 from symbolic import terms
 from symbolic.terms import Quantity, Term, add, mul
 from verify.bounded.goals import Case
 from verify.statements import as_price_bound
 
+SOUND_UNDER = (Trait.POSITIVE,)
+
 
 def applies(case: Case) -> bool:
     goal, bound = case.goal, as_price_bound(case.goal.asked)
     homogeneous = (bound is not None and terms.is_number(bound.bound)) or isinstance(goal.asked, Quantity)
-    suits = goal.setting.normalised and goal.setting.valuations in ("additive", "positive") and not goal.formulas
+    suits = goal.setting.normalised and not (goal.setting.beyond(*SOUND_UNDER) or goal.formulas)
     return homogeneous and suits and case.support == tuple(range(goal.n))
 
 

@@ -33,9 +33,9 @@ def premises(case: Case) -> list[Term]:
 
 def facts(v: Valuation) -> list[Term]:
     neighbours = [pair for chain in v.chains for pair in pairwise(chain)]
-    found = [ge(v.rows[0][a], v.rows[0][b]) for a, b in neighbours]
+    found = [ge(v.singles[0][a], v.singles[0][b]) for a, b in neighbours]
     for a, b in neighbours if v.ranks else ():
         # She picks along the chain for goods, and against it for chores.
         picked_first, picked_later = (b, a) if v.setting.chores else (a, b)
-        found.append(any_of([lt(v.rows[0][b], v.rows[0][a]), lt(v.ranks[picked_first], v.ranks[picked_later])]))
+        found.append(any_of([lt(v.singles[0][b], v.singles[0][a]), lt(v.ranks[picked_first], v.ranks[picked_later])]))
     return found

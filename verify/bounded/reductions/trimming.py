@@ -22,10 +22,12 @@ from verify.bounded.reductions import leader
 from verify.bounded.reductions.leader import Leader
 from verify.statements import PriceBound, as_price_bound
 
+SOUND_UNDER = ()
+
 
 def applies(case: Case) -> bool:
     bound, led = as_price_bound(case.goal.asked), leader.of(case.goal)
-    if bound is None or lt(1, bound.bound) is not True:
+    if bound is None or lt(1, bound.bound) is not True or case.goal.setting.beyond(*SOUND_UNDER):
         return False
     return led is Leader.GAINS_MOST or (led is Leader.IS_POOREST and not bound.strict)
 

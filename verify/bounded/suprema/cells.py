@@ -64,22 +64,29 @@ class _Cell:
 
 def highest_corner(case: Case, outcome: Outcome) -> tuple[Values, Values, Ratio]:
     """The best corner of the cell, the instance inside it, and the ratio that the corner promises."""
-    formulation = Formulation(case, LINEAR, written_out=True)
     # The variables of unknowns have no meaning once every binder is written out.
     inside = {name: x for name, x in outcome.point.items() if not name.startswith(("is!", "least!", "greatest!"))}
-    (price,) = terms.quantities(case.goal.asked)
+    inside = {**dict.fromkeys(_value_names(case), Fraction(0)), **inside}
+    formulation = Formulation(case, LINEAR, written_out_near=inside)
+    (price,) = terms.quantities(case.goal.statement)
     start = Model(formulation, inside)
-    if isinstance(variable := formulation.measures[price.fair_side], str):
-        inside[variable] = exact.rational(
-            price.fair_side, {price.fair_side: start.measurer.value(price.fair_side) or 0}
-        )
+    for quantity, variable in formulation.measures.items():
+        if isinstance(variable, str) and variable.startswith(quantity.kind):
+            inside[variable] = exact.rational(start.measurer.value(quantity) or 0, {})
     cell = _Cell(inside)
     lemmas = [lemma for lemma in outcome.lemmas if lemma.kind not in ("pivot", "instance")]
     for formula in [*formulation.premises, *formulation.assumptions, *map(formulation.lemma, lemmas)]:
         cell.fix(formula)
-    everything = terms.add(*(x for row in formulation.valuation.rows for x in row))
-    cell.fix(terms.eq(everything, exact.rational(everything, inside)))
-    top, bottom = (cell.linear(formulation.measures[part]) for part in price_parts(price, case.goal.setting))
+    cells = [x for row in formulation.valuation.rows for x in row]
+    if price.is_price:
+        cell.fix(terms.eq(terms.add(*cells), exact.rational(terms.add(*cells), inside)))
+        top, bottom = (cell.linear(formulation.measures[part]) for part in price_parts(price, case.goal.setting))
+    else:
+        # Values that are not scaled need some limit.
+        reach = 2 * max(Fraction(1), *(abs(exact.rational(x, inside)) for x in cells))
+        cell.fix(terms.all_of(terms.all_of([terms.le(-reach, x), terms.le(x, reach)]) for x in cells))
+        assert terms.is_op(case.goal.asked, "<", "<=")
+        top, bottom = cell.linear(exact.substitute(case.goal.asked.args[0], formulation.measures)), 1
     for _ in range(_MAX_ROUNDS):
         corner, promised = _dinkelbach(cell, top, bottom)
         probe = {name: corner[name] + _STEP_INSIDE * (value - corner[name]) for name, value in inside.items()}
@@ -88,10 +95,13 @@ def highest_corner(case: Case, outcome: Outcome) -> tuple[Values, Values, Ratio]
             break
         lemmas.append(lemma)
         cell.fix(formulation.lemma(lemma))
-    at_corner, at_inside = (
-        [[row[j] for j in start.order] for row in formulation.values_at(p)] for p in (corner, inside)
-    )
-    return at_corner, at_inside, promised
+    return start.in_order(formulation.values_at(corner)), start.in_order(formulation.values_at(inside)), promised
+
+
+def _value_names(case: Case) -> list[str]:
+    """With mixed items a query may leave a value unmentioned."""
+    rows = Formulation(case, LINEAR).valuation.rows if case.goal.setting.mixed else ()
+    return [x for row in rows for x in row if isinstance(x, str)]
 
 
 def _dinkelbach(cell: _Cell, top: Term, bottom: Term) -> tuple[Point, Ratio]:

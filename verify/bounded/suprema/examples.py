@@ -11,20 +11,23 @@ from itertools import chain, permutations, product
 from fair.errors import Deadline, InputError
 from fair.instance import Instance
 from fair.numbers import INF, Ratio
+from fair.roots import Root
 from fair.setting import Setting
 from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.families import Rows
-from symbolic.terms import INFINITY, Op, Quantity, Term
+from symbolic.terms import Op, Quantity, Term
 from verify.bounded.goals import Case
 from verify.bounded.search import Outcome, favouring, search
-from verify.bounded.shrinking import SECONDS, Matrix, fewer_items, shrink
+from verify.bounded.shrinking import SECONDS, Matrix, fewer_items, padded, shrink
 from verify.bounded.suprema.cells import highest_corner
 from verify.solver.script import Query
 from verify.statements import Measurer, PriceBound
+from verify.text import values_as_text
 
 EPS = "eps"
 _TINY = Fraction(1, 10**15)
+NO_VALUE = -INF
 
 
 @dataclass(frozen=True)
@@ -50,16 +53,22 @@ class Example:
     def where(self) -> Term:
         return terms.all_of([terms.lt(0, EPS), terms.lt(EPS, self.width)])
 
-    def as_witness(self) -> dict[str, object]:
+    def as_witness(self, setting: Setting) -> dict[str, object]:
         """The keys of a claim file's witness."""
-        witness: dict[str, object] = {"values": [[show(cell) for cell in row] for row in self.rows]}
+        witness: dict[str, object] = {"values": values_as_text(self.rows, setting, show)}
         if self.slope is not None:
             witness |= {"where": show(self.where), "limit": f"{EPS} -> 0", "asserts": list(self.asserts)}
         return witness
 
 
-def as_term(value: Ratio) -> Term:
-    return value if isinstance(value, Fraction) else INFINITY
+def roughly(value: Ratio) -> Fraction | float:
+    return value.below() if isinstance(value, Root) else value
+
+
+def _as_ratio(constant: Term, n: int) -> Ratio:
+    """One that is neither a fraction nor a root is rounded down, as it only has to be a lower bound."""
+    found = exact.as_root(constant, n)
+    return exact.enclose(constant)[0] if found is None else found
 
 
 def _moved(base: Matrix, slope: Matrix, eps: Fraction | int) -> list[list[Fraction]]:
@@ -72,16 +81,16 @@ class Examiner:
     setting: Setting
 
     def ratio(self, rows: Matrix) -> Ratio:
-        """0 if the rows are no instance of the setting, or have no fair allocation."""
+        """NO_VALUE if the rows are no instance of the setting, or have no fair allocation."""
         try:
             value = Measurer(Instance.of(rows, self.setting)).value(self.price)
         except InputError:
             value = None
-        return Fraction(0) if value is None else Fraction(value) if terms.is_number(value) else INF
+        return NO_VALUE if value is None else _as_ratio(value, len(rows))
 
     def instance(self, rows: Matrix) -> Example:
         value = self.ratio(rows)
-        return Example(value, Instance.of(rows, self.setting).values if value else rows)
+        return Example(value, Instance.of(rows, self.setting).values if value != NO_VALUE else rows)
 
     def family(self, base: Matrix, slope: Matrix, with_asserts: bool = False) -> Example | None:
         """The family with its proved limit. `with_asserts` narrows its range until each welfare has one formula."""
@@ -89,7 +98,8 @@ class Examiner:
         from verify.bounded.parametric import Parametric
         from verify.solver.limits import from_above
 
-        room = min([Fraction(1), *(x / -Fraction(d) for pairs in map(zip, base, slope) for x, d in pairs if d < 0)])
+        falling = (x / -Fraction(d) for pairs in map(zip, base, slope) for x, d in pairs if d < 0)
+        room = min([Fraction(1), *(() if self.setting.mixed else falling)])
         widths = [Fraction(1, -(-parts // room)) for parts in (1, 2, 3, 4, 6, 10, 100, 10**4)] if room > 0 else []
         found = None
         for width in widths:
@@ -105,7 +115,7 @@ class Examiner:
                 continue
             if limit is None:
                 return None
-            value = Fraction(limit) if terms.is_number(limit) else INF
+            value = _as_ratio(limit, len(base))
             found = Example(
                 value, base, slope, width, tuple(map(show, asserts)) if whole else (), tuple(parametric.queries)
             )
@@ -140,23 +150,25 @@ class Examiner:
     def _climb_nonlinear(self, case: Case, best: Example) -> Example:
         """Raise the bound in shrinking steps while z3 still finds an instance at once, then round the last one."""
         gap, attempt = Fraction(1, 2), 0
-        while gap > Fraction(1, 20_000) and isinstance(best.value, Fraction) and attempt < 60:
+        while gap > Fraction(1, 20_000) and isinstance(low := roughly(best.value), Fraction) and attempt < 60:
             attempt += 1
-            bound = PriceBound(self.price, exact.simplest_between(best.value + gap / 2, best.value + gap))
+            bound = PriceBound(self.price, exact.simplest_between(low + gap / 2, low + gap))
             higher = replace(case, goal=replace(case.goal, statement=bound.statement))
             found = search(higher, 1 + attempt % 2).instance
             best, gap = (best, gap / 6) if found is None else (max(best, self.instance(found.values), key=_value), gap)
         roundings = (
             [[Fraction(x).limit_denominator(limit) for x in row] for row in best.base] for limit in range(1, 40)
         )
-        return self._nearest_best(best, [Instance.of(r, self.setting).values for r in roundings if self.ratio(r)])
+        corners = [Instance.of(rows, self.setting).values for rows in roundings if self.ratio(rows) != NO_VALUE]
+        return self._nearest_best(best, corners)
 
     def padded(self, example: Example, m: int) -> Example:
         """Measured afresh, with worthless items added up to m."""
-        base, slope = ([[*row, *[0] * (m - len(row))] for row in part or ()] for part in (example.base, example.slope))
-        if self.setting.valuations == "positive" and len(example.base[0]) < m:
+        setting = self.setting
+        base, slope = padded(example.base, m, 0, setting), example.slope and padded(example.slope, m, 0, setting)
+        if "positive" in setting.classes and len(base[0]) > len(example.base[0]):
             # No item may be worthless, so the new ones are worth eps each.
-            slope = [[*row, *[1] * (m - len(row))] for row in example.slope or [[0] * len(example.base[0])] * len(base)]
+            slope = padded(example.slope or [[0] * len(example.base[0])] * len(base), m, 1, setting)
         return (self.family(base, slope) if slope else None) or self.instance(base)
 
     def _nearest_best(self, example: Example, corners: Sequence[Matrix]) -> Example:
@@ -164,14 +176,16 @@ class Examiner:
         options: list[tuple[Ratio, Matrix, Matrix | None]] = []
         for corner in corners:
             options.append((self.ratio(corner), corner, None))
-            strong = Quantity("worst", self.price.notions)
-            owners = Measurer(Instance.of(corner, self.setting)).owners(strong) or (0,) * len(corner[0])
-            for inside in (favouring(corner, owners, Fraction(1)), example.base):
+            insides = [example.base]
+            if self.price.is_price and not self.setting.by_bundles:
+                owners = Measurer(Instance.of(corner, self.setting)).owners(Quantity("worst", self.price.notions))
+                insides.insert(0, favouring(corner, owners or (0,) * len(corner[0]), Fraction(1)))
+            for inside in insides:
                 if len(inside[0]) == len(corner[0]):
                     # The margin keeps a family from winning against the instance that attains its limit.
                     near = self.ratio(_moved(corner, _moved(inside, corner, -1), _TINY))
-                    options.append((near - 1000 * _TINY, corner, inside))
-        value, corner, toward = max(options, key=lambda option: option[0], default=(Fraction(0), [], None))
+                    options.append((roughly(near) - 1000 * _TINY, corner, inside))
+        value, corner, toward = max(options, key=lambda option: option[0], default=(NO_VALUE, [], None))
         if value <= example.value:
             return example
         return max(
@@ -189,15 +203,16 @@ class Examiner:
 
     def _simplified(self, base: Matrix, slope: Matrix, value: Ratio, least_items: int) -> tuple[Matrix, Matrix]:
         """A smaller family that seems to approach the same value."""
-        deadline, bulk = Deadline(SECONDS), partial(_bulk, normalised=self.setting.normalised)
+        sums_to_one = self.setting.normalised and self.setting.additive
+        deadline, bulk = Deadline(SECONDS), partial(_bulk, normalised=sums_to_one)
 
         def approaches(base: Matrix, slope: Matrix) -> bool:
             near = self.ratio(_moved(base, slope, _TINY))
-            return near > 10**9 if value == INF else near > value - Fraction(1, 10**9)
+            return near > 10**9 if value == INF else near > roughly(value) - Fraction(1, 10**9)
 
         while True:
-            pairs = zip(fewer_items(base, least_items), fewer_items(slope, least_items), strict=True)
-            merged = (_rescaled(*pair) if self.setting.normalised else pair for pair in pairs)
+            pairs = zip(*(fewer_items(part, least_items, self.setting) for part in (base, slope)), strict=True)
+            merged = (_rescaled(*pair) if sums_to_one else pair for pair in pairs)
             options = chain(merged, ((base, simpler) for simpler in _simpler_slopes(slope)))
             smaller = (pair for pair in options if not deadline.passed() and bulk(*pair) < bulk(base, slope))
             choice = next((pair for pair in smaller if approaches(*pair)), None)

@@ -9,20 +9,22 @@ from fractions import Fraction
 from fair.numbers import INF, Ratio
 from fair.setting import Setting
 from symbolic import exact
-from symbolic.terms import Quantity, Term
+from symbolic.exact import as_term
+from symbolic.terms import INFINITY, Op, Quantity, Term
 from verify.bounded.goals import Goal
 from verify.bounded.reductions.merging import merged_statement
 from verify.bounded.settling import GoalProof, Settlement, settle
-from verify.bounded.suprema.examples import Examiner, Example, as_term
+from verify.bounded.suprema.examples import Examiner, Example, roughly
 from verify.results import Finding
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
 from verify.run.worker import Failure
-from verify.statements import PriceBound, as_price_bound, involves
+from verify.statements import PriceBound, as_price_bound, has_products
 
 # Of the time left, the exact search may use this much; the rest is for an upper bound if it fails.
 _EXACT_SHARE = 0.8
 # A nonlinear supremum may be irrational, and the climb then never ends.
 _NONLINEAR_ROUNDS = 4
+_ROUNDS_FOR_A_SUP = 40
 _PROBES = 12
 _BRIEF = Patience(20, 12)
 _NONLINEAR_ATTAINED_SECONDS = 3
@@ -56,7 +58,7 @@ class Supremum:
     @property
     def witness(self) -> dict[str, object] | None:
         """An instance or a family in eps, with the keys of a claim file's witness."""
-        return None if self.example is None else self.example.as_witness()
+        return None if self.example is None else self.example.as_witness(self.setting)
 
     @property
     def exit_code(self) -> int:
@@ -66,7 +68,8 @@ class Supremum:
         return Goal(PriceBound(self.price, as_term(bound), strict).statement, self.setting, self.agents, self.items)
 
     def shown_by(self, example: Example) -> Supremum:
-        return replace(self, lower=example.value, example=example) if example.value >= self.lower else self
+        is_first = self.example is None and example.value > -INF
+        return replace(self, lower=example.value, example=example) if is_first or example.value >= self.lower else self
 
 
 def survives_merging(price: Quantity, setting: Setting) -> bool:
@@ -96,7 +99,7 @@ class _Search:
     def __init__(self, engine: Engine, task: Supremum, patience: Patience, enough: Term | None) -> None:
         self.engine, self.patience, self.enough = engine, patience, enough
         self.examiner = Examiner(task.price, task.setting)
-        self.nonlinear = involves(task.price, "nash")
+        self.nonlinear = has_products(task.price, task.setting)
 
     def _done(self, state: Supremum) -> bool:
         if state.vacuous or state.value is not None:
@@ -107,6 +110,8 @@ class _Search:
         return reached or exact.compare(as_term(state.upper), self.enough) < 0
 
     def bounds(self, state: Supremum) -> Supremum:
+        if not state.price.is_price and (state := self._first_example(state)).example is None:
+            return state
         probe = PriceBound(state.price, 1).statement
         merged = as_price_bound(merged_statement(probe, state.setting) or False)
         if merged and state.items is None and merged.price != state.price:
@@ -115,6 +120,19 @@ class _Search:
             state = self._from_any_number(state, merged.price)
         state = self._ascend(state)
         return state if self._done(state) else self._descend(state)
+
+    def _first_example(self, state: Supremum) -> Supremum:
+        """A sup(…) has no least value to start from. An instance that is enough is the best start, and any will do."""
+        wanted = [] if self.enough in (None, INFINITY) else [self.enough]
+        for bound in [*wanted, state.price]:
+            goal = Goal(Op("<", (state.price, bound)), state.setting, state.agents, state.items)
+            if (outcome := settle(self.engine, goal, self.patience)).broken is not None:
+                return self._raised(self.engine, state, outcome, climb=False)
+        if outcome.proof is None:
+            return replace(state, reason=outcome.reason)
+        # There is no instance, so any bound holds.
+        proof = settle(self.engine, state.goal(Fraction(-(10**9))), self.patience).proof
+        return replace(state, vacuous=True, proofs=(proof,) if proof else ())
 
     def _from_any_number(self, state: Supremum, price: Quantity) -> Supremum:
         """The supremum over all m is an upper bound, and its example may do here too."""
@@ -145,6 +163,8 @@ class _Search:
         engine, first, rounds = self.engine.within_portion(_EXACT_SHARE), "", 0
         while not self._done(state):
             rounds += 1
+            if not state.price.is_price and rounds > _ROUNDS_FOR_A_SUP:
+                return replace(state, reason="it kept rising, and may have no bound")
             if self.nonlinear and rounds > _NONLINEAR_ROUNDS:
                 return replace(state, reason="the value may be irrational, and was not identified")
             # No price is below 1, so the first goal asks for any instance that has a fair allocation.
@@ -168,7 +188,7 @@ class _Search:
 
     def _descend(self, state: Supremum) -> Supremum:
         """Prove what upper bound the time left allows. Loose bounds are the quickest."""
-        floor = state.lower
+        floor = roughly(state.lower)
         for _ in range(_PROBES):
             if self.engine.stopped or not isinstance(floor, Fraction) or self._done(state):
                 break
@@ -176,14 +196,14 @@ class _Search:
                 third = (state.upper - floor) / 3
                 bound = exact.simplest_between(floor + third, state.upper - third)
             else:
-                bound = Fraction(math.ceil(2 * floor))
+                bound = Fraction(math.ceil(floor + max(floor, Fraction(1))))
             engine = self.engine.within_portion(0.7)
             outcome = settle(engine, state.goal(bound), _BRIEF)
             if outcome.proof is not None:
                 state = replace(state, upper=bound, proofs=(outcome.proof,))
             else:
                 state = self._raised(engine, state, outcome, climb=False) if outcome.broken else state
-                floor = max(bound, state.lower)
+                floor = max(bound, roughly(state.lower))
         return state
 
     def polished(self, state: Supremum) -> Supremum:

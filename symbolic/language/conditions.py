@@ -1,0 +1,124 @@
+"""The two conditions of a setting: `assume`, about the instances, and `feasible`, about the allocations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Any
+
+from fair.allocation import Owners
+from fair.errors import InputError, quoted
+from fair.instance import Instance
+from fair.notions import Atom
+from fair.predicates import Judge
+from fair.setting import Setting
+from symbolic.language import nodes
+from symbolic.language.analysis import first_use
+from symbolic.language.applied import Applied, atom_of
+from symbolic.language.definedness import has_value
+from symbolic.language.defining import define
+from symbolic.language.library import Library
+from symbolic.language.nodes import Defined
+from symbolic.language.writing import text_of
+from symbolic.reading import read_condition
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A condition as it was typed. What its notions mean depends on the setting that it becomes a part of."""
+
+    text: str
+    library: Library = field(compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return " ".join(self.text.split())
+
+    def as_assumption(self, setting: Setting) -> Stated:
+        body = read_condition(self.text, self.library.in_setting(setting)).body
+        # An instance on which the formula has no value does not meet it.
+        return Stated(str(self), define(nodes.both(has_value(body), body), allocations=())).as_assumption(setting)
+
+    def as_constraint(self, setting: Setting) -> Stated:
+        defined = read_condition(self.text, self.library.in_setting(replace(setting, partial=True)), of_allocation=True)
+        if node := first_use(defined, "v", "welfare", "quantity", "anyprice", "beats"):
+            raise InputError(f"it speaks of who holds what, and cannot depend on values, as {text_of(node)} does")
+        if any(part.name == "allocations" and not part.args for used in defined.uses for part in used.body.walk()):
+            raise InputError("it says what the allocations are, and so cannot range over them")
+        return Stated(str(self), defined)
+
+
+@dataclass(frozen=True)
+class Stated:
+    text: str = field(compare=False)
+    defined: Defined
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"verify.read_condition({self.text!r})"
+
+    @property
+    def atom(self) -> Atom:
+        return atom_of(self.defined)
+
+    def as_assumption(self, setting: Setting) -> Stated:
+        if self.defined.allocations:
+            raise InputError(f"{self} is about an allocation")
+        Applied(self.defined).require_meaning(setting)
+        return self
+
+    def as_constraint(self, setting: Setting) -> Stated:
+        if not self.defined.allocations:
+            raise InputError(f"{self} is not about an allocation")
+        return self
+
+    def is_met_by(self, instance: Instance) -> bool:
+        condition, judge = Applied(self.defined), Judge(instance)
+        condition.require_affordable(instance.n, instance.m)
+        return condition.holds(judge)
+
+    def allows(self, setting: Setting, n: int, owners: Owners) -> bool:
+        return _allows(self.defined, setting, n, owners)
+
+
+@lru_cache(maxsize=1 << 17)
+def _allows(defined: Defined, setting: Setting, n: int, owners: Owners) -> bool:
+    try:
+        return Applied(defined).holds(_judge_of_any_values(defined, setting, n, len(owners)), owners)
+    except InputError as error:
+        raise InputError(f"feasible: {str(error).removeprefix('the condition: ')}") from None
+
+
+@lru_cache(maxsize=256)
+def _judge_of_any_values(defined: Defined, setting: Setting, n: int, m: int) -> Judge:
+    Applied(defined).require_affordable(n, m)
+    judge = Judge(Instance.of([[1] * m] * n, replace(setting, valuations="additive", assume=None, feasible=None)))
+    from symbolic.language.evaluation import Evaluator
+
+    judge.evaluator = Evaluator(judge)
+    # So that the flags are those of the setting itself.
+    judge.evaluator.setting = setting
+    return judge
+
+
+def unread(text: Any, library: Library) -> Unread:
+    if not isinstance(text, str) or not text.strip():
+        raise InputError(f"expected a condition in quotation marks, not {quoted(text)}")
+    return Unread(text, library)
+
+
+def read_setting(keys: Mapping[str, Any], library: Library) -> Setting:
+    """From its keys as a user or a stored table has them. `library` has the notions that a condition may name."""
+    conditions = {key: Unread(keys[key], library) for key in ("assume", "feasible") if isinstance(keys.get(key), str)}
+    return Setting.of(**{**keys, **conditions})
+
+
+def assumption_of(setting: Setting) -> tuple[Atom, ...]:
+    """As a notion about no allocation."""
+    return (setting.assume.atom,) if isinstance(setting.assume, Stated) else ()
+
+
+def constraint_of(setting: Setting) -> tuple[Atom, ...]:
+    return (setting.feasible.atom,) if isinstance(setting.feasible, Stated) else ()

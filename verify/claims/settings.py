@@ -1,0 +1,60 @@
+"""Read the setting of a claim."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fair.errors import InputError, quoted
+from fair.setting import WELFARES, Setting
+from symbolic.language.conditions import assumption_of, constraint_of, read_setting
+from symbolic.language.library import Library
+from symbolic.term_building import Language
+from verify.claims.fields import Fields, as_text
+from verify.scope import EVERY_N, Counts, parse_counts
+
+
+def read_claims_setting(fields: Fields, library: Library) -> Setting:
+    """From here on the table's formulas have their notions in the form that it gives them."""
+    mixed = fields.flag("mixed", False)
+    if mixed and fields.flag("normalised", False):
+        raise InputError("normalised: mixed values may sum to 0, so they are never scaled")
+    keys = {
+        "chores": fields.flag("chores", False),
+        "welfare": fields.choice("welfare", WELFARES) or "utilitarian",
+        "normalised": fields.flag("normalised", True),
+        "valuations": fields.get("valuations", _classes) or "additive",
+        "entitlements": fields.table.get("entitlements"),
+        "mixed": mixed,
+        "partial": fields.flag("partial", False),
+        "assume": fields.get("assume", _all_of),
+        "feasible": fields.get("feasible", _all_of),
+    }
+    setting = read_setting(keys, library)
+    fields.language = Language(library.in_setting(setting))
+    fields.notions += [assumption_of(setting), constraint_of(setting)]
+    return setting
+
+
+def _classes(value: Any) -> str:
+    return Setting(valuations=", ".join(_texts(value))).valuations
+
+
+def _all_of(value: Any) -> str:
+    texts = _texts(value)
+    return texts[0] if len(texts) == 1 else " and ".join(f"({text})" for text in texts)
+
+
+def _texts(value: Any) -> list[str]:
+    if value == []:
+        raise InputError("the list is empty")
+    return [as_text(entry) for entry in (value if isinstance(value, list) else [value])]
+
+
+def agents_in(setting: Setting, given: Any, default: Counts = EVERY_N) -> Counts:
+    """A list of entitlements fixes their number."""
+    counts, n = default if given is None else parse_counts(given, EVERY_N.low), len(setting.entitlements)
+    if n == 1:
+        raise InputError("a claim is about 2 agents or more, and there is 1 entitlement")
+    if n and given is not None and counts != Counts(n, n):
+        raise InputError(f"{quoted(given)} does not fit {n} entitlements")
+    return Counts(n, n) if n else counts
