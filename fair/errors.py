@@ -11,6 +11,8 @@ from contextlib import contextmanager
 
 from fair.digits import any_digits
 
+NEGATIVE_HINT = "for chores, write costs as positive numbers and use --chores; for both signs use --mixed"
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place and the cause."""

@@ -11,7 +11,7 @@ from typing import Any
 
 from fair import bundles
 from fair.digits import any_digits
-from fair.errors import InputError, assumed, located, quoted
+from fair.errors import NEGATIVE_HINT, InputError, assumed, located, quoted
 from fair.numbers import to_fraction
 from fair.setting import Classes, Condition, Entitlements, Setting
 
@@ -72,6 +72,8 @@ class Instance:
         self.weights = setting.weights(self.n)
         self.agents = _names("agent", found_agents if agents is None else agents, self.n)
         self.items = _names("item", items, self.m)
+        if not setting.by_bundles and all(name.startswith("{") for name in self.items):
+            assumed("each column was read as one item; for bundles, use --valuations monotone or the like")
         scaled = [self._read_row(i, row) for i, row in enumerate(table)]
         # Agent i's value at place j is rows[i][j] / units[i]. Integers keep large instances fast.
         self.rows: Matrix = tuple(row for row, _ in scaled)
@@ -95,10 +97,7 @@ class Instance:
             whole = tuple(value.numerator * (unit // value.denominator) for value in exact)
         if min(whole) < 0 and not self.setting.mixed:
             j = next(j for j, value in enumerate(whole) if value < 0)
-            raise InputError(
-                f"{self._place(i, j)}: {Fraction(whole[j], unit)} is negative; "
-                "for chores, write costs as positive numbers and use --chores, and for both signs use --mixed"
-            )
+            raise InputError(f"{self._place(i, j)}: {Fraction(whole[j], unit)} is negative; {NEGATIVE_HINT}")
         if not self.setting.normalised:
             return whole, unit
         if not any(whole):

@@ -55,7 +55,8 @@ def test_the_examples_run(page, tmp_path):
 def test_the_tables_match_the_code():
     notions, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("notions.md", "commands.md"))
     for notion in fair.definitions():
-        assert f"`{notion.name}`, {notion.title} | {notion.goods} | {notion.chores or 'refused'}" in notions
+        start = f"`{notion.name}`, {notion.title} | {notion.goods} | "
+        assert start + (notion.chores or "refused") in notions or (notion.chores == notion.goods and start in notions)
     assert all(f"`{rule}`" in commands for rule in RULES)
     api = (ROOT / "docs" / "python-api.md").read_text("utf-8")
     assert [name for name in (*fair.__all__, *verify.__all__) if name not in api] == []

@@ -18,7 +18,7 @@ from fair.solve.picking import rankings, take_turns
 
 def round_robin(instance: Any, order: Sequence[int] | None = None) -> Allocation:
     """Agents pick in turn, in `order`, each her favourite remaining item; ties go to the lowest-numbered."""
-    instance = classic(instance, "round-robin", Trait.MIXED, Trait.ENTITLEMENTS)
+    instance = classic(instance, "round-robin", Trait.MIXED)
     order = range(instance.n) if order is None else order
     if sorted(order) != list(range(instance.n)):
         raise InputError(f"the order {quoted(order)} must list each of the agents 0..{instance.n - 1} once")

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 
-from fair.errors import InputError, assumed, quoted
+from fair.errors import NEGATIVE_HINT, InputError, assumed, quoted
 from fair.files.cells import decimal_mark, looks_numeric, read_cell
 from fair.files.grids import Row
 from fair.instance import require_size
@@ -26,6 +26,7 @@ class Layout:
     decimal: str | None = None
     empty_as_zero: bool = False
     transpose: bool = False
+    mixed: bool = False
 
 
 @dataclass
@@ -163,8 +164,8 @@ def _values(rows: list[Row], skip: int, layout: Layout) -> list[list[int | Fract
             if not cell and not layout.empty_as_zero:
                 raise InputError("the cell is empty; --empty-as-zero reads it as 0")
             value = read_cell(cell or "0", mark)
-            if value < 0:
-                raise InputError(f"{cell} is negative; for chores, write costs as positive numbers and use --chores")
+            if value < 0 and not layout.mixed:
+                raise InputError(f"{cell} is negative; {NEGATIVE_HINT}")
         except InputError as error:
             hint = "; if this column names the agents, use --row-names" if k == 0 and cell[:1].isalpha() else ""
             raise InputError(f"row {row.number}, column {k + 1}: {error}{hint}") from None

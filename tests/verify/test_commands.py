@@ -71,7 +71,7 @@ def test_price_allocate_and_audit(fairbound, tmp_path):
     assert all(text in shown for text in ("44/39 ≈ 1.12821", "no such allocation", "Ann\\x1b[2J gets {[b]x[/b]}"))
     (tmp_path / "out.json").write_text(fairbound("allocate", "values.csv", "--rule", "optimum", "--json").stdout)
     audit = json.loads(fairbound("price", "values.csv", "--allocation", "out.json", "--json").stdout)["audit"]
-    assert (audit["PO"]["holds"], audit["EF1"]["holds"], len(audit)) == (True, False, len(fair.definitions()))
+    assert (audit["PO"]["holds"], audit["EF1"]["holds"], len(audit)) == (True, False, len(fair.notions.CLASSIC_NOTIONS))
     assert fairbound("allocate", "values.csv", "--rule", "EQ").returncode == 1
     (tmp_path / "out.json").write_text("[[2], [1, 3]]")
     assert "envies" in fairbound("price", "values.csv", "--allocation", "out.json").stdout

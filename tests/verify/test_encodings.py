@@ -12,7 +12,7 @@ import fair
 from fair.allocation import all_owners
 from fair.notions import CLASSIC_NOTIONS, has_meaning, parse_notion
 from fair.predicates import Judge
-from fair.setting import VALUATIONS, Setting
+from fair.setting import CLASSES, Setting
 from fair.strategies import allocations, instances
 from symbolic import exact
 from symbolic.parser import parse
@@ -31,7 +31,9 @@ from verify.bounded.suprema.supremum import Supremum, find_supremum
 from verify.solver.session import Session
 from verify.statements import is_counterexample
 
-EVERY_SETTING = [Setting(c, "utilitarian", n, v) for c, n, v in product([False, True], [True, False], VALUATIONS)]
+EVERY_SETTING = [
+    Setting(c, "utilitarian", n, v) for c, n, v in product([False, True], [True, False], ("additive", *CLASSES))
+]
 
 
 def label(setting):
@@ -63,7 +65,7 @@ def test_every_encoding_equals_its_predicate(setting, data):
     assert session.check().status == "unsat"
 
 
-@pytest.mark.parametrize("valuations", VALUATIONS[1:])
+@pytest.mark.parametrize("valuations", CLASSES)
 def test_the_encoding_of_a_class_rejects_what_fair_rejects(valuations):
     rng, answers = random.Random(1), set()
     for _ in range(200):
@@ -101,7 +103,7 @@ ORACLE_CASES += [
     ("EFX & PO", Setting(), 2, 3),
     ("MEW & EF1", Setting(), 2, 3),
 ]
-ORACLE_CASES += [("EF1", Setting(valuations=kind), 2, 4) for kind in VALUATIONS[1:]]
+ORACLE_CASES += [("EF1", Setting(valuations=kind), 2, 4) for kind in CLASSES]
 ORACLE_CASES += [("RR", Setting(chores=chores), 2, 4) for chores in (False, True)] + [("RR & PO", Setting(), 2, 3)]
 ORACLE_CASES += [("EFX(1/2)", Setting(), 2, 5), ("MEW", Setting(True, "egalitarian"), 2, 3)]
 

@@ -8,7 +8,7 @@ import pytest
 
 import fair
 from fair.allocation import all_owners
-from fair.notions import NOTIONS, has_meaning
+from fair.notions import CLASSIC_NOTIONS, has_meaning
 from fair.predicates import Judge
 from fair.setting import Setting
 from symbolic import exact
@@ -78,7 +78,7 @@ def test_a_random_formula_grounds_to_what_it_evaluates_to():
     assert {compare_the_readings(seed) for seed in range(400)} == {True, False, None}
 
 
-@pytest.mark.parametrize("name", NOTIONS)
+@pytest.mark.parametrize("name", CLASSIC_NOTIONS)
 def test_the_table_grounds_to_what_it_evaluates_to(name):
     """A copy is grounded from its formula, where the built-in notion may be encoded by hand."""
     rng, defined = random.Random(name), built_in()[name]

@@ -13,7 +13,7 @@ import fair
 import verify
 from fair.errors import Deadline, InputError, Unfinished
 from fair.instance import Instance
-from fair.setting import VALUATIONS, Setting
+from fair.setting import CLASSES, Setting
 from tests.brute import Brute
 from tests.conftest import SMALL
 from verify.bounded.probes import probe
@@ -282,7 +282,7 @@ def test_no_verdict_rests_on_fewer_items_than_agents(checked):
 
 
 @pytest.mark.parametrize("normalised", [True, False])
-@pytest.mark.parametrize("valuations", VALUATIONS)
+@pytest.mark.parametrize("valuations", ["additive", *CLASSES])
 def test_any_sketch_is_carried_into_any_class_and_stays_there(valuations, normalised):
     chance, setting = random.Random(0), Setting(normalised=normalised, valuations=valuations)
     for _ in range(150):

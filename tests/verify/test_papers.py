@@ -53,7 +53,8 @@ def test_the_paper(fairbound, tmp_path):
 def test_the_classics():
     report = verify.check("classics", hunt=0.2)
     assert report.exit_code == 0
-    assert {claim.verdict for claim in report} == {"proved", "bounded"}
+    assert {claim.verdict for claim in report if not claim.known} == {"proved", "bounded"}
+    assert [claim.verdict for claim in report if claim.known] == ["refuted"]
 
 
 def falsified(obligation):

@@ -1,4 +1,4 @@
-"""In every setting and pair of settings, the three readings of a notion agree, and the search with the plain encoding."""
+"""In each setting and pair of settings the readings of a notion agree, and so do the search and the plain encoding."""
 
 import random
 from fractions import Fraction

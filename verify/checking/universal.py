@@ -139,6 +139,8 @@ class _Check:
             reason = f"only {sizes_text(self.proved)} was decided, with fewer items than agents"
             advice = "" if self.gaps else "; give the items, or more effort"
             self.gaps = {(0, 0): "; ".join([reason + advice, *self.gaps.values()])}
+        if not self.context.covers_scope(resting):
+            resting = [(n, m) for n, m in resting if self.vacuity.has_instances(n)] or resting
         self.proved = resting
         self.evidence = [e for e in self.evidence if isinstance(e, Query) or (e.goal.n, e.goal.m) in resting]
 

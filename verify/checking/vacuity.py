@@ -31,11 +31,13 @@ class Vacuity:
         self._found = not (self._notions or self._has_conditions)
         self._sizes: list[Size] = []
         self._certain = True
+        # The numbers of agents with which an instance was found.
+        self._agents: set[int] = set()
 
     def look_at(self, context: Context, size: Size) -> None:
-        if self._found:
-            return
         (n, m), items = size, context.scope.items
+        if self._found and self.has_instances(n):
+            return
         # Any instance that is not left out is a counterexample to this.
         impossible = terms.any_of(
             terms.lt(best, best) for best in (Quantity("best", (P,)) for P in self._notions or [()])
@@ -43,11 +45,16 @@ class Vacuity:
         for setting in settings_at(context.claim.setting, n):
             goal = Goal(impossible, setting, n, m or max(items.low, min(n, items.high or n)))
             outcome = settle(context.engine.with_grace(), goal, context.effort.patience)
-            self._found = outcome.broken is not None
             self._certain &= outcome.proof is not None and m is not None
-            if self._found:
+            if outcome.broken is not None:
+                self._found = True
+                self._agents.add(n)
                 break
         self._sizes.append(size)
+
+    def has_instances(self, n: int) -> bool:
+        """The conditions of a setting may leave some numbers of agents with none at the sizes looked at."""
+        return n in self._agents or not self._has_conditions
 
     @property
     def doubt(self) -> str:

@@ -41,6 +41,8 @@ def in_class(rows: Rows, setting: Setting) -> Rows:
 def _bivalued(rows: Rows, normalised: bool) -> Rows:
     """Rows that are to be scaled each get as many high values as the first."""
     positive = sorted({value for row in rows for value in row if value}) or [1]
+    if len(positive) <= 2 and all(map(all, rows)) and (not normalised or len(set(map(sum, rows))) == 1):
+        return rows
     low, high = positive[0], positive[-1] + (len(positive) == 1)
     counts = [sum(2 * value > low + high or value == positive[-1] for value in row) for row in rows]
     tops = (

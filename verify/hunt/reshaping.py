@@ -32,7 +32,7 @@ def instance_like(rows: Rows, setting: Setting) -> Instance | None:
             # The last item marks the value that counts as 0.
             rows = [[value - row[-1] for value in row] for row in rows]
         if setting.by_bundles:
-            way = chance.randrange(3 + ("submodular", "subadditive", "monotone").index(setting.shape))
+            way = chance.randrange({"submodular": 3, "subadditive": 4, "monotone": 6}[setting.shape])
             rows = [_by_bundles(row, way) for row in rows]
     for candidate in _near(rows, setting):
         with suppress(InputError):
@@ -57,6 +57,7 @@ def _by_bundles(row: list[int], way: int) -> list[int]:
         best_of_each_pair = sum(max(row[j] for j in items if j // 2 == pair) for pair in pairs)
         whole_pairs = sum(row[j] + row[j + 1] for j in items if j % 2 == 0 and j + 1 in items)
         mirrored = sum(row[-1 - j] for j in items)
-        return (total, min(2 * total, sum(row)), best_of_each_pair, max(total, mirrored), total + 3 * whole_pairs)[way]
+        submodular = (total, min(2 * total, sum(row)), best_of_each_pair)
+        return (*submodular, max(total, mirrored), total + 3 * whole_pairs, total**2)[way]
 
     return [worth(bundles.members(mask)) for mask in bundles.masks(len(row))]

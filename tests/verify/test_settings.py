@@ -1,0 +1,416 @@
+"""Each key of a setting as a user meets it: verdicts either way, refusals, evidence, commands and reports."""
+
+import json
+import random
+import tomllib
+from fractions import Fraction
+from itertools import product
+
+import pytest
+
+import fair
+import verify
+from fair import InputError, InputWarning, bundles
+from fair.setting import Setting, Trait
+from symbolic.parser import parse
+from symbolic.term_building import Language
+from tests.settings import LIBRARY, SINGLES, setting_of
+from verify.bounded.cases import split
+from verify.bounded.goals import Goal
+from verify.bounded.reductions import merging, ordering, pivot, rescaling
+from verify.claims.loader import read_claim
+from verify.effort import Effort
+from verify.run.engine import Patience
+
+PAIR = {"agents": 2, "items": "1..3"}
+CATEGORIES = "len(A[i] & {1, 2}) <= 1 and len(A[i] & {3, 4}) <= 1"
+RATIO = "all(v(i, g) <= {}*v(i, h) for i in N for g in M for h in M)"
+COMPLEMENTS = [{"{1}": 0, "{2}": 0, "{1, 2}": 1}] * 2
+
+# A statement, a setting in which it is true, and one in which it is false.
+TURNS_ON_THE_SETTING = [
+    ("implies(MNW, EF1)", {"entitlements": [1, 1]}, {"entitlements": [2, 1]}),
+    ("implies(EF1, PROP1)", {"entitlements": [3, 1], "chores": True}, {"valuations": "monotone"}),
+    ("opt >= 0", {"normalised": False}, {"mixed": True}),
+    ("opt >= 0", {"mixed": True, "partial": True}, {"mixed": True}),
+    ("implies(RR, EF1)", {"partial": True}, {"mixed": True}),
+    ("exists(EF)", {"partial": True}, {}),
+    ("implies(EF, PROP)", {"valuations": "subadditive"}, {"valuations": "monotone"}),
+    ("implies(EF, PROP)", {"mixed": True}, {"partial": True}),
+    ("implies(PROP, MMS)", {}, {"valuations": "unit-demand"}),
+    ("implies(MNW, EFX)", {"valuations": "bivalued", "normalised": False}, {"valuations": "positive"}),
+    ("implies(BAL, EF1)", {"assume": RATIO.format(1)}, {"assume": RATIO.format(2)}),
+    ("exists(EFX)", {"feasible": "len(A[i]) <= 2"}, {"feasible": CATEGORIES}),
+    ("price(BAL) <= 1", {"feasible": "satisfies(A, BAL)"}, {"normalised": False}),
+    ("price(MNW) <= 1", {"welfare": "nash"}, {}),
+    ("price(EF1) <= 1", {"welfare": "nash"}, {"welfare": "egalitarian", "normalised": False}),
+    ("opt <= 1", {"welfare": "nash"}, {}),
+    ("price(EF1) <= 1", {"valuations": ["binary", "identical"]}, {"valuations": ["submodular", "positive"]}),
+    ("sup(opt - best(EF1)) <= 1/5", {}, {"valuations": "submodular"}),
+]
+
+
+@pytest.mark.parametrize(("statement", "true_in", "false_in"), TURNS_ON_THE_SETTING, ids=str)
+def test_a_statement_turns_on_its_setting(checked, statement, true_in, false_in):
+    verdicts = [checked({"statement": statement, **PAIR, **setting}).verdict for setting in (true_in, false_in)]
+    assert verdicts == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("statement", "keys", "verdict"),
+    [
+        ("sup(best(EF1) - opt) == 1/6", {"chores": True}, "proved"),
+        ("sup(best(EF1) - opt) >= 1/5", {"chores": True}, "refuted"),
+        ("sup(best(EF1) - opt) <= 1/7", {"chores": True}, "refuted"),
+        ("not sup(best(EF1) - opt) <= 1/7", {"chores": True}, "proved"),
+        # Without sup it is about every instance.
+        ("best(EF1) - opt >= 1/6", {"chores": True}, "refuted"),
+        ("sup(-opt) == -1", {}, "proved"),
+        ("sup(-opt) >= -1/2", {}, "refuted"),
+        ("sup(m*opt) == 6", {}, "proved"),
+        ("sup(opt - best(EF1)) >= 1000", {"mixed": True}, "proved"),
+        ("sup(max(v(i, g) for i in N for g in M) - opt) == 0", {}, "proved"),
+        ("sup(min(v(i, g) for i in N for g in M)) >= 1/2", {"items": 3}, "refuted"),
+        ("sup(max(v(1, g) for g in M) - best(EF)) <= 0", {}, "proved"),
+        ("sup(price(BAL)) == 1", {"items": 1}, "proved"),
+        ("sup(opt) >= 1", {"assume": "m > 5"}, "unknown"),
+    ],
+)
+def test_the_supremum_of_a_quantity(checked, statement, keys, verdict):
+    assert checked({"statement": statement, **PAIR, **keys}).verdict == verdict
+
+
+def test_a_witness_reaches_a_supremum_or_is_a_finding(checked):
+    family = {"values": [["1/3 + eps", "1/3 + eps", "1/3 - 2*eps"], ["1/2", "1/2", 0]], "where": "0 < eps < 1/6"}
+    claim = {"statement": "sup(best(EF1) - opt) >= 1/6", "chores": True, **PAIR}
+    assert not checked({**claim, "witness": {**family, "limit": "eps -> 0"}}).findings
+    (finding,) = checked({**claim, "witness": {"values": [["5/12", "5/12", "1/6"], ["1/2", "1/2", 0]]}}).findings
+    assert "reaches 1/12, not 1/6" in finding.message
+
+
+def test_a_bound_on_a_price_rules_out_no_sup():
+    report = verify.check(statement=["strong_price(EF) <= 2", "sup(100*best(EF)) >= 150"], agents=2, items=2, hunt=0)
+    assert [claim.verdict for claim in report] == ["proved", "proved"]
+
+
+def test_any_entitlements_are_a_sample_and_never_proved(checked):
+    result = checked({"statement": "implies(WEF, WPROP)", "entitlements": "any", **PAIR})
+    assert (result.verdict, result.coverage) == ("bounded", ["n=2: m=1..3; entitlements 1:1, 2:1, 3:2, 4:1, 9:1"])
+    refuted = checked({"statement": "implies(MNW, WEF1)", "entitlements": "any", **PAIR})
+    assert "entitlements 2:1" in str(refuted.counterexample)
+    for bound, verdict in (("6/5", "proved"), ("100", "unknown")):
+        assert checked({"statement": f"price(EF1) >= {bound}", "entitlements": "any", **PAIR}).verdict == verdict
+
+
+@pytest.mark.parametrize("keys", [{"assume": "m > 3"}, {"assume": "v(1, 1) > 1"}, {"feasible": "len(A[i]) > 2"}])
+@pytest.mark.parametrize("statement", ["exists(EF)", "opt <= 0", "not opt <= 0", "price(PO) >= 2"])
+def test_a_setting_without_instances_proves_nothing(checked, keys, statement):
+    assert checked({"statement": statement, **PAIR, **keys}).verdict == "unknown"
+
+
+def test_agents_without_an_instance_are_not_listed_as_covered(checked):
+    assert checked({"statement": "exists(EF1)", "assume": "m >= 2*n"}).coverage == ["n=2: m=1..4"]
+
+
+def test_feasible_binds_the_optimum_rivals_and_shares():
+    rows, one_each = [[4, 3, 0, 0], [1, 1, 1, 1]], verify.read_condition("len(A[i]) == 2 and len(A[1] & {1, 2}) != 1")
+    free, bound = (fair.Instance(rows, normalised=False, feasible=given) for given in (None, one_each))
+    poor = [[2, 3], [0, 1]]
+    assert (fair.check(free, poor, "MMS").holds, fair.check(bound, poor, "MMS").holds) == (False, True)
+    capped = fair.Instance([[4, 4], [1, 1]], normalised=False, feasible=verify.read_condition("len(A[i]) <= 1"))
+    assert fair.optimum(capped)[0] == 5
+    assert fair.check(capped, [[0], [1]], "MUW")
+    with pytest.raises(InputError, match="not feasible"):
+        fair.check(capped, [[0, 1], []], "EF")
+
+
+def test_nash_welfare_is_exact():
+    instance = fair.Instance([[1, 2, 0], [0, 2, 1]], welfare="nash")
+    price = fair.price(instance, "EFX")
+    assert (str(fair.optimum(instance)[0]), str(price)) == ("sqrt(1/3)", "sqrt(3/2)")
+    assert Fraction(1224744871391589049, 10**18) < price < Fraction(1224744871391589050, 10**18)
+    assert fair.welfare(fair.Instance([[2, 0], [0, 8]], welfare="nash", normalised=False), [[0], [1]]) == 4
+
+
+def test_an_irrational_bound_on_nash_welfare_can_be_tight(checked):
+    claim = {"agents": 2, "items": 3, "welfare": "nash", "valuations": "binary", "normalised": False}
+    verdicts = [checked({"statement": f"strong_price(EF1) <= sqrt({x})", **claim}).verdict for x in ("2", "199/100")]
+    assert verdicts[1] == "refuted"
+    assert checked({"statement": "price(BAL) <= sqrt(2)", **claim}).verdict == "proved"
+    assert checked({"statement": "opt <= sqrt(2)", **claim}).verdict == "proved"
+
+
+@pytest.mark.parametrize("shape", ["submodular", "subadditive", "monotone"])
+def test_a_shape_is_what_the_textbook_says(shape):
+    rng, seen = random.Random(shape), set()
+    for _ in range(400):
+        worth = [0, *(rng.randint(mask.bit_count(), 2 * mask.bit_count()) for mask in range(1, 8))]
+        pairs = list(product(range(8), repeat=2))
+        fits = all(worth[S] <= worth[S | T] for S, T in pairs)
+        if shape != "monotone":
+            common = [worth[S & T] * (shape == "submodular") for S, T in pairs]
+            fits &= all(worth[S | T] + x <= worth[S] + worth[T] for (S, T), x in zip(pairs, common, strict=True))
+        try:
+            accepted = bool(fair.Instance.of([worth[1:]], Setting(valuations=shape)))
+        except InputError:
+            accepted = False
+        assert accepted == fits, worth
+        seen.add(fits)
+        if fits:
+            short = fair.Instance(bundles.by_name([worth[1:]]), valuations=shape, normalised=False)
+            assert short.values == (tuple(worth[1:]),)
+    assert seen == {True, False}
+
+
+def test_a_counterexample_by_bundles_reads_back_as_an_instance(checked):
+    claim = {"statement": "implies(EF, PROP)", "valuations": "monotone"}
+    result = checked({**claim, **PAIR})
+    assert "{1, 2}" in str(result.counterexample)
+    printed = json.loads(verify.render(verify.Report("", (result,)), "json"))["claims"][0]["counterexample"]["values"]
+    assert checked({**claim, "instance": printed}).verdict == "refuted"
+    family = {"values": [{"1": "eps", "2": "eps", "1,2": 1}] * 2, "where": "0 < eps < 1/2"}
+    assert not checked({**claim, "statement": "not implies(EF, PROP)", "witness": family}).findings
+    (finding,) = checked(
+        {**claim, "statement": "opt >= 0", **PAIR, "valuations": "subadditive", "witness": family}
+    ).findings
+    assert "no instance of the setting" in finding.message
+
+
+def test_columns_that_do_not_fit_the_class_are_not_read_in_silence():
+    with pytest.warns(InputWarning, match="bundles"):
+        fair.Instance(COMPLEMENTS)
+    with pytest.warns(InputWarning, match="added up"):
+        assert fair.Instance([{"a": 1, "b": 1}], valuations="monotone").value(0, [0]) == Fraction(1, 2)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"statement": "price(EF1) <= 2", "mixed": True}, "ratio of welfares"),
+        ({"statement": "exists(EFX)", "mixed": True}, "EFX has no standard meaning for mixed items"),
+        ({"statement": "exists(MMS(1/2))", "mixed": True}, "factor"),
+        ({"mixed": True, "normalised": True}, "never scaled"),
+        ({"mixed": True, "valuations": "monotone"}, "cannot be mixed"),
+        ({"chores": True, "welfare": "nash"}, "Nash welfare is for goods"),
+        ({"statement": "exists(WEF1)"}, "needs entitlements"),
+        ({"statement": "exists(RR)", "entitlements": [2, 1]}, "RR has no standard meaning with unequal entitlements"),
+        ({"statement": "exists(APS)", "feasible": "len(A[i]) < 9"}, "APS has no standard meaning with feasible"),
+        ({"statement": "exists(FPO)", "valuations": "monotone"}, "with non-additive values"),
+        ({"entitlements": [2, 1], "agents": 3}, "agents: 3 does not fit 2 entitlements"),
+        ({"entitlements": [2, 0]}, "entitlements: each must be positive"),
+        ({"entitlements": []}, "entitlements: expected a list"),
+        ({"entitlements": "any", "instance": [[1], [1]]}, "one number for each agent"),
+        ({"entitlements": [1, 2, 3], "witness": {"values": [[1], [1]]}}, "3 entitlements for 2 agents"),
+        ({"valuations": ["additive", "unit-demand"]}, "both additive and unit-demand"),
+        ({"valuations": "monotone", "agents": 2, "items": 13}, "12 items at most"),
+        ({"valuations": "submodular", "instance": COMPLEMENTS}, r"not submodular: \{1, 2\} \+ \{\} > \{2\} \+ \{1\}"),
+        ({"instance": COMPLEMENTS}, "a table of bundles needs valuations"),
+        ({"valuations": "monotone", "instance": [{"1": 1, "3": 1}] * 2}, "numbers from 1 on"),
+        ({"valuations": "monotone", "instance": [{"1,2": 1, "2,1": 1}] * 2}, "given twice"),
+        ({"assume": "len(A[1]) > 0"}, "assume: .*unknown name 'A'"),
+        ({"assume": "m > 2", "instance": [[1], [1]]}, "do not meet the assumption m > 2"),
+        ({"feasible": "v(i, A[i]) <= 1/2"}, "feasible: .*cannot depend on values"),
+        ({"feasible": "satisfies(A, EF1)"}, "cannot depend on values"),
+        ({"feasible": "any(B == A for B in allocations())"}, "cannot range over them"),
+        (
+            {"feasible": CATEGORIES, "witness": {"values": [[1, 1]] * 2, "allocations": {"X": [[1, 2], []]}}},
+            "not feasible",
+        ),
+        ({"witness": {"values": [[1, 1]] * 2, "allocations": {"X": [[1], []]}}}, "given out once"),
+        ({"partial": True, "proof": "qed"}, "an outline is not supported with partial allocations"),
+        ({"assume": "m < 9", "proof": "qed"}, "an outline is not supported with assume"),
+        ({"statement": "sup(opt) <= n", "proof": "qed"}, "not supported for sup"),
+        ({"welfare": "nash", "argument": {}}, "an argument is not supported with Nash welfare"),
+        (
+            {"mixed": True, "algorithm": {"name": "envy-cycle", "guarantees": "satisfies(A, EF1)"}},
+            "not defined with mixed",
+        ),
+        ({"statement": "sup(opt) + 1 <= 3"}, "stands alone"),
+        ({"statement": "sup(opt) < 3"}, "compare it with <="),
+        ({"statement": "sup(n) <= 3"}, "something that an instance has"),
+    ],
+    ids=str,
+)
+def test_what_is_not_supported_is_refused_by_name(keys, message):
+    with pytest.raises(InputError, match=message):
+        read_claim({"statement": "exists(EF1)", **keys})
+
+
+def test_a_constraint_with_no_value_is_an_error_even_where_no_case_meets_it(checked):
+    with pytest.raises(InputError, match=r"feasible: .*max of nothing"):
+        checked({"statement": "exists(PO)", "feasible": "max(g for g in A[1]) > 0", **PAIR})
+
+
+def test_a_name_that_a_file_gave_before_still_wins(checked):
+    own = [{"name": name, "each": "len(A[i]) <= 1"} for name in ("pool", "sup", "mixed", "partial")]
+    report = verify.check(statement="implies(pool & sup, mixed & partial)", agents=2, items=2, notions=own)
+    assert report["1"].verdict == "proved"
+    witness = {"values": [["gain", "pool"], ["sup", 1]], "where": "0 < gain < pool < sup", "asserts": "opt >= 1"}
+    assert not checked({"statement": "price(EF1) >= 1", **PAIR, "witness": witness}).findings
+
+
+def reductions_in(setting):
+    def goal(text, n=2, m=5):
+        return Goal(parse(text, ["n", "m"], language=Language(LIBRARY.in_setting(setting))), setting, n, m)
+
+    goods = not (setting.chores or setting.mixed)
+    used = {
+        "merging": merging.merged_statement(
+            goal("worst(PO) <= 9" if setting.chores else "worst(PO) >= 0").statement, setting
+        ),
+        "ordering": ordering.applies(goal("exists(PROP)")),
+        "pivot": pivot.applies(goal("exists(EFX_POS)")),
+        "rescaling": goods and any(map(rescaling.applies, split(goal("implies(MNW, EF1)", m=2)))),
+    }
+    return {name for name, applies in used.items() if applies}
+
+
+@pytest.mark.parametrize("names", SINGLES, ids=" ".join)
+def test_a_reduction_is_off_under_a_trait_that_it_does_not_declare(names):
+    modules = {"merging": merging, "ordering": ordering, "pivot": pivot, "rescaling": rescaling}
+    assert reductions_in(Setting()) == set(modules)
+    setting = setting_of(names, 2)
+    assert all(setting.traits <= set(modules[name].SOUND_UNDER) for name in reductions_in(setting))
+    assert Goal(parse("exists(EF)"), setting, 2, 2).agents_alike <= (Trait.ENTITLEMENTS not in setting.traits)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {
+            "statement": "exists(EF)",
+            "assume": "m <= 6 and all(v(i, g) >= v(i, g + 1) for i in N for g in M if g < m) or m > 6",
+        },
+        {"statement": "implies(EF1, MMS(1/2))", "entitlements": "any"},
+        {"statement": "implies(EF1, EFX_POS)", "mixed": True},
+        {"statement": "implies(EF1, PROP)", "partial": True},
+        {"statement": "implies(EF1, EFX)", "feasible": "len(A[i]) >= 2"},
+        {"statement": "implies(EF, PROP)", "valuations": "monotone"},
+        {"statement": "implies(EF1, EFX)", "valuations": ["unit-demand", "bivalued"]},
+        {"statement": "price(BAL) <= 11/10", "welfare": "nash"},
+        {"statement": "sup(opt - best(EF1)) <= 1/100"},
+    ],
+    ids=str,
+)
+def test_the_hunt_refutes_in_each_setting(checked, keys):
+    # The solver gets no time of its own.
+    effort = Effort("hunt", 4, Patience(work=1e-9), examples=1, timeout=600, hunt=5)
+    result = checked({"agents": "2..", "items": "7..", **keys}, effort)
+    assert result.verdict == "refuted"
+    assert read_claim({**keys}).setting.includes(result.counterexample.instance.setting)
+
+
+EVERY_KEY = """
+[[notion]]
+name = "SMALL"
+each = "len(A[i]) <= 2"
+
+[[claim]]
+statement = ["implies(WEF, WPROP)", "not implies(MNW, WEF1)", "price(EF1) >= 6/5"]
+entitlements = "any"
+agents = 2
+items = "1..3"
+
+[[claim]]
+statement = ["implies(PROP, APS)", "not opt >= 0", "sup(opt - best(EF1)) >= 5"]
+mixed = true
+entitlements = [2, 1]
+items = "1..3"
+
+[[claim]]
+statement = ["exists(EF)", "not implies(EF, PO)", "price(EF) >= 2"]
+partial = true
+feasible = "satisfies(A, SMALL)"
+assume = "all(any(v(i, g) > 0 for i in N) for g in M)"
+agents = 2
+items = "1..3"
+
+[[claim]]
+statement = ["exists(EFX)", "not implies(EF1, PROP)", "sup(opt) == 2", "not sup(opt) >= 3"]
+valuations = ["submodular", "binary"]
+agents = 2
+items = "1..3"
+
+[[claim]]
+statement = ["price(EF1) == 1", "not price(EFX) <= 1"]
+welfare = "nash"
+agents = 2
+items = "1..3"
+"""
+
+
+@pytest.fixture(scope="module")
+def every_key(tmp_path_factory):
+    file = tmp_path_factory.mktemp("settings") / "every.claims.toml"
+    file.write_text(EVERY_KEY, "utf-8")
+    return verify.check(file, hunt=0, work=file.with_name("work"))
+
+
+def test_every_key_reaches_the_reports(every_key):
+    assert [claim.verdict for claim in every_key] == ["bounded", *["proved"] * 4]
+    for format in ("text", "json", "html", "markdown", "latex", "junit"):
+        assert verify.render(every_key, format)
+    for format in ("text", "html", "markdown"):
+        page = verify.render(every_key, format)
+        assert all(words in page for words in ("entitlements 2:1", "nobody gets", "Nash welfare", "{1, 2"))
+
+
+def test_every_key_is_rechecked_and_a_changed_setting_is_caught(every_key, tmp_path):
+    from verify.storage import digest_of_json
+
+    verify.write_evidence(every_key, tmp_path)
+    result = verify.recheck(tmp_path)
+    assert (result.problems, result.undecided, len(result.confirmed)) == ([], [], 5)
+    index = json.loads((tmp_path / "index.json").read_text("utf-8"))
+    del index["sha256"]
+    for claim, key in zip(index["claims"], ("entitlements", "mixed", "partial", "valuations", "welfare"), strict=True):
+        del claim["claim"][key]
+    (tmp_path / "index.json").write_text(json.dumps({**index, "sha256": digest_of_json(index)}), "utf-8")
+    assert verify.recheck(tmp_path).confirmed == []
+
+
+def test_each_key_is_a_flag(fairbound, tmp_path):
+    def run(*arguments):
+        return json.loads(fairbound(*arguments, "--json").stdout)
+
+    (tmp_path / "mixed.csv").write_text("2,-3,-3,-3\n2,-3,-3,-3\n")
+    (tmp_path / "table.csv").write_text('agent,a,b,"{a, b}"\nAnn,2,1,3\nBo,2,2,2\n')
+    mixed = run("price", "mixed.csv", "--mixed", "--partial", "--notion", "EF1")
+    assert (mixed["opt"], mixed["notions"]["EF1"]["price"]) == ("2", None)
+    assert "ratio of welfares" in fairbound("price", "mixed.csv", "--mixed").stdout
+    flags = ["--valuations", "submodular", "--partial", "--feasible", "len(A[i]) <= 1", "--feasible", "len(A[2]) == 0"]
+    done = fairbound("allocate", "table.csv", "--rule", "optimum", "--json", *flags)
+    assert (json.loads(done.stdout)["allocation"], json.loads(done.stdout)["pool"], done.stderr) == (
+        {"Ann": ["a"], "Bo": []},
+        ["b"],
+        "",
+    )
+    assert run("worst", "WEF1", "--entitlements", "2,1", "--items", "3", "--assume", "m > 1")["value"] == "6/5"
+    both = run(
+        "check",
+        "-c",
+        "price(BAL) <= 1",
+        "--agents",
+        "2",
+        "--items",
+        "4",
+        "--valuations",
+        "identical",
+        "--valuations",
+        "binary",
+    )
+    assert both["claims"][0]["scope"] == "n = 2, m = 4, binary, identical"
+    table = fairbound("worst", "EF1", "--items", "2", "--valuations", "monotone").stdout
+    assert "{1, 2}" in tomllib.loads(table[table.index("[claim.witness]") :])["claim"]["witness"]["values"][0]
+    described = fairbound("notions", "PROP1_STRICT", "EF1").stdout
+    assert all(words in described for words in ("source: Garg and Sharma", "call this PROP1", "general form: all(gain"))
+
+
+def test_an_algorithm_is_tested_in_the_setting():
+    def in_turn(instance):
+        return [range(i, instance.m, instance.n) for i in range(instance.n)]
+
+    assert verify.check_algorithm(in_turn, "WEF1", entitlements=[1, 1], assume=RATIO.format(1), examples=20)
+    assert not verify.check_algorithm(in_turn, "WEF1", entitlements=[3, 1], valuations=["binary", "positive"])
+    assert not verify.check_algorithm(in_turn, "EF1", valuations="submodular", items=(1, 4))
+    assert "not feasible" in str(verify.check_algorithm(in_turn, feasible="len(A[1]) <= 1").counterexample)
