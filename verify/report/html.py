@@ -9,7 +9,7 @@ from symbolic.display import show
 from symbolic.language.nodes import Node
 from symbolic.language.writing import write
 from symbolic.terms import Term, is_op, quantities
-from verify.report import charts, hunts, proofs, wording
+from verify.report import charts, diagrams, drawing, hunts, proofs, wording
 from verify.report.notation import FlowingMathML, MathML
 from verify.results import ProofStep, Report
 from verify.text import panels, plain
@@ -54,6 +54,8 @@ def render(report: Report) -> str:
         report=report,
         wording=wording,
         charts=charts,
+        diagrams=diagrams,
+        drawing=drawing,
         hunts=hunts,
         proofs=proofs,
         anchor=lambda claim: anchors[id(claim)],

@@ -9,7 +9,7 @@ from fair.setting import Setting
 from symbolic.display import show
 from symbolic.families import Rows
 from symbolic.language.writing import text_of
-from verify.report import hunts, proofs, wording
+from verify.report import diagrams, hunts, mermaid, proofs, wording
 from verify.report.notation import MarkdownLaTeX
 from verify.results import ClaimResult, Counterexample, Part, ProofStep, Report, StepStatus, SummaryEntry
 from verify.text import panels, plain
@@ -88,6 +88,17 @@ def _covered(claim: ClaimResult) -> str:
     return _text("; ".join([*claim.coverage, *hunts.of_claim(claim)]))
 
 
+def _diagrams(report: Report) -> list[str]:
+    if not (found := diagrams.diagrams_of(report)):
+        return []
+    legend = (f"{mermaid.LOOKS[standing]}: {meaning}" for standing, meaning in diagrams.LEGEND.items())
+    lines = ["## Implications between notions", "", *_bullets(legend), diagrams.CAUTION, ""]
+    for diagram in found:
+        picture = [*mermaid.flowchart(diagram), ""] if diagram.arrows else []
+        lines += [f"### {_text(diagram.heading)}", "", *picture, *_bullets(map(_text, diagram.notes))]
+    return lines
+
+
 def render(report: Report) -> str:
     lines = [f"# {_text(report.title)}", "", f"**{wording.headline(report)}**", ""]
     for section, claims in report.sections.items():
@@ -108,6 +119,7 @@ def render(report: Report) -> str:
             for name, cells in report.summary.rows.items()
         ]
         lines += ["## Prices", "", *_table([header, *rows])]
+    lines += _diagrams(report)
     for section, claims in report.sections.items():
         lines += [f"## {_text(section) or 'Results'}", "", *(line for claim in claims for line in _claim(claim))]
     if used := wording.definitions_used(report):

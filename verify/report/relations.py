@@ -1,0 +1,130 @@
+"""What a report has shown about implications between single notions, setting by setting."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from fair.setting import Setting
+from symbolic.terms import Quantity, is_op
+from verify.bounded.settling import GoalProof
+from verify.checking.negations import OPPOSITE
+from verify.checking.proofs import BY_THE_PROOF
+from verify.claims.settings import agents_in
+from verify.results import ClaimResult, Part, Report, Verdict
+from verify.scope import EVERY_M, Counts, Scope, parse_counts
+
+
+class Standing(StrEnum):
+    """Of "P implies Q", whichever way round it was claimed."""
+
+    PROVED = "proved"
+    BOUNDED = "bounded"
+    FAILS = "fails"
+    OPEN = "open"
+
+
+# A refuted negation comes with a proof of the implication, on the whole of its scope.
+_STANDINGS = {
+    (False, Verdict.PROVED): Standing.PROVED,
+    (False, Verdict.BOUNDED): Standing.BOUNDED,
+    (False, Verdict.REFUTED): Standing.FAILS,
+    (True, Verdict.PROVED): Standing.FAILS,
+    (True, Verdict.REFUTED): Standing.PROVED,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Relation:
+    premise: str
+    conclusion: str
+    standing: Standing
+    claim: ClaimResult
+    part: Part
+    # Where it holds or fails, in words.
+    sizes: str = ""
+    # The sizes at which it holds; empty if they are not known.
+    scopes: tuple[Scope, ...] = ()
+
+    @property
+    def holds(self) -> bool:
+        return self.standing in (Standing.PROVED, Standing.BOUNDED)
+
+    def covers(self, other: Relation) -> bool:
+        """Whether this holds at each size at which the other does, with a verdict that is as strong."""
+        is_weaker = self.standing is Standing.BOUNDED and other.standing is Standing.PROVED
+        inside = (any(_contains(mine, theirs) for mine in self.scopes) for theirs in other.scopes)
+        return self.holds and not is_weaker and bool(other.scopes) and all(inside)
+
+
+def _contains(outer: Scope, inner: Scope) -> bool:
+    pairs = ((outer.agents, inner.agents), (outer.items, inner.items))
+    return all(b.low in a and (a.high is None if b.high is None else b.high in a) for a, b in pairs)
+
+
+def by_setting(report: Report) -> list[tuple[str, list[Relation]]]:
+    """The relations that may stand in one picture, under a heading."""
+    # Two files may give one name to two notions.
+    defining = {claim.file for claim in report if claim.own_definitions}
+    apart = defining if len({claim.file for claim in report}) > 1 else set()
+    groups: dict[tuple[Setting, str], list[Relation]] = {}
+    for claim in report:
+        found = list(_relations(claim))
+        place = f", in {claim.file}" * (claim.file in apart)
+        # An example speaks for its whole setting, but what holds on one instance says nothing of any other.
+        if "instance" in claim.table and any(relation.holds for relation in found):
+            place = f", on the instance of claim {claim.id} in {claim.file}"
+        groups.setdefault((claim.setting, place), []).extend(found)
+    return [(_heading(setting) + place, found) for (setting, place), found in groups.items() if found]
+
+
+def _heading(setting: Setting) -> str:
+    items = "Mixed items" if setting.mixed else "Chores" if setting.chores else "Goods"
+    others = [word for word in setting.departures() if word not in ("chores", "mixed")]
+    return ", ".join([items, *["additive"] * setting.additive, *others])
+
+
+def _relations(claim: ClaimResult) -> Iterator[Relation]:
+    for part in claim.parts:
+        if part.supports or (term := part.formula) is None:
+            continue
+        stated = term.args[0] if is_op(term, "not") else term
+        if not (isinstance(stated, Quantity) and stated.kind == "implies" and {*map(len, stated.notions)} == {1}):
+            continue
+        premise, conclusion = (str(atom) for (atom,) in stated.notions)
+        standing = _STANDINGS.get((stated is not term, part.verdict), Standing.OPEN)
+        if premise != conclusion:
+            yield _with_sizes(Relation(premise, conclusion, standing, claim, part))
+
+
+def _with_sizes(relation: Relation) -> Relation:
+    claim, part = relation.claim, relation.part
+    if relation.standing is Standing.OPEN:
+        return relation
+    if "instance" in claim.table:
+        return replace(relation, sizes=claim.scope.partition(",")[0])
+    if part.counterexample and (instance := part.counterexample.instance):
+        return replace(relation, sizes=f"{instance.n}×{instance.m} example")
+    if part.coverage.endswith(BY_THE_PROOF):
+        # Such a coverage leaves out a size that is fixed, and its evidence is only that of the check beside the proof.
+        if (scope := _scope_of(claim, part)) is None:
+            return replace(relation, sizes=f"the sizes of its statement in claim {claim.id}, {BY_THE_PROOF}")
+        sizes = f"{scope.agents.describe('n')}, {scope.items.describe('m')}, {BY_THE_PROOF}"
+        return replace(relation, sizes=sizes, scopes=(scope,))
+    goals = (proof.goal for proof in part.evidence if isinstance(proof, GoalProof))
+    scopes = (Scope(Counts(goal.n, goal.n), Counts(goal.m, goal.m) if goal.m else EVERY_M) for goal in goals)
+    return replace(relation, sizes=part.coverage.removeprefix(OPPOSITE), scopes=tuple(dict.fromkeys(scopes)))
+
+
+def _scope_of(claim: ClaimResult, part: Part) -> Scope | None:
+    """None if statements have agents of their own, and it is not plain which of them this part is."""
+    agents, given = claim.table.get("agents"), claim.table.get("statement")
+    entries = [e if isinstance(e, dict) else {"holds": e} for e in (given if isinstance(given, list) else [given])]
+    if any("agents" in entry for entry in entries):
+        same = [entry for entry in entries if str(entry["holds"]).replace(" ", "") == part.statement.replace(" ", "")]
+        if len(same) != 1 or sum(other.formula == part.formula for other in claim.parts) > 1:
+            return None
+        agents = same[0].get("agents", agents)
+    items = claim.table.get("items")
+    return Scope(agents_in(claim.setting, agents), EVERY_M if items is None else parse_counts(items, EVERY_M.low))
