@@ -6,7 +6,8 @@ encodings, and z3 shows that the conditions cover the whole range.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
@@ -59,7 +60,8 @@ class Parametric:
     def __init__(self, rows: Rows, where: Term, setting: Setting, allocations: Mapping[str, Owners]) -> None:
         self.rows, self.where, self.setting, self.allocations = rows, where, setting, allocations
         unscaled = encodings.Valuation(rows, setting)
-        self.sums = [tidy(unscaled.own(i, range(unscaled.m))) if setting.normalised else 1 for i in range(len(rows))]
+        wholes = [unscaled.own(i, range(unscaled.m)) if setting.normalised else 1 for i in range(len(rows))]
+        self.sums = [total if terms.is_op(total, "max") else tidy(total) for total in wholes]
         self.v = encodings.Valuation(rows, setting, [terms.div(1, total) for total in self.sums])
         self.grounder = Grounder(self.v, by_patterns=self._any_price)
         self.queries: list[Query] = []
@@ -229,21 +231,76 @@ class Parametric:
         for region, piece in product(regions, pieces):
             near = all_of([self.where, region])
             if len(pieces) == 1 or self.prove(piece.condition, "one formula holds near the limit", near).proved:
-                return None if piece.value is None else tidy(piece.value)
+                if piece.value is None:
+                    return None
+                if (smooth := self._without_choices(piece.value, near)) is not None:
+                    return smooth
         raise Undecided("no single formula holds near the limit")
+
+    def _without_choices(self, formula: Term, near: Term) -> Term | None:
+        """With each min, max and `if` decided, provided that they go one way on all of this part of the range."""
+        if not any(terms.is_op(part, "min", "max", "ite") for part in terms.subterms(formula)):
+            return formula
+        sample = self.prove(False, "the range is empty", near)
+        if sample.status != "refuted":
+            return None
+        decided = _decided_at(formula, {**self.sample(), **sample.point})
+        return decided if self.prove(terms.eq(formula, decided), "the choices go one way", near).proved else None
 
     def limit(self, quantity: Quantity, variable: str, point: Term, approach: Approach) -> OneSidedLimit:
         if not approach.certain:
             raise Undecided(f"it is not known whether the range reaches the limit {approach.words}")
-        needed = quantity.parts
-        formulas = {q: formula for q in needed if (formula := self.formula_on(q, approach.near)) is not None}
-        if len(formulas) < len(needed):
+        found = {q: formula for q in quantity.parts if (formula := self.formula_on(q, approach.near)) is not None}
+        formulas = {q: tidy(formula) for q, formula in found.items()}
+        if len(formulas) < len(quantity.parts):
             return OneSidedLimit(None, formulas)
+
+        def limit_of(formula: Term) -> Term:
+            if (value := confirmed_limit(formula, variable, point, approach.side)) == terms.neg(INFINITY):
+                raise Undecided("it falls without end")
+            return value
+
+        if self.setting.nash:
+            return OneSidedLimit(self._limit_of_roots(quantity, found, limit_of), formulas)
         if quantity.is_price:
-            whole = price_formula(quantity, self.setting, formulas)
-        else:
-            whole = exact.substitute(self._on_this_size(quantity), formulas)
-        return OneSidedLimit(confirmed_limit(whole, variable, point, approach.side), formulas)
+            return OneSidedLimit(limit_of(price_formula(quantity, self.setting, formulas)), formulas)
+        return OneSidedLimit(limit_of(exact.substitute(self._on_this_size(quantity), formulas)), formulas)
+
+    def _limit_of_roots(
+        self, quantity: Quantity, formulas: dict[Quantity, Term], limit_of: Callable[[Term], Term]
+    ) -> Term:
+        """A geometric mean is no ratio of polynomials. Its n-th power is, and a root is continuous."""
+        exponent = Fraction(1, self.v.n)
+
+        def power(formula: Term) -> Term:
+            is_root = terms.is_op(formula, "^") and formula.args[1] == exponent
+            return tidy(formula.args[0] if terms.is_op(formula, "^") and is_root else Op("^", (formula, self.v.n)))
+
+        def root(value: Term) -> Term:
+            return value if value == INFINITY else exact.apply("^", value, exponent)
+
+        if quantity.is_price:
+            return root(limit_of(price_formula(quantity, self.setting, {q: power(f) for q, f in formulas.items()})))
+        limits = {
+            q: root(limit_of(power(f))) if q.kind in ("best", "worst", "welfare") else limit_of(tidy(f))
+            for q, f in formulas.items()
+        }
+        if quantity.kind == "sup" and INFINITY in limits.values():
+            raise Undecided("a welfare in it grows without end")
+        return exact.substitute(self._on_this_size(quantity), limits)
+
+
+def _decided_at(term: Term, point: Point) -> Term:
+    if not isinstance(term, Op):
+        return term
+    if term.name == "ite":
+        return _decided_at(term.args[1 if exact.holds(term.args[0], point) else 2], point)
+    if term.name in ("min", "max"):
+        value = exact.substitute(term, point)
+        return _decided_at(
+            next(arg for arg in term.args if not exact.compare(exact.substitute(arg, point), value)), point
+        )
+    return Op(term.name, tuple(_decided_at(arg, point) for arg in term.args))
 
 
 def price_formula(price: Quantity, setting: Setting, formulas: Mapping[Quantity, Term]) -> Term:
