@@ -88,7 +88,7 @@ def examine(
         return result
     try:
         values = [[exact.rational(cell, {}) for cell in row] for row in member.rows]
-        measurer = Measurer(Instance.of(values, setting), member.allocations)
+        measurer = Measurer(Instance.of(values, setting), member.allocations, suspects=member.allocations.values())
     except InputError as error:
         return Examined(Checked(False, f"it is no instance: {error}"))
     result = Examined(asserts=[_at_point(measurer, assertion, {}) for assertion in asserts])
