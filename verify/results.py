@@ -245,6 +245,8 @@ class Part:
     # Of a proof: its lines, and the lemmas and claims that it rests on.
     steps: tuple[ProofStep, ...] = field(default=(), repr=False)
     depends: tuple[str, ...] = ()
+    # Of a statement that is not about one instance.
+    scope: Scope | None = field(default=None, repr=False)
 
     def __bool__(self) -> bool:
         """So that `assert check_algorithm(...)` fails when it should."""

@@ -76,7 +76,7 @@ def all_parts(context: Context) -> list[Part]:
     jobs += [witnesses_first, *(partial(alone, job) for job in support_jobs(context))]
     found = context.engine.side_by_side(jobs)
     support = [*(part for parts in found for part in parts), *([proof.part] if proof else [])]
-    return [*(deciding[k] for k in range(len(owing))), *support]
+    return [*(replace(deciding[k], scope=scoped.scope) for k, (scoped, _) in enumerate(owing)), *support]
 
 
 def witness_parts(context: Context) -> tuple[list[Part], Witnessed]:

@@ -11,9 +11,8 @@ from symbolic.terms import Quantity, is_op
 from verify.bounded.settling import GoalProof
 from verify.checking.negations import OPPOSITE
 from verify.checking.proofs import BY_THE_PROOF
-from verify.claims.settings import agents_in
 from verify.results import ClaimResult, Part, Report, Verdict
-from verify.scope import EVERY_M, Counts, Scope, parse_counts
+from verify.scope import EVERY_M, Counts, Scope
 
 
 class Standing(StrEnum):
@@ -108,23 +107,10 @@ def _with_sizes(relation: Relation) -> Relation:
         return replace(relation, sizes=f"{instance.n}×{instance.m} example")
     if part.coverage.endswith(BY_THE_PROOF):
         # Such a coverage leaves out a size that is fixed, and its evidence is only that of the check beside the proof.
-        if (scope := _scope_of(claim, part)) is None:
-            return replace(relation, sizes=f"the sizes of its statement in claim {claim.id}, {BY_THE_PROOF}")
+        scope = part.scope
+        assert scope is not None
         sizes = f"{scope.agents.describe('n')}, {scope.items.describe('m')}, {BY_THE_PROOF}"
         return replace(relation, sizes=sizes, scopes=(scope,))
     goals = (proof.goal for proof in part.evidence if isinstance(proof, GoalProof))
     scopes = (Scope(Counts(goal.n, goal.n), Counts(goal.m, goal.m) if goal.m else EVERY_M) for goal in goals)
     return replace(relation, sizes=part.coverage.removeprefix(OPPOSITE), scopes=tuple(dict.fromkeys(scopes)))
-
-
-def _scope_of(claim: ClaimResult, part: Part) -> Scope | None:
-    """None if statements have agents of their own, and it is not plain which of them this part is."""
-    agents, given = claim.table.get("agents"), claim.table.get("statement")
-    entries = [e if isinstance(e, dict) else {"holds": e} for e in (given if isinstance(given, list) else [given])]
-    if any("agents" in entry for entry in entries):
-        same = [entry for entry in entries if str(entry["holds"]).replace(" ", "") == part.statement.replace(" ", "")]
-        if len(same) != 1 or sum(other.formula == part.formula for other in claim.parts) > 1:
-            return None
-        agents = same[0].get("agents", agents)
-    items = claim.table.get("items")
-    return Scope(agents_in(claim.setting, agents), EVERY_M if items is None else parse_counts(items, EVERY_M.low))
