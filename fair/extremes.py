@@ -10,6 +10,7 @@ from fair.allocation import Allocation, Owners, totals, welfare_at
 from fair.digits import any_digits
 from fair.errors import Unfinished
 from fair.general.search import Search
+from fair.instance import Instance
 from fair.notions import Atom, Notion, Relief
 from fair.predicates import Judge
 from fair.roots import Welfare
@@ -73,7 +74,7 @@ def _in_any_setting(judge: Judge, notion: Notion, direction: int) -> Extreme:
             search.offer(champion := judge.champion("nash"))
             search.ceiling = math.prod(totals(judge.gains, champion))
         if instance.setting.additive:
-            search.offer(picking.take_turns(picking.rankings(instance), range(instance.n)))
+            search.offer(_by_turns(instance))
         search.run()
         finished = True
     except Unfinished:
@@ -117,10 +118,17 @@ def _search(judge: Judge, notion: Notion, problem: Problem) -> None:
     if families & {"pareto", "nash"}:
         problem.dominator = judge.dominator
     _add_floors(judge, notion, problem)
-    problem.offer(picking.take_turns(picking.rankings(instance), range(instance.n)))
+    problem.offer(_by_turns(instance))
     if families & {"pareto", "nash", "general"}:
         problem.offer(judge.utilitarian_optimum)
     branch.solve(problem)
+
+
+def _by_turns(instance: Instance) -> Owners:
+    """An allocation to start from, which is often fair."""
+    order = picking.weighted_turns(instance.weights, instance.m) if instance.setting.entitlements else range(instance.n)
+    is_reversed = instance.setting.chores and instance.setting.entitlements
+    return picking.take_turns(picking.rankings(instance), order[::-1] if is_reversed else order)
 
 
 def _direct(judge: Judge, notion: Notion, problem: Problem) -> Owners | None:

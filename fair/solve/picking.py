@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import graphlib
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import pairwise, permutations
 
 from fair.allocation import Owners, bundles_of
@@ -17,6 +18,15 @@ def rankings(instance: Instance) -> list[list[int]]:
     """Each agent's items from most to least wanted, the lowest-numbered first on a tie."""
     items = list(range(instance.m))
     return [sorted(items, key=row.__getitem__, reverse=not instance.setting.chores) for row in instance.rows]
+
+
+def weighted_turns(weights: Sequence[int], m: int) -> list[int]:
+    """Each turn goes to an agent who has had the fewest for her entitlement."""
+    had, order = [0] * len(weights), []
+    for _ in range(m):
+        order.append(min(range(len(weights)), key=lambda i: Fraction(had[i], weights[i])))
+        had[order[-1]] += 1
+    return order
 
 
 def take_turns(ranked: Sequence[Sequence[int]], order: Sequence[int]) -> Owners:
