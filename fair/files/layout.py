@@ -180,6 +180,8 @@ def _drop_totals(table: Table, totals: bool | None) -> None:
     values = table.values
     row_sums = len(values) > 1 and all(2 * column[-1] == sum(column) for column in zip(*values, strict=True))
     column_sums = len(values[0]) > 1 and all(2 * row[-1] == sum(row) for row in values)
+    # A bundle may well be worth the sum of the columns before it.
+    column_sums = column_sums and not (table.column_names and re.search("[{+]", table.column_names[-1]))
     drop_row = _is_total("row", table.row_names, row_sums, len(values), totals)
     drop_column = _is_total("column", table.column_names, column_sums, len(values[0]), totals)
     if totals and not (drop_row or drop_column):

@@ -65,8 +65,6 @@ def read_instance(
                 return _from_json(parse_json(text), setting, transpose)
             else:
                 grid = grids.delimited(text, delimiter)
-        # The value of all items together may well be the sum of the others.
-        totals = False if totals is None and setting.by_bundles else totals
         table = read_table(grid, Layout(header, row_names, totals, decimal, empty_as_zero, transpose, mixed))
         return Instance(table.values, agents=table.row_names, items=table.column_names, **setting.keywords())
 

@@ -45,7 +45,7 @@ def _relieved(view: View, relief: str, compared: Callable[[Items, Items], Compar
 
 
 def _even(relief: str) -> str:
-    return " even with an item set aside" if relief else ""
+    return " even up to an item" if relief else ""
 
 
 def _toward_each(relief: str, by_her_own_values: bool, view: View) -> Shortfall | None:

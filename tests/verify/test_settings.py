@@ -134,10 +134,28 @@ def test_nash_welfare_is_exact():
 
 def test_an_irrational_bound_on_nash_welfare_can_be_tight(checked):
     claim = {"agents": 2, "items": 3, "welfare": "nash", "valuations": "binary", "normalised": False}
-    verdicts = [checked({"statement": f"strong_price(EF1) <= sqrt({x})", **claim}).verdict for x in ("2", "199/100")]
-    assert verdicts[1] == "refuted"
-    assert checked({"statement": "price(BAL) <= sqrt(2)", **claim}).verdict == "proved"
-    assert checked({"statement": "opt <= sqrt(2)", **claim}).verdict == "proved"
+    for quantity in ("strong_price(PROP)", "opt"):
+        verdicts = [checked({"statement": f"{quantity} <= sqrt({x})", **claim}).verdict for x in ("2", "199/100")]
+        assert verdicts == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "values", "quantity", "limit"),
+    [
+        ({"welfare": "nash"}, [["1/2 - eps", "1/2 + eps", 0], [0, "1/2 + eps", "1/2 - eps"]], "price(EFX)", "sqrt(2)"),
+        ({"welfare": "nash"}, [["eps", 1], [1, 1]], "sup(1 - opt)", "1 - sqrt(1/2)"),
+        ({"valuations": "unit-demand"}, [["1 - eps", "1/2"], [1, "eps"]], "sup(opt - worst(EF1))", "1/2"),
+        ({}, [["1/2 + eps", "1/2 - eps"], [1, 1]], "sup(-max(v(1, g) for g in M))", "-1/2"),
+        ({}, [["1/2 - eps", "1/2", "eps"], ["eps", "1/2", "1/2 - eps"]], "price(APS)", "3/2"),
+    ],
+)
+def test_a_limit_is_taken_through_roots_maxima_and_prices(checked, keys, values, quantity, limit):
+    def findings(value):
+        witness = {"values": values, "where": "0 < eps < 1/10", "limit": "eps -> 0", "limits": f"{quantity} == {value}"}
+        return checked({"statement": f"{quantity} >= {limit}", **PAIR, **keys, "witness": witness}).findings
+
+    assert not findings(limit)
+    assert "the limit is" in findings(f"{limit} + 1/100")[0].message
 
 
 @pytest.mark.parametrize("shape", ["submodular", "subadditive", "monotone"])
@@ -352,7 +370,7 @@ def test_every_key_reaches_the_reports(every_key):
         assert verify.render(every_key, format)
     for format in ("text", "html", "markdown"):
         page = verify.render(every_key, format)
-        assert all(words in page for words in ("entitlements 2:1", "nobody gets", "Nash welfare", "{1, 2"))
+        assert all(words in page for words in ("any entitlements", "nobody gets", "Nash welfare", "submodular"))
 
 
 def test_every_key_is_rechecked_and_a_changed_setting_is_caught(every_key, tmp_path):
@@ -400,7 +418,8 @@ def test_each_key_is_a_flag(fairbound, tmp_path):
         "binary",
     )
     assert both["claims"][0]["scope"] == "n = 2, m = 4, binary, identical"
-    table = fairbound("worst", "EF1", "--items", "2", "--valuations", "monotone").stdout
+    table = fairbound("worst", "EF1", "--items", "2", "--valuations", "monotone", "--timeout", "60").stdout
+    assert "# reaches inf" in table
     assert "{1, 2}" in tomllib.loads(table[table.index("[claim.witness]") :])["claim"]["witness"]["values"][0]
     described = fairbound("notions", "PROP1_STRICT", "EF1").stdout
     assert all(words in described for words in ("source: Garg and Sharma", "call this PROP1", "general form: all(gain"))

@@ -134,7 +134,7 @@ class Formulation:
             row = trimming.row(case, i, row) if self.trimmed else row
             unit = rescaling.unit(case, i) if self.rescaled else list(range(case.m))
             if setting.by_bundles:
-                limit.check(40 * case.m**2 * 2**case.m)
+                limit.check((15 if setting.shape == "monotone" else 10 * case.m) * case.m * 2**case.m)
                 row = [f"v!{i + 1}_{'.'.join(str(j + 1) for j in bundles.members(S))}" for S in bundles.masks(case.m)]
                 row[-1] = 1 if setting.normalised else row[-1]
             elif setting.normalised and not setting.additive:

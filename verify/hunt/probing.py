@@ -15,7 +15,7 @@ from symbolic.terms import Term
 from verify.entitlements import settings_at
 from verify.hunt.carrying import whole_rows
 from verify.hunt.nearness import tightened
-from verify.hunt.reshaping import has_sketches
+from verify.hunt.reshaping import MOST_ITEMS_IN_A_TABLE, has_sketches
 from verify.hunt.sketches import dealt, regrouped, sketch_of
 from verify.hunt.tracking import Quarry, Record, Sighting, Tracker
 from verify.run.meter import Meter
@@ -30,13 +30,13 @@ _SHALLOW, _DEEP = 1, 5
 
 def breaking_sizes(quarry: Quarry) -> list[Size]:
     """The likeliest first: a price breaks near m = n, and an implication near m = 2n."""
-    scope = quarry.scope
+    scope, most = quarry.scope, MOST_ITEMS_IN_A_TABLE if quarry.setting.by_bundles else MAX_ITEMS
     ranked: dict[Size, float] = {}
     for n in (n for n in range(2, MAX_AGENTS + 1) if n in scope.agents):
         counts = [2 * n - 1, 2 * n + 1, 2 * n, n + 2, n] if quarry.has_implication else [n, 2 * n - 1, n + 1, 2 * n + 1]
         for place, wanted in enumerate([*counts, 3 * n, 4 * n, 6 * n]):
             m = min(max(wanted, scope.items.low), scope.items.high or MAX_ITEMS)
-            if m <= MAX_ITEMS and n**m > quarry.small:
+            if m <= most and n**m > quarry.small:
                 ranked.setdefault((n, m), abs(n - max(4, scope.agents.low) - 0.3) + 0.6 * place)
     return sorted(ranked, key=ranked.__getitem__)
 

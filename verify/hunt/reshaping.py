@@ -12,7 +12,7 @@ from fair.instance import Instance
 from fair.setting import Setting
 from verify.hunt.sketches import Rows
 
-_MOST_ITEMS_IN_A_TABLE = 9
+MOST_ITEMS_IN_A_TABLE = 9
 
 
 def has_sketches(setting: Setting) -> bool:
@@ -22,7 +22,7 @@ def has_sketches(setting: Setting) -> bool:
 
 def instance_like(rows: Rows, setting: Setting) -> Instance | None:
     """What the rows leave open is chosen by chance, in the same way whenever their last item is the same."""
-    if setting.by_bundles and len(rows[0]) > _MOST_ITEMS_IN_A_TABLE:
+    if setting.by_bundles and len(rows[0]) > MOST_ITEMS_IN_A_TABLE:
         return None
     if not has_sketches(setting):
         chance = random.Random(sum(row[-1] for row in rows) + len(rows[0]))

@@ -142,7 +142,8 @@ class Tracker:
             return self._seen[sketch]
         n, m, seen = sketch.n, sketch.m, None
         if self.quarry.scope.has(n, m) and n <= MAX_AGENTS and n * m <= MAX_CELLS:
-            with self.meter.part(seconds) as meter:
+            # A table of bundles takes long to build, however little is then asked of it.
+            with self.meter.part(seconds * (8 if self.quarry.setting.by_bundles else 1)) as meter:
                 try:
                     seen = self._measured(sketch, origin, meter, rival)
                 except Unfinished:

@@ -79,7 +79,8 @@ def highest_corner(case: Case, outcome: Outcome) -> tuple[Values, Values, Ratio]
         cell.fix(formula)
     cells = [x for row in formulation.valuation.rows for x in row]
     if price.is_price:
-        cell.fix(terms.eq(terms.add(*cells), exact.rational(terms.add(*cells), inside)))
+        if not case.goal.setting.normalised:
+            cell.fix(terms.eq(terms.add(*cells), exact.rational(terms.add(*cells), inside)))
         top, bottom = (cell.linear(formulation.measures[part]) for part in price_parts(price, case.goal.setting))
     else:
         # Values that are not scaled need some limit.
