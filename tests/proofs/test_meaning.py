@@ -14,7 +14,7 @@ from fair.notions import CLASSIC_NOTIONS
 from fair.predicates import Judge
 from fair.setting import Setting
 from symbolic.language import reals
-from symbolic.language.library import built_in
+from symbolic.language.library import built_in, read_library
 from symbolic.language.nodes import ALLOCATION
 from symbolic.parser import parse
 from tests.formulas import Formulas
@@ -67,6 +67,16 @@ def test_each_built_in_notion(name):
     chance = random.Random(name)
     for chores, (n, m) in product((False, name not in ("MNW", "MMS(2/3)")), ((2, 3), (3, 2), (2, 1))):
         assert disagreements(built_in(), name, sampled(chance, Setting(chores), n, m)) == []
+
+
+@pytest.mark.parametrize("chores", [False, True])
+def test_gain_and_the_flags(chores):
+    each = (
+        "additive and not (mixed or partial) and any(gain(i, A[i]) > gain(i, B[i]) + gain(i, 1) for B in partitions())"
+    )
+    notions = read_library([{"name": "P", "each": each}, {"name": "Q", "each": "gain(i, A[i]) >= gain(i, M)/n"}])
+    instance = sampled(random.Random(0), Setting(chores), 2, 3)
+    assert disagreements(notions, "P", instance) == disagreements(notions, "Q", instance) == []
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -353,3 +353,26 @@ def test_each_gap_that_a_comment_marks_is_a_finding(proved):
     proof = "# a remark\n# gap: one\nhave 1 == 1\nqed by opt_at_least_one\n# slip: two"
     messages = [finding.message for finding in proved({"statement": "opt >= 1", "proof": proof}).findings]
     assert messages == ["step 1.1 of its proof: gap: one", "step 1.2 of its proof: slip: two"]
+
+
+@pytest.mark.parametrize(
+    ("statement", "proof", "message"),
+    [
+        ("implies(EF, EEF)", "qed", "EEF is not supported in an outline"),
+        ("opt <= n", "show sup(opt) <= n", "not supported for sup"),
+        ("all(len(pool(A)) == 0 for A in allocations())", "qed", "every item is given out"),
+    ],
+)
+def test_what_an_outline_cannot_speak_of_is_refused(proved, statement, proof, message):
+    with pytest.raises(InputError, match=message):
+        proved({"statement": statement, "proof": proof})
+
+
+def test_a_proof_knows_each_class_of_a_list(proved):
+    claim = {
+        "statement": "all(v(i, g) == 1 for i in N for g in M)",
+        "normalised": False,
+        "proof": "fix i in N\nfix g in M\nqed",
+    }
+    assert proved({**claim, "valuations": ["binary", "bivalued"]}).verdict == "proved"
+    assert proved({**claim, "valuations": "bivalued"}).verdict == "refuted"

@@ -15,12 +15,16 @@ from fair.setting import Setting, Trait
 from symbolic.parser import parse
 from symbolic.term_building import Language
 from tests.settings import LIBRARY, SINGLES, setting_of
+from verify.bounded import goals
 from verify.bounded.cases import split
 from verify.bounded.goals import Goal
+from verify.bounded.heuristics.attempts import LINEAR
 from verify.bounded.reductions import merging, ordering, pivot, rescaling
+from verify.bounded.search import search
 from verify.claims.loader import read_claim
 from verify.effort import Effort
 from verify.run.engine import Patience
+from verify.storage import digest_of_json
 
 PAIR = {"agents": 2, "items": "1..3"}
 CATEGORIES = "len(A[i] & {1, 2}) <= 1 and len(A[i] & {3, 4}) <= 1"
@@ -374,8 +378,6 @@ def test_every_key_reaches_the_reports(every_key):
 
 
 def test_every_key_is_rechecked_and_a_changed_setting_is_caught(every_key, tmp_path):
-    from verify.storage import digest_of_json
-
     verify.write_evidence(every_key, tmp_path)
     result = verify.recheck(tmp_path)
     assert (result.problems, result.undecided, len(result.confirmed)) == ([], [], 5)
@@ -433,3 +435,25 @@ def test_an_algorithm_is_tested_in_the_setting():
     assert not verify.check_algorithm(in_turn, "WEF1", entitlements=[3, 1], valuations=["binary", "positive"])
     assert not verify.check_algorithm(in_turn, "EF1", valuations="submodular", items=(1, 4))
     assert "not feasible" in str(verify.check_algorithm(in_turn, feasible="len(A[1]) <= 1").counterexample)
+
+
+@pytest.mark.parametrize(
+    ("module", "declared", "keys"),
+    [
+        (
+            goals,
+            "AGENTS_ALIKE_UNDER",
+            {"statement": "implies(BAL, EF1)", "entitlements": [1, 9], "items": 4, "assume": RATIO.format(1)},
+        ),
+        (ordering, "SOUND_UNDER", {"statement": "exists(PROP)", "items": 3, "assume": "v(1, 1) == 0 and v(2, 1) == 0"}),
+    ],
+)
+def test_a_reduction_would_prove_a_falsehood_under_a_trait_that_it_leaves_out(monkeypatch, module, declared, keys):
+    def is_refuted():
+        claim = read_claim({"agents": 2, **keys})
+        goal = Goal(claim.statements[0].term, claim.setting, 2, keys["items"])
+        return any(search(case, LINEAR).instance for case in split(goal))
+
+    assert is_refuted()
+    monkeypatch.setattr(module, declared, tuple(Trait))
+    assert not is_refuted()

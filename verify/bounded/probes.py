@@ -58,7 +58,10 @@ def probe(
     chosen = [case for case in likely if all(is_admitted(setting, goal.n, A) for A in (case.optimal, case.anchor) if A)]
     # The other cases of an implication are slow to rule out, while those of a price mostly fall at once.
     is_implication = goal.anchored is not None and goal.anchored.kind == "implies"
-    context, for_one = fresh_context(), depth * (0.05 + size[0] * size[1] / 750) * (1 if is_implication else 3)
+    context, for_one = (
+        fresh_context(),
+        depth * (0.05 + size[0] * size[1] / 750) * (3 if setting.by_bundles or not is_implication else 1),
+    )
     for case in chosen[: 4 * depth]:
         with meter.part(for_one) as part:
             outcome = search_within(case, Ration(part, context), _Guessed)

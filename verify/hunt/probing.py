@@ -38,7 +38,8 @@ def breaking_sizes(quarry: Quarry) -> list[Size]:
             m = min(max(wanted, scope.items.low), scope.items.high or MAX_ITEMS)
             if m <= most and n**m > quarry.small:
                 ranked.setdefault((n, m), abs(n - max(4, scope.agents.low) - 0.3) + 0.6 * place)
-    return sorted(ranked, key=ranked.__getitem__)
+    # With a value for each bundle, few items are enough for most patterns, and each doubles the cost.
+    return sorted(ranked, key=(lambda size: size[0] << size[1]) if quarry.setting.by_bundles else ranked.__getitem__)
 
 
 def probe_sizes(quarry: Quarry, work: float, probe: Probe, sizes: Sequence[Size]) -> Record:

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from functools import cache, reduce
 from typing import NamedTuple
 
+from fair.errors import InputError
 from fair.notions import Notion
 from fair.setting import Setting
 from symbolic import terms
@@ -154,7 +155,7 @@ def _existences(statement: Term) -> list[Node]:
     for quantity in terms.quantities(statement):
         if quantity.kind == "holds":
             notions += quantity.notions[1:]
-        elif not quantity.is_truth:
+        elif not quantity.is_truth and quantity.kind != "sup":
             notions.append(quantity.notion)
     return [as_node(Quantity("exists", (notion,))) for notion in dict.fromkeys(notions) if notion]
 
@@ -169,6 +170,8 @@ def as_node(term: Term) -> Node:
         return Node("if" if term.name == "ite" else term.name, kind, tuple(map(as_node, term.args)))
     if not isinstance(term, Quantity):
         return nodes.number(term)
+    if term.kind == "sup":
+        raise InputError("an outline is not supported for sup(…); state an upper bound without it")
     if term.kind == "holds":
         return meaning_of(term.notion[0])[0].body
     return quantity_node(term, lambda allocation: [_satisfying(allocation, notion) for notion in term.notions])

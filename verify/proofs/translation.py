@@ -299,7 +299,7 @@ class Translation:
             test, chosen, other = self.expr(args[0]), self.members(args[1]), self.members(args[2])
             return Members(*self._ends(node, [chosen, other]), lambda x: choice(test, chosen.has(x), other.has(x)))
         if name not in ("union", "intersection", "difference"):
-            raise _unsupported(node, "it is not a finite set")
+            raise _unsupported(node, "every item is given out" if name == "pool" else "it is not a finite set")
         left, right = map(self.members, args)
         if name == "union":
             return Members(*self._ends(node, [left, right]), lambda x: either(left.has(x), right.has(x)))

@@ -12,7 +12,7 @@ from fair.checks import Check
 from fair.extremes import Extreme
 from fair.instance import Instance
 from fair.notions import NOTIONS, notion_text
-from fair.pricing import Price, Prices
+from fair.pricing import NO_PRICES, Price, Prices
 from fair.setting import Setting
 from symbolic.display import show
 from symbolic.language.applied import Applied
@@ -185,6 +185,7 @@ def prices(table: Prices) -> Json:
         "opt": _settled(table.opt),
         "optimal": bundles(table.instance, table.opt.allocation),
         "finished": table.finished,
+        **({"no_prices": NO_PRICES} if table.instance.setting.mixed else {}),
         "notions": {name: _price(table.instance, entry) for name, entry in table.notions.items()},
     }
 
