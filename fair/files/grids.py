@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fair.errors import InputError, assumed, quoted, unknown_name
 from fair.files.cells import looks_numeric
-from fair.instance import require_size
+from fair.rows import require_size
 
 MAX_UNPACKED = 256 << 20
 _DELIMITERS = ("\t", ";", "|", ",", " ")

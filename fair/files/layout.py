@@ -9,7 +9,7 @@ from fractions import Fraction
 from fair.errors import NEGATIVE_HINT, InputError, assumed, quoted
 from fair.files.cells import decimal_mark, looks_numeric, read_cell
 from fair.files.grids import Row
-from fair.instance import require_size
+from fair.rows import require_size
 
 _AGENT_WORD = re.compile(r"(?:agent|name|player|person|student|bidder|id)s?(?:\s*[/\\].*)?", re.IGNORECASE)
 _ITEM_WORD = re.compile(r"(?:item|good|chore|object|course|task)s?", re.IGNORECASE)
