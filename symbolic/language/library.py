@@ -95,7 +95,13 @@ class Library(Mapping[str, Defined]):
                 raise unknown_notion(name)
             if key not in map(_key, self._behind.names) and self._tables:
                 raise InputError(f"{unknown_notion(name)}; defined here: {', '.join(self)}")
-            return self._behind.named(name)
+            found = self._behind.named(name)
+            if _key(found.name) in self._tables:
+                # Reports and evidence would give both one name.
+                raise InputError(
+                    f"{name} is the built-in {found.name}, which the file's own {found.name} hides; rename that"
+                )
+            return found
         with self._lock:
             if key not in self._defined:
                 self._defined[key] = self._read(self._tables[key])
