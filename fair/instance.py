@@ -10,12 +10,14 @@ from typing import Any
 
 from fair import bundles
 from fair.digits import any_digits
-from fair.errors import NEGATIVE_HINT, InputError, assumed
+from fair.errors import NEGATIVE_HINT, Deadline, InputError, Unfinished, assumed
 from fair.numbers import to_fraction
 from fair.rows import as_rows, checked_names, with_bundles
 from fair.setting import Classes, Condition, Entitlements, Setting
 
 Matrix = tuple[tuple[int, ...], ...]
+# Nothing else would stop an assumption that speaks of all allocations.
+SECONDS_TO_ASSUME = 5
 
 
 class Instance:
@@ -50,13 +52,20 @@ class Instance:
             mixed=mixed, partial=partial, assume=assume, feasible=feasible,
         )  # fmt: skip
         self._fill(values, agents, items, setting)
+        try:
+            self._require_assumption(Deadline(SECONDS_TO_ASSUME))
+        except Unfinished:
+            raise InputError(
+                f"the assumption {setting.assume} is not decided in {SECONDS_TO_ASSUME} s on these values"
+            ) from None
 
     @classmethod
     @any_digits()
-    def of(cls, values: Any, setting: Setting) -> Instance:
-        """From rows in the form of `values`."""
+    def of(cls, values: Any, setting: Setting, deadline: Deadline | None = None) -> Instance:
+        """From rows in the form of `values`. Raises Unfinished if the assumption is not decided by the deadline."""
         instance = cls.__new__(cls)
         instance._fill(list(map(bundles.Table, values)) if setting.by_bundles else values, None, None, setting)
+        instance._require_assumption(deadline or Deadline())
         return instance
 
     def _fill(
@@ -71,7 +80,7 @@ class Instance:
         self.weights = setting.weights(self.n)
         self.agents = checked_names("agent", found_agents if agents is None else agents, self.n)
         self.items = checked_names("item", items, self.m)
-        if not setting.by_bundles and all(name.startswith("{") for name in self.items):
+        if not setting.by_bundles and any(name.startswith("{") for name in self.items):
             assumed("each column was read as one item; for bundles, use --valuations monotone or the like")
         scaled = [self._read_row(i, row) for i, row in enumerate(table)]
         # Agent i's value at place j is rows[i][j] / units[i]. Integers keep large instances fast.
@@ -81,8 +90,10 @@ class Instance:
             self._require_shape()
         for kind in sorted(setting.classes):
             self._require_class(kind)
-        if setting.assume is not None and not setting.assume.is_met_by(self):
-            raise InputError(f"the values do not meet the assumption {setting.assume}")
+
+    def _require_assumption(self, deadline: Deadline) -> None:
+        if (assume := self.setting.assume) is not None and not assume.is_met_by(self, deadline):
+            raise InputError(f"the values do not meet the assumption {assume}")
 
     def _read_row(self, i: int, row: Sequence[object]) -> tuple[tuple[int, ...], int]:
         if len(row) != (places := len(bundles.masks(self.m)) if self.setting.by_bundles else self.m):

@@ -10,7 +10,7 @@ from enum import Enum
 from functools import cache
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
-from fair.errors import InputError, located, quoted, unknown_name
+from fair.errors import Deadline, InputError, located, quoted, unknown_name
 from fair.numbers import to_fraction
 
 WELFARES = ("utilitarian", "egalitarian", "nash")
@@ -55,7 +55,7 @@ class Condition(Protocol):
 
 
 class Assumption(Condition, Protocol):
-    def is_met_by(self, instance: Any) -> bool: ...
+    def is_met_by(self, instance: Any, deadline: Deadline) -> bool: ...
 
 
 class Constraint(Condition, Protocol):

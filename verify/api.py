@@ -76,7 +76,7 @@ def _tried(source: NotionsLike | None, library: Library, setting: Setting) -> Li
     return library
 
 
-def read_condition(text: str, notions: NotionsLike | None = None) -> Condition:
+def read_condition(text: str | Sequence[str], notions: NotionsLike | None = None) -> Condition:
     """A formula for `assume=` or `feasible=` in `fair`. It is read when the setting is known."""
     return unread(text, _library(notions))
 
@@ -102,8 +102,8 @@ def check(
     entitlements: Entitlements = None,
     mixed: bool = False,
     partial: bool = False,
-    assume: str | None = None,
-    feasible: str | None = None,
+    assume: str | Sequence[str] | None = None,
+    feasible: str | Sequence[str] | None = None,
     only: Iterable[str] = (),
     effort: str = "quick",
     require: str | None = None,
@@ -193,8 +193,8 @@ def worst_by_items(
     entitlements: Entitlements = None,
     mixed: bool = False,
     partial: bool = False,
-    assume: str | None = None,
-    feasible: str | None = None,
+    assume: str | Sequence[str] | None = None,
+    feasible: str | Sequence[str] | None = None,
     timeout: float | None = None,
     jobs: int | None = None,
     work: str | Path | None = None,
@@ -274,8 +274,8 @@ def check_algorithm(
     entitlements: Entitlements = None,
     mixed: bool = False,
     partial: bool = False,
-    assume: str | None = None,
-    feasible: str | None = None,
+    assume: str | Sequence[str] | None = None,
+    feasible: str | Sequence[str] | None = None,
     examples: int = 1000,
     seed: int = 0,
     notions: NotionsLike | None = None,

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from fair.allocation import Owners
-from fair.errors import InputError, quoted
+from fair.errors import Deadline, InputError, located, quoted
 from fair.instance import Instance
 from fair.notions import Atom
 from fair.predicates import Judge
-from fair.setting import Setting
+from fair.setting import Condition, Setting
 from symbolic.language import nodes
 from symbolic.language.analysis import first_use
 from symbolic.language.applied import Applied, atom_of
@@ -26,26 +26,35 @@ from symbolic.reading import read_condition
 
 @dataclass(frozen=True)
 class Unread:
-    """A condition as it was typed. What its notions mean depends on the setting that it becomes a part of."""
+    """Conditions as they were typed, which must all hold. What their notions mean depends on the setting."""
 
-    text: str
+    texts: tuple[str, ...]
     library: Library = field(compare=False, repr=False)
 
     def __str__(self) -> str:
-        return " ".join(self.text.split())
+        return _joined(self.texts)
 
     def as_assumption(self, setting: Setting) -> Stated:
-        body = read_condition(self.text, self.library.in_setting(setting)).body
+        body = read_condition(str(self), self.library.in_setting(setting)).body
         # An instance on which the formula has no value does not meet it.
         return Stated(str(self), define(nodes.both(has_value(body), body), allocations=())).as_assumption(setting)
 
     def as_constraint(self, setting: Setting) -> Stated:
-        defined = read_condition(self.text, self.library.in_setting(replace(setting, partial=True)), of_allocation=True)
+        # Under a constraint the notions have their general form, as they have with `partial`.
+        read = partial(
+            read_condition, notions=self.library.in_setting(replace(setting, partial=True)), of_allocation=True
+        )
+        closed = [f"all(({text}) for i in N)" if read(text).per_agent else text for text in self.texts]
+        defined = read(text := _joined(closed if len(closed) > 1 else self.texts))
         if node := first_use(defined, "v", "welfare", "quantity", "anyprice", "beats"):
             raise InputError(f"it speaks of who holds what, and cannot depend on values, as {text_of(node)} does")
         if any(part.name == "allocations" and not part.args for used in defined.uses for part in used.body.walk()):
             raise InputError("it says what the allocations are, and so cannot range over them")
-        return Stated(str(self), defined)
+        return Stated(text, defined)
+
+
+def _joined(texts: Sequence[str]) -> str:
+    return " ".join((texts[0] if len(texts) == 1 else " and ".join(f"({text})" for text in texts)).split())
 
 
 @dataclass(frozen=True)
@@ -74,8 +83,8 @@ class Stated:
             raise InputError(f"{self} is not about an allocation")
         return self
 
-    def is_met_by(self, instance: Instance) -> bool:
-        condition, judge = Applied(self.defined), Judge(instance)
+    def is_met_by(self, instance: Instance, deadline: Deadline) -> bool:
+        condition, judge = Applied(self.defined), Judge(instance, deadline)
         condition.require_affordable(instance.n, instance.m)
         return condition.holds(judge)
 
@@ -103,15 +112,21 @@ def _judge_of_any_values(defined: Defined, setting: Setting, n: int, m: int) -> 
     return judge
 
 
-def unread(text: Any, library: Library) -> Unread:
-    if not isinstance(text, str) or not text.strip():
-        raise InputError(f"expected a condition in quotation marks, not {quoted(text)}")
-    return Unread(text, library)
+def unread(given: Any, library: Library) -> Unread:
+    """From one condition, or a list."""
+    texts = tuple(given) if isinstance(given, list | tuple) else (given,)
+    if not texts or not all(isinstance(text, str) and text.strip() for text in texts):
+        raise InputError(f"expected a condition in quotation marks, or a list of them, not {quoted(given)}")
+    return Unread(texts, library)
 
 
 def read_setting(keys: Mapping[str, Any], library: Library) -> Setting:
     """From its keys as a user or a stored table has them. `library` has the notions that a condition may name."""
-    conditions = {key: Unread(keys[key], library) for key in ("assume", "feasible") if isinstance(keys.get(key), str)}
+    conditions = {}
+    for key in ("assume", "feasible"):
+        if not isinstance(keys.get(key), Condition | None):
+            with located(key):
+                conditions[key] = unread(keys[key], library)
     return Setting.of(**{**keys, **conditions})
 
 

@@ -29,6 +29,12 @@ from verify.storage import digest_of_json
 PAIR = {"agents": 2, "items": "1..3"}
 CATEGORIES = "len(A[i] & {1, 2}) <= 1 and len(A[i] & {3, 4}) <= 1"
 RATIO = "all(v(i, g) <= {}*v(i, h) for i in N for g in M for h in M)"
+GROWING = {
+    "sizes": {"m": "2..4"},
+    "agents": 2,
+    "values": [{"agents": "1..2", "items": "1..m", "value": 1}],
+    "limit": "m -> inf",
+}
 COMPLEMENTS = [{"{1}": 0, "{2}": 0, "{1, 2}": 1}] * 2
 
 # A statement, a setting in which it is true, and one in which it is false.
@@ -200,7 +206,7 @@ def test_a_counterexample_by_bundles_reads_back_as_an_instance(checked):
 
 def test_columns_that_do_not_fit_the_class_are_not_read_in_silence():
     with pytest.warns(InputWarning, match="bundles"):
-        fair.Instance(COMPLEMENTS)
+        fair.Instance([{"{a}": 1, "{b}": 1, "a+b": 1}])
     with pytest.warns(InputWarning, match="added up"):
         assert fair.Instance([{"a": 1, "b": 1}], valuations="monotone").value(0, [0]) == Fraction(1, 2)
 
@@ -248,6 +254,10 @@ def test_columns_that_do_not_fit_the_class_are_not_read_in_silence():
             "not defined with mixed",
         ),
         ({"statement": "sup(opt) + 1 <= 3"}, "stands alone"),
+        ({"statement": "sup(v(1, 1)/v(1, 2)) <= inf"}, "says nothing"),
+        ({"statement": "sup(opt) >= 1", "witness": GROWING}, "not supported with sup"),
+        ({"statement": "price(BAL) >= 1", "assume": "m > 0", "witness": GROWING}, "not supported with assume"),
+        ({"assume": []}, "assume: expected a condition"),
         ({"statement": "sup(opt) < 3"}, "compare it with <="),
         ({"statement": "sup(n) <= 3"}, "something that an instance has"),
     ],
@@ -457,3 +467,41 @@ def test_a_reduction_would_prove_a_falsehood_under_a_trait_that_it_leaves_out(mo
     assert is_refuted()
     monkeypatch.setattr(module, declared, tuple(Trait))
     assert not is_refuted()
+
+
+def test_an_alias_cannot_bring_back_a_notion_that_the_file_hides():
+    own = verify.read_notions([{"name": "WIDE", "each": "len(A[i]) > 0"}])
+    instance = fair.Instance([[4, 4, 1, 1], [3, 3, 2, 2]], entitlements=[4, 1])
+    assert fair.price(instance, "WEF1", notions=own) == fair.price(instance, "EF1")
+    with pytest.warns(InputWarning, match="the file's own"):
+        hiding = verify.read_notions([{"name": "ef1", "each": "len(A[i]) > 0"}])
+    with pytest.raises(InputError, match="WEF1 is the built-in EF1, which the file's own EF1 hides"):
+        fair.price(instance, "WEF1", notions=hiding)
+
+
+def test_an_assumption_that_takes_too_long_is_an_error_and_no_hang(monkeypatch):
+    monkeypatch.setattr(fair.instance, "SECONDS_TO_ASSUME", 0)
+    with pytest.raises(InputError, match="is not decided in 0 s"):
+        fair.Instance([list(range(i, 30 + i)) for i in range(3)], assume=verify.read_condition("not exists(EQ)"))
+
+
+def test_each_condition_of_a_list_has_its_own_names(checked):
+    feasible = ["len(A[i]) <= 2", "any(len(A[i]) == 0 for i in N)"]
+    result = checked({"statement": "exists(EF1)", "feasible": feasible, **PAIR})
+    assert result.counterexample.instance.m == 2
+    assert read_claim({"statement": "exists(EF1)", **result.setting.as_table()}).setting == result.setting
+
+
+def test_a_sample_of_entitlements_does_not_show_a_setting_empty(checked):
+    result = checked({"statement": "exists(EF)", "entitlements": "any", "assume": "w(1) == 5/6", **PAIR})
+    assert result.coverage[0].startswith("it is not known whether any instance")
+
+
+def test_the_table_of_prices_has_a_row_for_each_meaning(tmp_path):
+    for most in (1, 2):
+        notion = f'[[notion]]\nname = "OK"\neach = "len(A[i]) <= {most}"\n'
+        claim = '[[claim]]\nstatement = "price(PO) <= 1"\nagents = 2\nitems = 2\n'
+        (tmp_path / f"{most}.toml").write_text(f'{notion}{claim}feasible = "satisfies(A, OK)"\n{claim}')
+    report = verify.check(tmp_path / "1.toml", tmp_path / "2.toml")
+    assert [" of " in row for row in report.summary.rows] == [False, False, True]
+    assert not report.claims[0].findings

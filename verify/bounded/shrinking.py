@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import chain, combinations, combinations_with_replacement, permutations
 
 from fair import bundles
-from fair.errors import Deadline, InputError
+from fair.errors import Deadline, InputError, Unfinished
 from fair.instance import Instance
 from fair.setting import Setting
 
@@ -28,8 +28,8 @@ def shrink(
             if deadline.passed():
                 break
             try:
-                candidate = Instance.of(rows, current.setting)
-            except InputError:
+                candidate = Instance.of(rows, current.setting, deadline)
+            except (InputError, Unfinished):
                 continue
             if _size(candidate) < _size(current) and (key := (candidate.rows, candidate.units)) not in tried:
                 tried.add(key)

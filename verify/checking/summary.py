@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from fair.notions import Notion, notion_text
+from fair.setting import Setting
 from symbolic.terms import INFINITY, variables
 from verify.claims.model import Claim
 from verify.results import ClaimResult, Summary, SummaryEntry, Verdict, weakest
@@ -20,7 +21,7 @@ def summarise(checked: Iterable[tuple[Claim, ClaimResult]]) -> Summary:
     cells: dict[Cell, list[SummaryEntry]] = {}
     inherited: dict[Cell, list[SummaryEntry]] = {}
     # Two files may mean two things by one name.
-    meanings: dict[str, Notion] = {}
+    meanings: dict[tuple[str, ...], tuple[Notion, Setting]] = {}
     for claim, result in checked:
         for part in result.parts if claim.summary else ():
             if (claimed := part.price_claim) is None:
@@ -29,9 +30,10 @@ def summarise(checked: Iterable[tuple[Claim, ClaimResult]]) -> Summary:
             column = _GENERAL if agents.high is None else agents.describe("n")
             limits = [items.describe("m")] if items != EVERY_M else []
             limits += [agents.describe("n")] if agents.high is None and agents != EVERY_N else []
-            name = notion_text(notion := claimed.price.notion)
-            name += "" if meanings.setdefault(name, notion) == notion else f" of {claim.file}"
-            row = ", ".join([name, *claim.setting.departures()])
+            meaning, words = (claimed.price.notion, claim.setting), claim.setting.departures()
+            name = notion_text(claimed.price.notion)
+            name += "" if meanings.setdefault((name, *words), meaning) == meaning else f" of {claim.file}"
+            row = ", ".join([name, *words])
             kind = claimed.price.kind.replace("_", " ")
             relation = "≤" if claimed.upper else "=" if claimed.bound == INFINITY else "≥"
             entry = SummaryEntry(result.id, relation, claimed.bound, part.verdict, part.coverage, ", ".join(limits))

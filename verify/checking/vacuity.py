@@ -30,7 +30,7 @@ class Vacuity:
         self._has_conditions = setting.assume is not None or setting.constrained
         self._found = not (self._notions or self._has_conditions)
         self._sizes: list[Size] = []
-        self._certain = True
+        self._certain = not setting.any_entitlements
         # The numbers of agents with which an instance was found.
         self._agents: set[int] = set()
 

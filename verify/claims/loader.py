@@ -222,6 +222,9 @@ def _read_claim(fields: Fields, number: int, file: str, library: Library) -> Cla
     )
     if not (claim.statements or claim.steps or claim.algorithms):
         raise InputError("the key statement is missing")
+    has_sup = any(quantity.kind == "sup" for each in claim.statements for quantity in terms.quantities(each.term))
+    if has_sup and any(witness.limit_is_a_size or witness.growth for witness in claim.witnesses):
+        raise InputError("witness: a limit in a size, and growth, are not supported with sup(…)")
     definitions = tuple(named_in(fields.notions))
     typed = (library.readings[d.name] for d in definitions if not d.built_in and d.name in library.readings)
     return replace(claim, library=library, definitions=definitions, readings=(*claim.readings, *typed))
@@ -260,7 +263,7 @@ def _read_instance(fields: Fields, scope: Scope, setting: Setting) -> Instance |
     with located("instance"):
         if not all(terms.is_number(cell) for row in rows for cell in row):
             raise InputError("the values must be fractions")
-        instance = Instance.of([[exact.rational(cell, {}) for cell in row] for row in rows], setting)
+        instance = Instance.of([[exact.rational(cell, {}) for cell in row] for row in rows], setting, fields.deadline)
         if not scope.has(instance.n, instance.m):
             raise InputError(f"it is {instance.n}×{instance.m}, outside the claim's agents and items")
     return instance

@@ -14,7 +14,9 @@ from fair.predicates import Judge
 from fair.setting import Setting
 from symbolic.language.analysis import cost
 from symbolic.language.applied import Applied
+from symbolic.language.conditions import constraint_of
 from symbolic.language.library import Library
+from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 
 # A slip at both of the first two sizes is the definition's own. Any other waits until its size is checked.
@@ -71,7 +73,9 @@ def remarks_on(defined: Defined, library: Library, setting: Setting) -> list[str
     remarks = []
     if library.hides(defined.name):
         remarks.append(f"{defined.name} is the file's own here, not the built-in notion of that name")
-    if len(truths := _truths(defined, setting)) == 1:
+    # One that says what is feasible may well hold of every allocation that is.
+    is_constraint = defined in named_in([constraint_of(setting)])
+    if len(truths := _truths(defined, setting)) == 1 and not is_constraint:
         which = "every" if True in truths else "no"
         remarks.append(f"{defined.name} holds of {which} allocation on the small instances tried; is that meant?")
     return remarks

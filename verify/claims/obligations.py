@@ -47,6 +47,8 @@ def _price_bounds(statement: Term) -> list[Obligation]:
     if terms.quantities(bound):
         raise InputError("a price, or a sup(…), is compared with a formula in n and m")
     _require_linear(terms.without_sup(price))
+    if isinstance(price, Quantity) and price.kind == "sup" and on_left and statement == Op("<=", (price, INFINITY)):
+        raise InputError("sup(…) <= inf says nothing")
     lower, upper = (
         Obligation("lower bound", Op("<=", (bound, price))),
         Obligation("upper bound", Op("<=", (price, bound))),

@@ -9,7 +9,7 @@ from fair.setting import WELFARES, Setting
 from symbolic.language.conditions import assumption_of, constraint_of, read_setting
 from symbolic.language.library import Library
 from symbolic.term_building import Language
-from verify.claims.fields import Fields, as_text
+from verify.claims.fields import Fields, as_list, as_text
 from verify.scope import EVERY_N, Counts, parse_counts
 
 
@@ -26,8 +26,8 @@ def read_claims_setting(fields: Fields, library: Library) -> Setting:
         "entitlements": fields.table.get("entitlements"),
         "mixed": mixed,
         "partial": fields.flag("partial", False),
-        "assume": fields.get("assume", _all_of),
-        "feasible": fields.get("feasible", _all_of),
+        "assume": fields.table.get("assume"),
+        "feasible": fields.table.get("feasible"),
     }
     setting = read_setting(keys, library)
     fields.language = Language(library.in_setting(setting))
@@ -36,18 +36,8 @@ def read_claims_setting(fields: Fields, library: Library) -> Setting:
 
 
 def _classes(value: Any) -> str:
-    return Setting(valuations=", ".join(_texts(value))).valuations
-
-
-def _all_of(value: Any) -> str:
-    texts = _texts(value)
-    return texts[0] if len(texts) == 1 else " and ".join(f"({text})" for text in texts)
-
-
-def _texts(value: Any) -> list[str]:
-    if value == []:
-        raise InputError("the list is empty")
-    return [as_text(entry) for entry in (value if isinstance(value, list) else [value])]
+    names = as_list(value) if isinstance(value, list) else [value]
+    return Setting(valuations=", ".join(map(as_text, names))).valuations
 
 
 def agents_in(setting: Setting, given: Any, default: Counts = EVERY_N) -> Counts:

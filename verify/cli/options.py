@@ -52,10 +52,8 @@ Notions = Annotated[str | None, Option("--notions", metavar="FILE", help="A file
 
 
 def setting_keys(context: Context) -> dict[str, Any]:
-    """What the flags of the setting say. Conditions that are repeated must all hold."""
+    """What the flags of the setting say."""
     given = context.params
     keys = {key: given[key] for key in ("chores", "welfare", "entitlements", "mixed", "partial")}
-    for key in ("assume", "feasible"):
-        texts = given[key] or ()
-        keys[key] = " and ".join(f"({text})" for text in texts) if len(texts) > 1 else next(iter(texts), None)
+    keys |= {key: given[key] or None for key in ("assume", "feasible")}
     return {**keys, "normalised": not given["no_normalise"], "valuations": given["valuations"] or "additive"}

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from fair import bundles
-from fair.errors import InputError
+from fair.errors import Deadline, InputError
 from fair.instance import Instance
 from fair.setting import Setting
 from verify.hunt.sketches import Rows
@@ -20,7 +20,7 @@ def has_sketches(setting: Setting) -> bool:
     return not (setting.mixed or setting.by_bundles or setting.any_entitlements)
 
 
-def instance_like(rows: Rows, setting: Setting) -> Instance | None:
+def instance_like(rows: Rows, setting: Setting, deadline: Deadline | None = None) -> Instance | None:
     """What the rows leave open is chosen by chance, in the same way whenever their last item is the same."""
     if setting.by_bundles and len(rows[0]) > MOST_ITEMS_IN_A_TABLE:
         return None
@@ -36,7 +36,7 @@ def instance_like(rows: Rows, setting: Setting) -> Instance | None:
             rows = [_by_bundles(row, way) for row in rows]
     for candidate in _near(rows, setting):
         with suppress(InputError):
-            return Instance.of(candidate, setting)
+            return Instance.of(candidate, setting, deadline)
     return None
 
 

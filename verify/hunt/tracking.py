@@ -17,7 +17,6 @@ from symbolic.families import MAX_AGENTS, MAX_CELLS
 from symbolic.language import analysis
 from symbolic.language.applied import Applied
 from symbolic.language.conditions import assumption_of, constraint_of
-from symbolic.language.meanings import meaning_of
 from symbolic.terms import Term
 from verify.hunt.carrying import in_class
 from verify.hunt.nearness import Gauge, LeftOut
@@ -186,9 +185,7 @@ class Tracker:
         setting = self.quarry.setting
         if setting.by_bundles:
             meter.check(4 * n * m * 2 ** min(m, 10))
-        for atom in assumption_of(setting):
-            meter.check(3 * analysis.cost(meaning_of(atom)[0], n, m))
-        if (instance := instance_like(rows, setting)) is None:
+        if (instance := instance_like(rows, setting, meter)) is None:
             return None
         measurer = Measurer(instance, None, meter)
         gauge = Gauge(measurer, owners and owners + (0,) * (m - len(owners)))
