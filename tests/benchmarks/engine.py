@@ -117,7 +117,6 @@ def commands(folder):
         seconds_for(source, ["check", "--only", "3.2,3.3"])
     command("--help", runs=5)
     command("check", runs=1)
-    command("check", "classics", runs=1)
     command(*claim("price(EF1) <= 8/7", 2, 11))
     for statement, n, m in [("price(EFX) <= 3/2", 2, 8), ("price(EF1) <= 2", 3, 7), ("price(EF1) <= 8/7", 2, 16)]:
         command(*claim(statement, n, m), runs=1)
