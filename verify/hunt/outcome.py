@@ -17,6 +17,8 @@ _STRIDE, _LEAST_END = {"n": 1.25, "m": 2.0}, {"n": 4, "m": 12}
 _LONGEST_STRIDE = 8
 # A climb that would need this many more of its last gains is not on its way to the bound.
 _FAR = 20
+# Nor is one whose gains have fallen by this factor, and that would need as many more.
+_SLOWING = 4
 
 
 def summary(quarry: Quarry, record: Record) -> Hunted:
@@ -65,6 +67,8 @@ def _climb(priced: Sequence[Sighting], letter: str) -> list[Sighting]:
                 break
             steps.insert(0, seen)
     first, middle, last = steps[0], steps[len(steps) // 2], steps[-1]
-    has_levelled_off = 1 - last.nearness > _FAR * (last.nearness - middle.nearness)
+    earlier_gain, last_gain = middle.nearness - first.nearness, last.nearness - middle.nearness
+    is_slowing = earlier_gain > _SLOWING * last_gain
+    has_levelled_off = 1 - last.nearness > (_SLOWING if is_slowing else _FAR) * last_gain
     is_long = len(steps) >= 3 and size(last) >= _LEAST_END[letter]
     return [first, middle, last] if is_long and not has_levelled_off else []
