@@ -35,7 +35,11 @@ class Unread:
         return _joined(self.texts)
 
     def as_assumption(self, setting: Setting) -> Stated:
-        body = read_condition(str(self), self.library.in_setting(setting)).body
+        notions = self.library.in_setting(setting)
+        # Each alone first, as a bracket that one leaves open could be closed by the next.
+        for text in self.texts:
+            read_condition(text, notions)
+        body = read_condition(str(self), notions).body
         # An instance on which the formula has no value does not meet it.
         return Stated(str(self), define(nodes.both(has_value(body), body), allocations=())).as_assumption(setting)
 

@@ -21,6 +21,7 @@ from verify.bounded.goals import Goal
 from verify.bounded.heuristics.attempts import LINEAR
 from verify.bounded.reductions import merging, ordering, pivot, rescaling
 from verify.bounded.search import search
+from verify.bounded.settling import settle
 from verify.claims.loader import read_claim
 from verify.effort import Effort
 from verify.run.engine import Patience
@@ -260,6 +261,7 @@ def test_columns_that_do_not_fit_the_class_are_not_read_in_silence():
         ({"assume": []}, "assume: expected a condition"),
         ({"statement": "sup(opt) < 3"}, "compare it with <="),
         ({"statement": "sup(n) <= 3"}, "something that an instance has"),
+        ({"assume": ["m > 5) or (m > 0", "m > 5"]}, r"assume: in 'm > 5\) or"),
     ],
     ids=str,
 )
@@ -271,6 +273,13 @@ def test_what_is_not_supported_is_refused_by_name(keys, message):
 def test_a_constraint_with_no_value_is_an_error_even_where_no_case_meets_it(checked):
     with pytest.raises(InputError, match=r"feasible: .*max of nothing"):
         checked({"statement": "exists(PO)", "feasible": "max(g for g in A[1]) > 0", **PAIR})
+
+
+def test_a_constraint_not_shown_to_have_a_value_gives_no_proof(engine):
+    claim = read_claim({"statement": "exists(PO)", "feasible": "max(g for g in A[1] | A[2]) > 0"})
+    settled = settle(engine, Goal(claim.statements[0].term, claim.setting, 2, 22), Patience(seconds=0.2))
+    assert settled.proof is None
+    assert settled.reason == "feasible was not shown to have a value everywhere: time ran out"
 
 
 def test_a_name_that_a_file_gave_before_still_wins(checked):
