@@ -71,13 +71,13 @@ def all_owners(n: int, m: int) -> Iterator[Owners]:
 
 def is_admitted(setting: Setting, n: int, owners: Owners) -> bool:
     """Whether the setting has this allocation."""
-    has_holders = all(0 <= owner < n + setting.partial for owner in owners)
+    has_holders = all(0 <= owner < setting.holders(n) for owner in owners)
     return has_holders and (setting.feasible is None or setting.feasible.allows(setting, n, owners))
 
 
 def admitted(setting: Setting, n: int, m: int, deadline: Deadline | None = None) -> Iterator[Owners]:
     """All the allocations that the setting has."""
-    for owners in all_owners(n + setting.partial, m):
+    for owners in all_owners(setting.holders(n), m):
         if setting.feasible is not None and deadline is not None:
             deadline.check(10 * n)
         if setting.feasible is None or setting.feasible.allows(setting, n, owners):
@@ -105,7 +105,7 @@ def as_allocation(instance: Instance, given: Any) -> Allocation:
     Agents and items are integers counted from 0, or names.
     """
     if isinstance(given, Allocation):
-        holders = given.n + instance.setting.partial
+        holders = instance.setting.holders(given.n)
         if given.n != instance.n or not all(type(i) is int and 0 <= i < holders for i in given.owners):
             raise InputError(f"the allocation is not among the instance's {instance.n} agents")
         given = given.bundles

@@ -10,6 +10,7 @@ from enum import Enum
 from functools import cache
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
+from fair import bundles
 from fair.errors import Deadline, InputError, located, quoted, unknown_name
 from fair.numbers import to_fraction
 
@@ -186,6 +187,15 @@ class Setting:
         if self.entitlements and len(self.entitlements) != n:
             raise InputError(f"{len(self.entitlements)} entitlements for {n} agents")
         return self.entitlements or (1,) * n
+
+    def holders(self, n: int) -> int:
+        """How many owners an item can have: the agents and, in a partial allocation, nobody."""
+        return n + self.partial
+
+    def require_items(self, m: int) -> None:
+        """Raises InputError if a row for this many items would be too long."""
+        if self.by_bundles:
+            bundles.masks(m)
 
     def items_in(self, places: int) -> int:
         """The number of items, if a row has this many places."""

@@ -48,7 +48,7 @@ def instances(
         chores=chores, welfare=welfare, normalised=normalised, valuations=valuations, entitlements=entitlements,
         mixed=mixed, partial=partial, assume=assume, feasible=feasible,
     )  # fmt: skip
-    bundles.masks(0 if not setting.by_bundles else items if isinstance(items, int) else items[1])
+    setting.require_items(items if isinstance(items, int) else items[1])
     return _instances(_sizes("agents", len(setting.entitlements) or agents), _sizes("items", items), setting)
 
 

@@ -10,7 +10,6 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from fair import bundles
 from fair.digits import any_digits
 from fair.errors import Deadline, InputError, located, quoted, unknown_name
 from fair.files.text import Source
@@ -225,7 +224,7 @@ def worst_by_items(
                 else "give a number, a range such as 2..6, or nothing for any number"
             )
     require_searchable(agents, counts.high or 1)
-    bundles.masks((counts.high or 0) if setting.by_bundles else 0)
+    setting.require_items(counts.high or 0)
     hunt = None if hunt is None else seconds_to_hunt(hunt)
     notion_at(price.notion, agents, counts.high or 1, setting)
     if cross_check:

@@ -242,13 +242,13 @@ def _alike(judge: Judge, notion: Notion) -> list[list[int]]:
 
 
 def count_distinct(judge: Judge, notion: Notion) -> int:
-    holders = judge.instance.n + judge.instance.setting.partial
+    holders = judge.instance.setting.holders(judge.instance.n)
     return math.prod(math.comb(len(copies) + holders - 1, len(copies)) for copies in _alike(judge, notion))
 
 
 def distinct_allocations(judge: Judge, notion: Notion) -> Iterator[Owners]:
     """One of each class of allocations that the notion cannot tell apart, feasible or not."""
-    types, agents = _alike(judge, notion), range(judge.instance.n + judge.instance.setting.partial)
+    types, agents = _alike(judge, notion), range(judge.instance.setting.holders(judge.instance.n))
     items = [j for copies in types for j in copies]
     # `product` first writes out the ways to deal each type.
     judge.deadline.check(min(10**18, sum(math.comb(len(copies) + len(agents) - 1, len(copies)) for copies in types)))

@@ -37,7 +37,7 @@ class Search:
         if len(owners) == instance.m:
             self.offer(tuple(owners))
             return
-        holders = range(instance.n + instance.setting.partial)
+        holders = range(instance.setting.holders(instance.n))
         self.deadline.check(len(holders) * instance.n * (4 + instance.m / 2))
         options = sorted(((self._optimistic([*owners, i]), -i) for i in holders), reverse=True)
         for limit, i in options:

@@ -20,7 +20,7 @@ def count_layouts(goal: Goal) -> int:
     return (
         1
         if goal.m is None
-        else renaming.count(goal, (goal.n + goal.setting.partial) ** sum(fixed_allocations(goal)), goal.m)
+        else renaming.count(goal, goal.setting.holders(goal.n) ** sum(fixed_allocations(goal)), goal.m)
     )
 
 
@@ -30,7 +30,7 @@ def split(goal: Goal) -> list[Case]:
     The kind of an item is who holds it in each allocation that a case fixes, and a layout is the kind of each item.
     """
     has_optimal, has_anchor = fixed_allocations(goal)
-    kinds = list(product(range(goal.n + goal.setting.partial), repeat=has_optimal + has_anchor))
+    kinds = list(product(range(goal.setting.holders(goal.n)), repeat=has_optimal + has_anchor))
     if goal.m is None:
         layouts = [merging.layout(goal, kinds)]
     else:

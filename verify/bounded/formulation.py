@@ -235,7 +235,7 @@ class Formulation:
         if is_relaxed or (self.trimmed and kind != "bound"):
             return True
         if kind == "attained":
-            v.limit.check(20 * (v.n + v.setting.partial) ** v.m)
+            v.limit.check(20 * v.setting.holders(v.n) ** v.m)
             return any_of(all_of([self._member(notion, A), eq(v.score(A), measure)]) for A in v.allocations())
         if quantity.kind == "best":
             extreme = implies(self._member(notion, owners), v.no_worse(measure, v.score(owners)))

@@ -74,7 +74,7 @@ class Grounder:
 
     def _defined(self, defined: Defined, splits: Sequence[Split], arguments: Sequence[Term], agent: int | None) -> Term:
         if defined.built_in and (owners := splits[0].owners) is not None:
-            lazy = (self.v.n + self.v.setting.partial) ** self.v.m > self.most_written_out
+            lazy = self.v.setting.holders(self.v.n) ** self.v.m > self.most_written_out
             if (encoded := encodings.by_hand(self.v, defined.name, owners, lazy)) is not None:
                 return encoded
         given: Variables = dict(zip(defined.allocations, splits, strict=True))

@@ -39,7 +39,7 @@ class Context:
     def items(self, n: int, nonlinear: bool) -> list[int]:
         """The sizes that were asked for; where the scope has no end, those that the effort allows."""
         setting = self.claim.setting
-        most = self.effort.most_items(n + setting.partial, nonlinear or setting.by_bundles)
+        most = self.effort.most_items(setting.holders(n), nonlinear or setting.by_bundles)
         if self.is_asked_for(n):
             return list(self.scope.items.up_to(self.claim.reach.get(self.effort.name, most)))
         first = self.scope.items.low

@@ -12,7 +12,6 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from fair import bundles
 from fair.errors import Deadline, InputError, Unfinished, located, quoted, unknown_name
 from fair.files.text import Source, decode, read_bytes, source_name
 from fair.instance import Instance
@@ -185,7 +184,7 @@ def _read_claim(fields: Fields, number: int, file: str, library: Library) -> Cla
             if own.is_searchable or "proof" not in fields:
                 own.require_searchable()
                 _require_affordable(formula.term, setting, *own.largest)
-                bundles.masks(own.largest[1] if setting.by_bundles else 0)
+                setting.require_items(own.largest[1])
             elif max(own.largest) > MAX_WITH_A_PROOF:
                 raise InputError(f"a scope names numbers up to {MAX_WITH_A_PROOF}; leave its end open")
         elif own != scope:

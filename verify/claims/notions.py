@@ -56,7 +56,7 @@ def _truths(defined: Defined, setting: Setting) -> frozenset[bool]:
     seen: set[bool] = set()
     slips: list[Slip] = []
     for position, (n, m) in enumerate(_SIZES):
-        if cost(defined, n, m) * (n + setting.partial) ** m > _STEPS_AN_INSTANCE or (position > 1 and len(seen) == 2):
+        if cost(defined, n, m) * setting.holders(n) ** m > _STEPS_AN_INSTANCE or (position > 1 and len(seen) == 2):
             continue
         try:
             for judge in map(Judge, list(_instances(n, m, setting))):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from fair import bundles
 from fair.errors import InputError, unknown_name
 from fair.rules import RULES, rule_key
 from fair.setting import OF_VALUES, Setting
@@ -125,7 +124,7 @@ def read_algorithm(outer: Fields, table: Any, scope: Scope, setting: Setting) ->
     for n in agents.up_to(0):
         rule.require_domain(settings_at(setting, n)[-1], [n])
     items = _tested_counts(fields, "items", scope.items, 8, MAX_TESTED_ITEMS)
-    bundles.masks((items.high or 0) if setting.by_bundles else 0)
+    setting.require_items(items.high or 0)
     return AlgorithmClaim(name, guarantees, agents, items, fields.known())
 
 

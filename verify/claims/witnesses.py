@@ -127,7 +127,7 @@ def _require_checkable(member: Member, parameters: list[str], setting: Setting) 
                     raise InputError(f"values: row {i}, column {j}: {show(cell)} is not a ratio of polynomials")
     if len(parameters) > MAX_PARAMETERS:
         raise InputError(f"where: more than {MAX_PARAMETERS} parameters")
-    if parameters and (member.n + setting.partial) ** member.m > MAX_ALLOCATIONS:
+    if parameters and setting.holders(member.n) ** member.m > MAX_ALLOCATIONS:
         raise InputError(
             f"at {member.n}×{member.m} a witness with a parameter is past the limit of {MAX_ALLOCATIONS:,} allocations"
         )

@@ -30,7 +30,7 @@ def all_at_once(formulation: Formulation, so_far: Sequence[Lemma]) -> list[Lemma
     """Where `exists` keeps needing lemmas, z3 does better with those of all allocations that leave nobody out."""
     goal, m = formulation.goal, formulation.case.m
     is_existence = isinstance(goal.asked, Quantity) and goal.asked.kind == "exists" and goal.n >= 3
-    is_small = (goal.n + goal.setting.partial) ** m <= _MOST_AT_ONCE and not any(
+    is_small = goal.setting.holders(goal.n) ** m <= _MOST_AT_ONCE and not any(
         nesting(meaning_of(atom)[0]) for atom in goal.atoms
     )
     if len(so_far) != _LEMMAS_BEFORE_ALL or not is_existence or not is_small or goal.nonlinear:
