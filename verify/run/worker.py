@@ -33,6 +33,7 @@ class Failure:
 
 
 TIME_UP = Failure("time ran out", timed_out=True)
+DIED = Failure("a worker died")
 
 
 def memory_limit_mb() -> int:
@@ -86,8 +87,7 @@ class LocalWorker:
             start_new_session=True,
         )
         inbox = self._inbox = queue.SimpleQueue()
-        died = Failure("a worker died")
-        threading.Thread(target=_relay, args=(process.stdout, inbox, lambda: inbox.put(died)), daemon=True).start()
+        threading.Thread(target=_relay, args=(process.stdout, inbox, lambda: inbox.put(DIED)), daemon=True).start()
         return process
 
     def call(self, task: Task, seconds: float, cancelled: Callable[[], bool]) -> Any:
