@@ -29,9 +29,9 @@ from verify.bounded.grounding import Grounder, TooLarge
 from verify.bounded.heuristics.attempts import Attempt, ignores_scale
 from verify.bounded.polarity import Polarity
 from verify.bounded.reductions import favourites, leader, ordering, pivot, rescaling, sorting, trimming
-from verify.bounded.relaxation import Relaxation
 from verify.bounded.restating import not_left_out
 from verify.solver.lowering import Lowering
+from verify.solver.relaxation import Relaxation
 from verify.solver.script import Query, Script
 from verify.solver.session import Point, logic_of
 from verify.statements import as_price_bound

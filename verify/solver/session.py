@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from verify.solver.script import Script
 # quantifiers instantiated by matching alone.
 LINEAR_METHODS = ("simplex", "older-simplex")
 METHODS = (*LINEAR_METHODS, "core", "default", "ordered-nlsat", "matching")
+_STATUSES = {1: "sat", -1: "unsat", 0: "unknown"}
 # A truth is 0 or 1.
 Point = dict[str, Fraction]
 # Work in the steps of a Meter. z3 counts its own resources, which go further in a linear query.
@@ -82,7 +83,7 @@ def _check(solver: Any, script: Script, seconds: float | None) -> Answer:
     if seconds is not None:
         solver.set("timeout", max(1, int(min(seconds, 1e6) * 1000)))
     try:
-        status = str(solver.check())
+        status = _STATUSES[solver.check().r]
     except z3.Z3Exception:
         status = "unknown"
     return Answer(status, _point(solver.model(), script) if status == "sat" else {})
@@ -148,6 +149,38 @@ class Session:
         if self.ration is None:
             return _check(solver, self.script, seconds)
         return _metered_check(solver, self.script, self.ration.meter, _RESOURCES_A_STEP[self._solver is not None])
+
+
+class Stack:
+    """Many linear queries that begin alike. Each formula is parsed once, and a shared beginning stays asserted."""
+
+    def __init__(self, seconds: float | None) -> None:
+        import z3
+
+        context = fresh_context()
+        self._script, self._parser, self._solver = Script(), z3.ParserContext(context), _solver("simplex", context)
+        self._asserted: list[Any] = []
+        if seconds is not None:
+            self._solver.set("timeout", int(seconds * 1000))
+
+    def parsed(self, formula: Term) -> Any:
+        return list(self._parser.from_string(self._script.add([formula])))
+
+    def check(self, formulas: Sequence[Any]) -> Answer:
+        """Of what `parsed` gave."""
+        import z3
+
+        shared = 0
+        while shared < min(len(formulas), len(self._asserted)) and formulas[shared] is self._asserted[shared]:
+            shared += 1
+        context, solver = self._solver.ctx.ref(), self._solver.solver
+        z3.Z3_solver_pop(context, solver, len(self._asserted) - shared)
+        for assertions in formulas[shared:]:
+            z3.Z3_solver_push(context, solver)
+            for assertion in assertions:
+                z3.Z3_solver_assert(context, solver, assertion.ast)
+        self._asserted = list(formulas)
+        return _check(self._solver, self._script, None)
 
 
 def logic_of(method: str) -> str:

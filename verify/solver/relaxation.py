@@ -11,10 +11,19 @@ _MARGIN = Fraction(1, 10**12)
 _KEPT = ("and", "or", "not", "<", "<=", "==", "+", "min", "max", "ite")
 
 
+def _is_kept(term: Op) -> bool:
+    return term.name in _KEPT or (term.name == "*" and sum(not is_number(arg) for arg in term.args) < 2)
+
+
+def is_linear(term: Term) -> bool:
+    return all(_is_kept(part) for part in terms.subterms(term) if isinstance(part, Op))
+
+
 class Relaxation:
     """Each nonlinear part becomes a variable. An irrational multiple lies between two rational ones."""
 
-    def __init__(self) -> None:
+    def __init__(self, prefix: str = "relaxed") -> None:
+        self._prefix = prefix
         self._named: dict[Term, Term] = {}
         self._facts: list[Term] = []
 
@@ -26,10 +35,10 @@ class Relaxation:
     def _linear(self, term: Term) -> Term:
         if not isinstance(term, Op):
             return term
-        if term.name in _KEPT or (term.name == "*" and sum(not is_number(arg) for arg in term.args) < 2):
+        if _is_kept(term):
             return Op(term.name, tuple(map(self._linear, term.args)))
         if term not in self._named:
-            variable = self._named[term] = f"relaxed!{len(self._named)}"
+            variable = self._named[term] = f"{self._prefix}!{len(self._named)}"
             factors = term.args if term.name == "*" else (term,)
             varying = [factor for factor in factors if not exact.is_constant(factor)]
             if len(varying) < len(factors) and len(varying) < 2:

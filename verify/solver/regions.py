@@ -1,0 +1,85 @@
+"""Find a rational point in a region, or show that it has no real one. The regions of one search share most formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from symbolic import exact, terms
+from symbolic.enclosures import OutOfReach
+from symbolic.terms import Term
+from verify.solver.lowering import Lowering
+from verify.solver.relaxation import Relaxation, is_linear
+from verify.solver.session import Answer, Point, Session, Stack
+
+_METHODS = ("default", "ordered-nlsat", "core")
+_BRIEF_SECONDS = (0.3,)
+_PATIENT_SECONDS = (0.3, 3, 20)
+_UNKNOWN = Answer("unknown", {})
+
+
+class Formula(NamedTuple):
+    term: Term
+    is_linear: bool
+    # For z3: the term or, if it is not linear, a linear one that it implies.
+    relaxed: Any
+
+
+class Regions:
+    def __init__(self, is_patient: bool) -> None:
+        self._stack = Stack(None if is_patient else 1)
+        self._limits = _PATIENT_SECONDS if is_patient else _BRIEF_SECONDS
+        self._relaxed = 0
+
+    def formula(self, term: Term) -> Formula:
+        if is_linear(term):
+            return Formula(term, True, self._stack.parsed(term))
+        self._relaxed += 1
+        return Formula(term, False, self._stack.parsed(Relaxation(f"relaxed{self._relaxed}").formula(term)))
+
+    def point_in(self, region: Sequence[Formula]) -> Answer:
+        """`sat` comes with an exact point. A region in which only irrational ones are found is `unknown`."""
+        answer = self._stack.check([formula.relaxed for formula in region])
+        nonlinear = [formula.term for formula in region if not formula.is_linear]
+        if answer.status != "sat" or _hold_at(nonlinear, answer.point):
+            return answer
+        whole = [formula.term for formula in region]
+        answer = _decide(whole, self._limits)
+        return _made_rational(whole, answer.point) if answer.status == "sat" else answer
+
+
+def _decide(formulas: Sequence[Term], limits: Sequence[float]) -> Answer:
+    lowering = Lowering()
+    assertions = [*map(lowering.formula, formulas), *lowering.facts()]
+    for seconds in limits:
+        for method in _METHODS:
+            session = Session(method)
+            session.add(assertions)
+            if (answer := session.check(seconds)).status != "unknown":
+                return answer
+    return _UNKNOWN
+
+
+def _made_rational(formulas: Sequence[Term], point: Point) -> Answer:
+    """Fix one variable after another at a fraction near its value, until the rest are fractions too."""
+    fixed: list[Term] = []
+    for name in terms.variables(terms.all_of(formulas)):
+        if _hold_at(formulas, point):
+            break
+        if not name.startswith("is!"):
+            nearby = terms.eq(name, point[name].limit_denominator(10**6))
+            if (answer := _decide([*formulas, *fixed, nearby], _BRIEF_SECONDS)).status == "sat":
+                fixed, point = [*fixed, nearby], answer.point
+    return Answer("sat", point) if _hold_at(formulas, point) else _UNKNOWN
+
+
+def _hold_at(formulas: Sequence[Term], point: Point) -> bool:
+    values: dict[Any, Term] = {}
+    for name in (name for formula in formulas for name in terms.variables(formula)):
+        value = point.setdefault(name, Fraction(0))
+        values[name] = bool(value) if name.startswith("is!") else value
+    try:
+        return all(exact.holds(formula, values) for formula in formulas)
+    except (exact.Undefined, OutOfReach):
+        return False
