@@ -187,12 +187,7 @@ class Instance:
         return self.setting.sign * (self.scale // self.units[agent]) * self.in_own_units(agent, items)
 
     def in_own_units(self, agent: int, items: Iterable[int]) -> int:
-        row = self.rows[agent]
-        if self.setting.additive:
-            return sum(row[j] for j in items)
-        if self.setting.by_bundles:
-            return row[mask - 1] if (mask := bundles.mask_of(items)) else 0
-        return max((row[j] for j in items), default=0)
+        return worth_in(self.setting, self.rows[agent], items)
 
     def agent_label(self, agent: int) -> str:
         name = self.agents[agent]
@@ -212,6 +207,15 @@ class Instance:
         given = self.setting.keywords().items()
         options = "".join(f", {key}={value!r}" for key, value in given if value != default.get(key))
         return f"Instance({shown}{options})"
+
+
+def worth_in(setting: Setting, row: Sequence[int], items: Iterable[int]) -> int:
+    """What a bundle is worth, in the units of the row."""
+    if setting.additive:
+        return sum(row[j] for j in items)
+    if setting.by_bundles:
+        return row[mask - 1] if (mask := bundles.mask_of(items)) else 0
+    return max((row[j] for j in items), default=0)
 
 
 def as_instance(values: Any) -> Instance:

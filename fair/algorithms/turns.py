@@ -15,6 +15,9 @@ from fair.instance import Instance
 from fair.setting import Trait
 from fair.solve.picking import rankings, take_turns
 
+# With more turns each, it pays to rank the items once. Up to here a scan compares less, and so has fewer paths.
+_MOST_SCANS = 4
+
 
 def round_robin(instance: Any, order: Sequence[int] | None = None) -> Allocation:
     """Agents pick in turn, in `order`, each her favourite remaining item; ties go to the lowest-numbered."""
@@ -22,7 +25,16 @@ def round_robin(instance: Any, order: Sequence[int] | None = None) -> Allocation
     order = range(instance.n) if order is None else order
     if sorted(order) != list(range(instance.n)):
         raise InputError(f"the order {quoted(order)} must list each of the agents 0..{instance.n - 1} once")
-    return Allocation(take_turns(rankings(instance), order), instance.n)
+    if instance.m > _MOST_SCANS * instance.n:
+        return Allocation(take_turns(rankings(instance), order), instance.n)
+    favourite = min if instance.setting.chores else max
+    owners, left = [0] * instance.m, list(range(instance.m))
+    for turn in range(instance.m):
+        agent = order[turn % instance.n]
+        item = favourite(left, key=instance.rows[agent].__getitem__)
+        left.remove(item)
+        owners[item] = agent
+    return Allocation(tuple(owners), instance.n)
 
 
 def welfare_order(instance: Any) -> tuple[int, ...]:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cmp_to_key
 from itertools import accumulate
 from typing import Any
 
 from fair.algorithms.domain import normalised_goods
-from fair.allocation import Allocation, bundles_of, totals
+from fair.allocation import Allocation, Owners, all_owners, totals
 from fair.errors import Deadline
 from fair.solve.leximin import maximin
+
+# Up to here the goods are only added, multiplied and compared, so that each path can be proved for all real values.
+_FEW_GOODS = 7
 
 
 def ef1_two_agents(instance: Any) -> Allocation:
@@ -42,11 +46,18 @@ def ef1_two_agents(instance: Any) -> Allocation:
 
 
 def _by_falling_ratio(u1: Sequence[int], u2: Sequence[int]) -> list[int]:
-    # Distinct ratios differ by at least 1/max(u2)², so this many binary places keep their order exactly.
-    places = 2 * max(u2).bit_length()
-    infinite = (max(u1) << places) + 1
-    keys = [(a << places) // b if b else infinite if a else -1 for a, b in zip(u1, u2, strict=True)]
-    return sorted(range(len(keys)), key=keys.__getitem__, reverse=True)
+    valued = [j for j, pair in enumerate(zip(u1, u2, strict=True)) if any(pair)]
+    worthless = [j for j, pair in enumerate(zip(u1, u2, strict=True)) if not any(pair)]
+    if len(valued) > _FEW_GOODS:
+        # Only for speed: the sort below then compares each good once. This many binary places tell ratios apart.
+        places = 2 * max(u2).bit_length()
+        infinite = (max(u1) << places) + 1
+        valued.sort(key=lambda j: (u1[j] << places) // u2[j] if u2[j] else infinite, reverse=True)
+
+    def lower_ratio(g: int, h: int) -> int:
+        return u1[h] * u2[g] - u1[g] * u2[h]
+
+    return sorted(valued, key=cmp_to_key(lower_ratio)) + worthless
 
 
 def efx_two_agents(instance: Any, *, timeout: float | None = None) -> Allocation:
@@ -54,19 +65,25 @@ def efx_two_agents(instance: Any, *, timeout: float | None = None) -> Allocation
     gains = normalised_goods(instance, "the EFX split", agents=2).gains
     deadline = Deadline(timeout)
     splits = [_even_split(row, deadline) for row in gains]
-    larger_share = [sum(row[j] for j in split[0]) for row, split in zip(gains, splits, strict=True)]
-    cutter, chooser = (0, 1) if larger_share[0] <= larger_share[1] else (1, 0)
-    first, second = splits[cutter]
-    if sum(gains[chooser][j] for j in first) <= sum(gains[chooser][j] for j in second):
-        held = {cutter: first, chooser: second}
-    else:
-        held = {cutter: second, chooser: first}
-    return Allocation.from_bundles([held[0], held[1]])
+    cutter = min((0, 1), key=lambda i: _lead(gains[i], splits[i]) ** 2)
+    chooser, row, sides = 1 - cutter, gains[cutter], splits[cutter]
+    # The cutter's larger bundle is side 0, and the goods worth nothing to her go to the other.
+    larger = 0 if _lead(row, sides) >= 0 else 1
+    sides = tuple(0 if side == larger and value else 1 for side, value in zip(sides, row, strict=True))
+    chosen = 0 if _lead(gains[chooser], sides) > 0 else 1
+    return Allocation(tuple(chooser if side == chosen else cutter for side in sides), 2)
 
 
-def _even_split(row: tuple[int, ...], deadline: Deadline) -> list[list[int]]:
-    """Two bundles as equal as possible: the larger first, and the goods worth nothing in the second."""
-    sides = maximin((row, row), deadline)
-    worth = totals((row, row), sides)
-    larger = worth.index(max(worth))
-    return bundles_of([0 if side == larger and value else 1 for side, value in zip(sides, row, strict=True)], 2)
+def _lead(row: Sequence[int], sides: Owners) -> int:
+    """How much more side 0 is worth than side 1."""
+    first, second = totals((tuple(row), tuple(row)), sides)
+    return first - second
+
+
+def _even_split(row: tuple[int, ...], deadline: Deadline) -> Owners:
+    """The side of each good, in two bundles that are as equal as possible."""
+    if len(row) > _FEW_GOODS:
+        return maximin((row, row), deadline)
+    deadline.check()
+    splits = [(0, *others) for others in all_owners(2, len(row) - 1)]
+    return min(splits, key=lambda sides: _lead(row, sides) ** 2)
