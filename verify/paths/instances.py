@@ -1,0 +1,80 @@
+"""An instance whose numbers carry their formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import flint
+
+from fair.instance import Instance, worth_in
+from symbolic import terms
+from symbolic.terms import Term, mul
+from verify.paths.numbers import Traced, retyped, traced
+from verify.paths.polynomials import Ring
+from verify.paths.quotients import Quotient, Quotients
+from verify.paths.record import Record
+
+
+class Table:
+    """The formula of each number that an instance has."""
+
+    def __init__(self, rows: Sequence[Sequence[Term]], sign: int) -> None:
+        variables = dict.fromkeys(name for row in rows for cell in row for name in terms.variables(cell))
+        units = [f"unit {i}" for i in range(len(rows))]
+        self.ring = Ring(list(variables), [*units, "scale"])
+        self.quotients = Quotients(self.ring)
+        self.values = [list(map(self._formula, row)) for row in rows]
+        self.units, self.scale = list(map(self._formula, units)), self._formula("scale")
+        self.rows = [[self._formula(mul(unit, x)) for x in row] for unit, row in zip(units, rows, strict=True)]
+        self.gains = [[self._formula(mul(sign, "scale", x)) for x in row] for row in rows]
+
+    def _formula(self, term: Term) -> Quotient:
+        return self.quotients.of(self.ring.polynomial(term))
+
+
+class TracedInstance(Instance):
+    """`rows` and `gains` are the values times whole numbers that come of their denominators.
+
+    Nothing is taken for granted of those numbers, so a comparison counts only if they cancel out of it.
+    """
+
+    def __init__(self, plain: Instance, table: Table, record: Record) -> None:
+        self.setting, self.n, self.m = plain.setting, plain.n, plain.m
+        self.weights, self.agents, self.items = plain.weights, plain.agents, plain.items
+        self._plain, self._table, self._record = plain, table, record
+
+    def _numbers(self, values: Sequence[Fraction | int], formulas: Sequence[Quotient]) -> Any:
+        return tuple(
+            traced(self._record, flint.fmpq(*value.as_integer_ratio()), formula, is_int=type(value) is int)
+            for value, formula in zip(values, formulas, strict=True)
+        )
+
+    @cached_property
+    def values(self) -> Any:
+        return tuple(map(self._numbers, self._plain.values, self._table.values))
+
+    @cached_property
+    def rows(self) -> Any:  # type: ignore[override]
+        return tuple(map(self._numbers, self._plain.rows, self._table.rows))
+
+    @cached_property
+    def gains(self) -> Any:
+        return tuple(map(self._numbers, self._plain.gains, self._table.gains))
+
+    @cached_property
+    def units(self) -> Any:  # type: ignore[override]
+        return self._numbers(self._plain.units, self._table.units)
+
+    @cached_property
+    def scale(self) -> Any:
+        return self._numbers([self._plain.scale], [self._table.scale])[0]
+
+    def value(self, agent: int, items: Iterable[int]) -> Fraction:
+        worth: Any = worth_in(self.setting, self.values[agent], items)
+        return worth if type(worth) is Traced else Fraction(worth)
+
+    def gain(self, agent: int, items: Iterable[int]) -> Any:
+        return retyped(self.setting.sign * self.scale * self.value(agent, items), is_int=True)

@@ -1,0 +1,91 @@
+"""One call of an algorithm on plain fractions, and what is wrong with its output."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from fair.allocation import Allocation, as_allocation
+from fair.errors import Deadline, InputError
+from fair.instance import Instance
+from symbolic.terms import Term
+from verify.results import Counterexample, Fact
+from verify.run.places import place_of_error
+from verify.run.watchdog import Overdue, call_within
+from verify.statements import Measurer
+
+Algorithm = Callable[[Instance], Any]
+STOPPED = "stopped"
+ENDED_ITS_PROCESS = "it ended its process, in two runs of two"
+
+
+class _NoAllocation(Exception):
+    pass
+
+
+def allocation_by(algorithm: Algorithm, instance: Instance) -> Allocation:
+    output = algorithm(instance)
+    try:
+        return as_allocation(instance, output)
+    except InputError as error:
+        raise _NoAllocation(str(error)) from None
+
+
+def copy_of(instance: Instance) -> Instance:
+    """For an algorithm, which may write to it."""
+    fresh = Instance.__new__(Instance)
+    vars(fresh).update(vars(instance))
+    return fresh
+
+
+def run_plainly(algorithm: Algorithm, instance: Instance, seconds: float) -> Allocation | Counterexample:
+    """The output, or why there is none."""
+    try:
+        return call_within(seconds, lambda: allocation_by(algorithm, copy_of(instance)))
+    except Overdue as error:
+        where = f", at {place_of_error(error)}"
+        return stopped(instance, f"it had not ended after {seconds:g} s{where.removesuffix(', at the function')}")
+    except _NoAllocation as error:
+        return Counterexample(instance, (Fact("the output", "no allocation", None, str(error)),))
+    except (Exception, SystemExit) as error:
+        return crashed(instance, f"{type(error).__name__}: {error}, at {place_of_error(error)}")
+
+
+def crashed(instance: Instance, reason: str) -> Counterexample:
+    return Counterexample(instance, (Fact("the algorithm", "crashed", None, reason),))
+
+
+def stopped(instance: Instance, reason: str) -> Counterexample:
+    return Counterexample(instance, (Fact("the algorithm", STOPPED, None, reason),))
+
+
+def was_stopped(found: Counterexample) -> bool:
+    """Such an instance refutes nothing: the call might have ended later."""
+    return not found.statement and found.facts[0].value == STOPPED
+
+
+def broken_guarantee(
+    instance: Instance,
+    allocations: Mapping[str, Allocation],
+    guarantees: Sequence[Term],
+    notes: Mapping[str, Fraction] | None = None,
+    deadline: Deadline | None = None,
+) -> Counterexample | None:
+    measurer = Measurer(instance, {name: allocation.owners for name, allocation in allocations.items()}, deadline)
+    point = {"n": Fraction(instance.n), "m": Fraction(instance.m), **(notes or {})}
+    failed = next((guarantee for guarantee in guarantees if measurer.holds(guarantee, point) is False), None)
+    return None if failed is None else measurer.explain(failed, point)
+
+
+def trial(
+    algorithm: Algorithm,
+    instance: Instance,
+    guarantees: Sequence[Term],
+    seconds: float,
+    deadline: Deadline | None = None,
+) -> Counterexample | None:
+    output = run_plainly(algorithm, instance, seconds)
+    if isinstance(output, Counterexample):
+        return output
+    return broken_guarantee(instance, {"A": output}, guarantees, None, deadline)

@@ -1,0 +1,109 @@
+"""Watch a call: which lines it runs, and whether it asks anything but its instance."""
+
+from __future__ import annotations
+
+import fractions
+import gc
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from types import FrameType
+from typing import Any
+
+from verify.run.places import Author, Line, author_of, describe, place_of_frame
+
+_CHANCE, _CLOCK, _OUTSIDE = "it uses chance", "it reads the clock", "it reads or runs something outside itself"
+# By the module of a function in Python's own library.
+_MODULES = {
+    **dict.fromkeys(("random", "secrets", "uuid", "tempfile"), _CHANCE),
+    **dict.fromkeys(("subprocess", "socket", "multiprocessing", "concurrent", "asyncio"), _OUTSIDE),
+}
+# Compiled functions, which count only if the algorithm calls them itself: logging reads the clock, too.
+_COMPILED = {
+    **dict.fromkeys(("Random.random", "Random.getrandbits", "urandom", "getrandom", "getpid"), _CHANCE),
+    **dict.fromkeys(("datetime.now", "datetime.utcnow", "date.today", "datetime.today", "times"), _CLOCK),
+    **dict.fromkeys(("open", "input", "system", "fork", "start_new_thread"), _OUTSIDE),
+}
+# With these a line can tell a number that has a formula from a plain one, so each step of it is compared.
+_TYPE_TESTS = {"type", "isinstance", "__class__", "hasattr"}
+
+
+@dataclass
+class Watch:
+    # Each with the place of the instruction in its function.
+    steps: list[tuple[str, int, int]] = field(default_factory=list)
+    doubt: str = ""
+
+    def run(self, call: Callable[[], Any], for_inputs: bool) -> Any:
+        earlier = sys.gettrace(), sys.getprofile()
+        # A collection could run the finalisers of other code at any step.
+        gc.disable()
+        sys.settrace(self._on_call)
+        sys.setprofile(self._on_compiled_call if for_inputs else None)
+        try:
+            return call()
+        finally:
+            sys.setprofile(earlier[1])
+            sys.settrace(earlier[0])
+            gc.enable()
+
+    def _on_call(self, frame: FrameType, _event: str, _: object) -> Any:
+        file = frame.f_code.co_filename
+        if _is_skipped(file):
+            return None
+        code, module = frame.f_code, frame.f_globals.get("__name__", "")
+        if author_of(file) is Author.PYTHON:
+            if cause := _cause_in(module, code.co_name):
+                self._doubt(frame, cause)
+            return None
+        # The constructors of named tuples and data classes have no file.
+        if file == "<string>" and module.startswith(("namedtuple_", "fair.", "symbolic.", "verify.")):
+            return None
+        frame.f_trace_opcodes = not _TYPE_TESTS.isdisjoint(code.co_names)
+        return self._on_step
+
+    def _on_step(self, frame: FrameType, _event: str, _: object) -> Any:
+        self.steps.append((frame.f_code.co_filename, frame.f_lineno, frame.f_lasti))
+        return self._on_step
+
+    def _on_compiled_call(self, frame: FrameType, event: str, function: Any) -> None:
+        if event == "c_call" and _is_foreign(frame.f_code.co_filename):
+            is_clock = function.__module__ == "time" and function.__name__ != "sleep"
+            if cause := _CLOCK if is_clock else _COMPILED.get(function.__qualname__):
+                self._doubt(frame, cause)
+
+    def _doubt(self, frame: FrameType, cause: str) -> None:
+        self.doubt = self.doubt or f"{place_of_frame(frame)}: {cause}"
+
+    def first_line(self) -> str:
+        return describe(self.steps[0][:2]) if self.steps else "the function"
+
+    def parts_from(self, other: Watch) -> str:
+        """The last line that both ran before they went different ways; empty if they never did."""
+        if self.steps == other.steps:
+            return ""
+        lines: list[Line] = []
+        for mine, theirs in zip(self.steps, other.steps, strict=False):
+            if mine != theirs:
+                break
+            lines.append(mine[:2])
+        return describe(lines[-1]) if lines else "the function"
+
+
+@cache
+def _is_skipped(file: str) -> bool:
+    """Numbers and instances run other code where they carry formulas. Ours has no state, and tests no types."""
+    return author_of(file) is Author.FAIRBOUND or file == fractions.__file__
+
+
+@cache
+def _is_foreign(file: str) -> bool:
+    return author_of(file) in (Author.USER, Author.LIBRARY)
+
+
+@cache
+def _cause_in(module: str, function: str) -> str:
+    if (module, function) in (("threading", "start"), ("pathlib", "open"), ("pathlib._local", "open")):
+        return _OUTSIDE
+    return _MODULES.get(module.partition(".")[0], "")
