@@ -1,4 +1,4 @@
-"""Prove or refute claims about fair division with z3, find exact worst cases, and test algorithms."""
+"""Prove or refute claims about fair division with z3, find exact worst cases, and check algorithms."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import importlib
 # Not imported from typing: the command starts in this package, and --help should be instant.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from verify.api import check, check_algorithm, read_condition, read_notions, worst, worst_by_items
+    from verify.api import check, check_algorithm, prove_algorithm, read_condition, read_notions, worst, worst_by_items
     from verify.bounded.suprema.supremum import Supremum
     from verify.claims.starter import write_starter
     from verify.evidence.recheck import recheck
@@ -26,6 +26,7 @@ __all__ = [
     "Verdict",
     "check",
     "check_algorithm",
+    "prove_algorithm",
     "read_condition",
     "read_notions",
     "recheck",
@@ -37,7 +38,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("check", "check_algorithm", "read_condition", "read_notions", "worst", "worst_by_items"),
+    "api": ("check", "check_algorithm", "prove_algorithm", "read_condition", "read_notions", "worst", "worst_by_items"),
     "claims.starter": ("write_starter",),
     "evidence.recheck": ("recheck",),
     "evidence.writer": ("write_evidence",),

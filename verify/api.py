@@ -17,12 +17,10 @@ from fair.instance import Instance
 from fair.notions import notion_at, notion_text
 from fair.pricing import require_prices
 from fair.setting import KEYS, Classes, Condition, Entitlements, Setting
-from symbolic import terms
 from symbolic.display import show
 from symbolic.language.conditions import read_setting, unread
 from symbolic.language.library import Library, read_library
-from symbolic.parser import parse_arithmetic, reading
-from symbolic.terms import Op, Quantity, Term
+from symbolic.terms import Quantity
 from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.checking.claims import check_claims
 from verify.checking.context import Context
@@ -32,11 +30,12 @@ from verify.checking.summary import summarise
 from verify.claims.loader import DEFAULT_PAPER, load, load_notions, read_document
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import warn_of
+from verify.claims.promises import read_promise
 from verify.effort import EFFORTS, effort_named, seconds_to_hunt
 from verify.hunt.sources import sources_of
 from verify.results import Part, Report, Verdict
 from verify.run.engine import open_engine
-from verify.scope import EVERY_M, EVERY_N, Counts, parse_counts, require_searchable
+from verify.scope import EVERY_M, EVERY_N, parse_counts, require_searchable
 from verify.versions import versions
 
 # A number, a (least, most) pair, a range, or text such as "2..4" or "3..".
@@ -84,7 +83,7 @@ def _setting(library: Library, *values: Any) -> Setting:
     return read_setting(dict(zip(KEYS, values, strict=True)), library)
 
 
-def _counts_text(given: CountsLike) -> object:
+def _counts_text(given: CountsLike | None) -> object:
     return f"{given[0]}..{given[-1]}" if isinstance(given, tuple) and len(given) == 2 else given
 
 
@@ -124,8 +123,7 @@ def check(
     """
     started, level = time.monotonic(), effort_named(effort, hunt)
     deadline = Deadline(level.timeout if timeout is None else timeout)
-    if require not in (None, "proved", "bounded"):
-        raise unknown_name("requirement", require, ("proved", "bounded"))
+    demand = requirement(require)
     if cross_check:
         require_cvc5()
     library = _library(notions)
@@ -143,7 +141,6 @@ def check(
             files.append(replace(read_document({"claim": tables}, "-c", library), title="; ".join(statements)))
     claims = _selected(files, [only] if isinstance(only, str) else list(only))
     counter = _Counter(len(claims), progress)
-    demand = None if require is None else Verdict(require)
 
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
         known = {file.claims[0].file: sources_of(file) for file in files}
@@ -152,6 +149,12 @@ def check(
     summary = summarise(zip(claims, results, strict=True))
     title = "; ".join(file.title for file in files)
     return Report(title, results, summary, versions(), seconds=time.monotonic() - started, effort=level.name)
+
+
+def requirement(require: str | None) -> Verdict | None:
+    if require not in (None, "proved", "bounded"):
+        raise unknown_name("requirement", require, ("proved", "bounded"))
+    return None if require is None else Verdict(require)
 
 
 def _selected(files: list[ClaimFile], only: list[str]) -> list[Claim]:
@@ -278,41 +281,63 @@ def check_algorithm(
     examples: int = 1000,
     seed: int = 0,
     notions: NotionsLike | None = None,
+    guarantee: str | Sequence[str] | None = None,
+    call_timeout: float = 30,
+    jobs: int | None = None,
 ) -> Part:
     """Search for an instance on which your algorithm breaks its guarantee: `tested`, or `refuted` with a small one.
 
     `function` takes a `fair.Instance` and returns an allocation. It is to satisfy `notion`, reach the welfare
     `floor` (for chores, stay under it), and lose at most the factor `ratio`; both may be formulas in n and m.
+    `guarantee` is any condition on its output A, or several.
     A crash or an invalid allocation is a counterexample too. There are 2 to 4 `agents`, or one for each entitlement.
+    A call that takes more than `call_timeout` seconds is stopped, and gives `unknown` with its instance.
     """
-    from verify.checking.algorithms import guarantee_trial, hunt, tested_part
+    from verify.checking.own_algorithms import OwnAlgorithm
 
-    library, output = _library(notions), Quantity("welfare", allocations=("A",))
+    library = _library(notions)
     setting = _setting(library, chores, welfare, normalised, valuations, entitlements, mixed, partial, assume, feasible)
-    agents = (len(setting.entitlements) or (2, 4)) if agents is None else agents
-    guarantees: list[Term] = []
-    if notion is not None:
-        guarantees.append(Quantity("satisfies", (_tried(notions, library, setting).parse(notion, setting),), ("A",)))
-    if floor is not None:
-        level = parse_arithmetic(str(floor), ("n", "m"))
-        guarantees.append(Op("<=", (output, level) if chores else (level, output)))
-    if ratio is not None:
-        require_prices(setting)
-        larger, smaller = (output, terms.OPT) if chores else (terms.OPT, output)
-        guarantees.append(terms.le(larger, Op("*", (parse_arithmetic(str(ratio), ("n", "m")), smaller))))
-    if not callable(function) or examples < 1:
-        raise InputError("check_algorithm needs a function and at least one example")
-    sizes = [_ended(key, parse_counts(_counts_text(given), 1)) for key, given in (("agents", agents), ("items", items))]
-    for n in sizes[0].up_to(0) if setting.entitlements else ():
-        setting.weights(n)
-    trial = guarantee_trial(lambda instance, _: function(instance), guarantees)
-    found, tried = hunt(trial, sizes[0], sizes[1], setting, examples, seed)
-    part = tested_part(getattr(function, "__name__", "the function"), found, tried, *sizes)
-    typed = [str(given) for given in (floor, ratio) if given is not None]
-    return replace(part, details=tuple(f"{t} is read as {read}" for t in typed if (read := reading(t, ("n", "m")))))
+    sizes = _counts_text(agents), _counts_text(items)
+    promise = read_promise(_tried(notions, library, setting), setting, *sizes, notion, floor, ratio, guarantee)
+    return OwnAlgorithm(function, promise, examples, seed, call_timeout).check(jobs)
 
 
-def _ended(key: str, counts: Counts) -> Counts:
-    if counts.high is None:
-        raise InputError(f"{key}: give a range with an end, such as 2..4")
-    return counts
+@any_digits()
+def prove_algorithm(
+    function: Callable[[Instance], Any],
+    notion: str | None = None,
+    *,
+    floor: str | int | Fraction | None = None,
+    ratio: str | int | Fraction | None = None,
+    agents: CountsLike | None = None,
+    items: CountsLike = (1, 7),
+    chores: bool = False,
+    welfare: str = "utilitarian",
+    normalised: bool = True,
+    valuations: Classes = "additive",
+    entitlements: Entitlements = None,
+    mixed: bool = False,
+    partial: bool = False,
+    assume: str | Sequence[str] | None = None,
+    feasible: str | Sequence[str] | None = None,
+    examples: int = 1000,
+    seed: int = 0,
+    notions: NotionsLike | None = None,
+    guarantee: str | Sequence[str] | None = None,
+    call_timeout: float = 10,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    progress: Progress | None = None,
+) -> Part:
+    """Prove your algorithm's guarantee for all real values, by following every path through it.
+
+    The result is `proved` at every size asked, `bounded` at those that its `coverage` lists, `refuted`, or `tested`
+    with the cause in its `details`. `timeout` is in seconds, by default 60. The rest is as in `check_algorithm`.
+    """
+    from verify.checking.own_algorithms import OwnAlgorithm
+
+    deadline, library = Deadline(60 if timeout is None else timeout), _library(notions)
+    setting = _setting(library, chores, welfare, normalised, valuations, entitlements, mixed, partial, assume, feasible)
+    sizes = _counts_text(agents), _counts_text(items)
+    promise = read_promise(_tried(notions, library, setting), setting, *sizes, notion, floor, ratio, guarantee)
+    return OwnAlgorithm(function, promise, examples, seed, call_timeout).prove(deadline, jobs, progress)

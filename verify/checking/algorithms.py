@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any
 
-from fair.allocation import Allocation, as_allocation
-from fair.errors import InputError
+from fair.allocation import Allocation
+from fair.errors import Unfinished
 from fair.instance import Instance
 from fair.rules import RULES
 from fair.setting import Setting
 from symbolic.terms import Term
 from verify.bounded.shrinking import shrink
 from verify.claims.model import AlgorithmClaim
-from verify.results import Counterexample, Fact, Finding, Part, Verdict
+from verify.paths.trials import Algorithm, broken_guarantee, run_plainly, trial, was_stopped
+from verify.results import Counterexample, Finding, Part, Verdict
 from verify.scope import Counts
-from verify.statements import Measurer
 
 # Given an instance and some allocation of it, a counterexample or None.
 Trial = Callable[[Instance, Allocation], Counterexample | None]
+
+
+class _Enough(BaseException):
+    """No Exception, which Hypothesis would take for a failure to shrink."""
 
 
 @contextlib.contextmanager
@@ -41,9 +44,9 @@ def _without_a_cache() -> Iterator[None]:
 
 @_without_a_cache()
 def hunt(
-    trial: Trial, agents: Counts, items: Counts, setting: Setting, examples: int, seed: int = 0, starts: bool = False
+    attempt: Trial, agents: Counts, items: Counts, setting: Setting, examples: int, seed: int = 0, starts: bool = False
 ) -> tuple[Counterexample | None, int]:
-    """A shrunk counterexample if one is found, and how many instances were tried."""
+    """A shrunk counterexample if one is found, and how many instances were tried. A trial may raise Unfinished."""
     import hypothesis
     from hypothesis import strategies as st
 
@@ -60,8 +63,14 @@ def hunt(
 
     def fails(drawn: tuple[Instance, Allocation]) -> bool:
         nonlocal tried
+        try:
+            found = attempt(*drawn)
+        except Unfinished:
+            raise _Enough from None
         tried += not failures
-        found = trial(*drawn)
+        if found and was_stopped(found):
+            failures[:] = failures or [found]
+            raise _Enough
         failures.extend([found] if found else [])
         return found is not None
 
@@ -75,10 +84,12 @@ def hunt(
         verbosity=hypothesis.Verbosity.quiet,
     )
     # An algorithm that uses chance may not fail twice on one instance. The failure that was seen still counts.
-    with contextlib.suppress(hypothesis.errors.NoSuchExample, hypothesis.errors.Flaky, hypothesis.errors.Unsatisfiable):
-        hypothesis.find(instances.flatmap(with_start), fails, settings=settings, random=random.Random(seed))
-    if failures and not starts and (instance := failures[-1].instance):
-        shrink(instance, lambda smaller: fails((smaller, _trivial(smaller))), items.low)
+    ends = hypothesis.errors.NoSuchExample, hypothesis.errors.Flaky, hypothesis.errors.Unsatisfiable
+    with contextlib.suppress(_Enough):
+        with contextlib.suppress(*ends):
+            hypothesis.find(instances.flatmap(with_start), fails, settings=settings, random=random.Random(seed))
+        if failures and not starts and (instance := failures[-1].instance):
+            shrink(instance, lambda smaller: fails((smaller, _trivial(smaller))), items.low)
     return (failures[-1] if failures else None), tried
 
 
@@ -86,37 +97,47 @@ def _trivial(instance: Instance) -> Allocation:
     return Allocation((0,) * instance.m, instance.n)
 
 
-def guarantee_trial(
-    run: Callable[[Instance, Allocation], Any],
-    guarantees: Sequence[Term],
-    notes: Callable[[Instance], dict[str, Fraction]] = lambda _: {},
-) -> Trial:
-    def trial(instance: Instance, start: Allocation) -> Counterexample | None:
-        try:
-            output = run(instance, start)
-        except (Exception, SystemExit) as error:
-            return Counterexample(
-                instance, (Fact("the algorithm", "crashed", None, f"{type(error).__name__}: {error}"),)
-            )
-        try:
-            allocation = as_allocation(instance, output)
-        except InputError as error:
-            return Counterexample(instance, (Fact("the output", "no allocation", None, str(error)),))
-        measurer = Measurer(instance, {"A": allocation.owners, "S": start.owners})
-        point = {"n": Fraction(instance.n), "m": Fraction(instance.m), **notes(instance)}
-        failed = next((guarantee for guarantee in guarantees if measurer.holds(guarantee, point) is False), None)
-        return None if failed is None else measurer.explain(failed, point)
+def smallest_fault(
+    algorithm: Algorithm, fault: Counterexample, guarantees: Sequence[Term], seconds: float, least_items: int
+) -> Counterexample | None:
+    """A fault that was found on a path, run again and made small. None if it does not happen again."""
+    assert fault.instance is not None
+    if (smallest := trial(algorithm, fault.instance, guarantees, seconds)) is None or was_stopped(smallest):
+        return smallest
 
-    return trial
+    def still_fails(instance: Instance) -> bool:
+        nonlocal smallest
+        if (found := trial(algorithm, instance, guarantees, min(seconds, 1))) is None or was_stopped(found):
+            return False
+        smallest = found
+        return True
+
+    shrink(fault.instance, still_fails, least_items)
+    return smallest
+
+
+def faulty_part(statement: str, found: Counterexample) -> Part:
+    """`refuted` or, for a call that was stopped, `unknown`."""
+    fact = found.facts[0] if found.facts else None
+    if fact and was_stopped(found):
+        reason = f"it was stopped on a {size_of(found)} instance: {fact.reason}"
+        finding = Finding(f"algorithm: {statement}: {reason}", "warning", found)
+        return Part("algorithm", statement, Verdict.UNKNOWN, reason, (), found, (finding,), cut_short=True)
+    fault = f"{found.statement} fails" if found.statement or not fact else f"{fact.name}: {fact.value}"
+    finding = Finding(f"algorithm: {statement}: {fault}", "error", found)
+    return Part("algorithm", statement, Verdict.REFUTED, counterexample=found, findings=(finding,))
+
+
+def size_of(found: Counterexample) -> str:
+    assert found.instance is not None
+    return f"{found.instance.n}×{found.instance.m}"
 
 
 def tested_part(statement: str, found: Counterexample | None, tried: int, agents: Counts, items: Counts) -> Part:
-    if found is None:
-        coverage = f"{tried} instances, {agents.describe('n')}, {items.describe('m')}"
-        return Part("algorithm", statement, Verdict.TESTED if tried else Verdict.UNKNOWN, coverage)
-    fault = f"{found.statement} fails" if found.statement else f"{found.facts[0].name}: {found.facts[0].value}"
-    finding = Finding(f"algorithm: {statement}: {fault}", "error", found)
-    return Part("algorithm", statement, Verdict.REFUTED, counterexample=found, findings=(finding,))
+    if found is not None:
+        return faulty_part(statement, found)
+    coverage = f"{tried} instances, {agents.describe('n')}, {items.describe('m')}"
+    return Part("algorithm", statement, Verdict.TESTED if tried else Verdict.UNKNOWN, coverage)
 
 
 def algorithm_text(claimed: AlgorithmClaim) -> str:
@@ -125,7 +146,13 @@ def algorithm_text(claimed: AlgorithmClaim) -> str:
 
 def check_built_in(claimed: AlgorithmClaim, setting: Setting, examples: int) -> Part:
     rule, guarantees = RULES[claimed.name], [formula.term for formula in claimed.guarantees]
-    trial = guarantee_trial(rule.run, guarantees, rule.noted)
-    found, tried = hunt(trial, claimed.agents, claimed.items, setting, examples, starts=rule.takes_start)
+
+    def one(instance: Instance, start: Allocation) -> Counterexample | None:
+        output = run_plainly(lambda given: rule.run(given, start), instance, math.inf)
+        if isinstance(output, Counterexample):
+            return output
+        return broken_guarantee(instance, {"A": output, "S": start}, guarantees, rule.noted(instance))
+
+    found, tried = hunt(one, claimed.agents, claimed.items, setting, examples, starts=rule.takes_start)
     part = tested_part(algorithm_text(claimed), found, tried, claimed.agents, claimed.items)
     return replace(part, derived=tuple(("guarantee", term) for term in guarantees))

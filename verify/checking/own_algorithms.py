@@ -1,0 +1,141 @@
+"""The verdict on a user's own algorithm, from its paths in the workers and from plain calls in this process."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from fair.allocation import Allocation
+from fair.errors import Deadline, InputError, Unfinished, quoted
+from fair.instance import Instance
+from verify.bounded.outputs import OutputGoal
+from verify.checking.algorithms import faulty_part, hunt, smallest_fault, tested_part
+from verify.checking.surveys import left_open, sizes_of, vacuity
+from verify.claims.promises import Promise
+from verify.paths.survey import Plan, Survey, survey
+from verify.paths.trials import ENDED_ITS_PROCESS, Algorithm, run_plainly, trial, was_stopped
+from verify.results import Counterexample, Finding, Part, Verdict
+from verify.run.engine import open_engine
+from verify.run.parcels import CannotBeSent, pack
+from verify.scope import is_searchable, require_searchable
+
+# Brief errands for each thousand examples, where paths only look for a counterexample, and the seconds for them.
+_LOOKS, _SECONDS_TO_LOOK = 30, 15
+_MOST_ITEMS_TO_LOOK_AT_BUNDLES = 5
+_SHARE_OF_PATHS, _LEAST_SECONDS = 0.9, 1.0
+_DIFFERS_HERE = (
+    "it does one thing in a worker and another in this process, on the same instance; "
+    "the order of a set of strings can do that"
+)
+
+
+@dataclass(frozen=True)
+class OwnAlgorithm:
+    function: Algorithm
+    promise: Promise
+    examples: int
+    seed: int
+    call_seconds: float
+
+    def __post_init__(self) -> None:
+        if not callable(self.function) or self.examples < 1:
+            raise InputError("an algorithm needs a function and at least one example")
+        if not isinstance(self.call_seconds, int | float) or not self.call_seconds > 0:
+            raise InputError(f"call_timeout must be more than 0 seconds, not {quoted(self.call_seconds)}")
+        self.promise.setting.require_items(self.promise.items.high or 0)
+
+    @property
+    def name(self) -> str:
+        return str(getattr(self.function, "__name__", "the function"))
+
+    def check(self, jobs: int | None) -> Part:
+        """Samples first, and then a look at the paths of each size."""
+        part, setting = self._sampled(Deadline()), self.promise.setting
+        most = _MOST_ITEMS_TO_LOOK_AT_BUNDLES if setting.by_bundles else self.promise.items.high or 0
+        sizes = [(n, m) for n, m in self.promise.sizes if is_searchable(n, m) and m <= most]
+        if part and sizes and not setting.any_entitlements:
+            plan = Plan(self.call_seconds, self._looks, seeks_proof=False)
+            found = self._survey(sizes, plan, Deadline(_SECONDS_TO_LOOK), jobs)
+            if found.fault and (fault := self._confirmed(found.fault)):
+                part = faulty_part(self.name, fault)
+        return replace(part, details=self.promise.readings)
+
+    def prove(self, deadline: Deadline, jobs: int | None, progress: Callable[[int, int, int], None] | None) -> Part:
+        promise = self.promise
+        if promise.setting.any_entitlements:
+            raise InputError('entitlements: an algorithm is proved for one list of them, not for "any"')
+        require_searchable(promise.agents.high or 0, promise.items.high or 0)
+
+        def report(found: Survey) -> None:
+            if progress is not None:
+                progress(len(found.closed), len(found.sizes), found.paths)
+
+        # A call that hangs should be reported before the time is up.
+        limited = replace(self, call_seconds=min(self.call_seconds, max(_LEAST_SECONDS, round(deadline.left() / 3))))
+        plan = Plan(limited.call_seconds, self._looks, on_progress=report)
+        found = limited._survey(promise.sizes, plan, deadline.portion(_SHARE_OF_PATHS), jobs)
+        with contextlib.redirect_stdout(io.StringIO()):
+            part = limited._concluded(found, Deadline(max(_LEAST_SECONDS, deadline.left())))
+        derived = tuple(("guarantee", term) for term in promise.guarantees)
+        return replace(part, details=(*part.details, *promise.readings), derived=derived)
+
+    @property
+    def _looks(self) -> int:
+        return max(3, _LOOKS * self.examples // 1000)
+
+    def _survey(self, sizes: list[tuple[int, int]], plan: Plan, deadline: Deadline, jobs: int | None) -> Survey:
+        try:
+            parcel = pack(self.function)
+        except CannotBeSent as error:
+            return Survey([], doubt=f"the function cannot be sent to a worker: {error}")
+        goals = [OutputGoal(self.promise.guarantees, self.promise.setting, n, m) for n, m in sizes]
+        with open_engine(deadline, jobs) as engine:
+            return survey(engine, parcel, goals, plan)
+
+    def _concluded(self, found: Survey, deadline: Deadline) -> Part:
+        if found.fault and (fault := self._confirmed(found.fault)):
+            return faulty_part(self.name, fault)
+        doubt = found.doubt or (_DIFFERS_HERE if found.fault or not self._does_the_same_here(found, deadline) else "")
+        closed, is_whole = ([], False) if doubt else (found.closed, len(found.closed) == len(found.sizes))
+        if is_whole and (empty := vacuity(found)):
+            finding = Finding(f"algorithm: {self.name}: {empty}", "warning")
+            return Part("algorithm", self.name, Verdict.UNKNOWN, empty, findings=(finding,))
+        paths = f"{found.paths:,} paths"
+        if is_whole:
+            return Part("algorithm", self.name, Verdict.PROVED, sizes_of(closed), (paths,))
+        part = self._sampled(deadline, found.paths)
+        if not part:
+            return part
+        reasons = [doubt] if doubt else left_open(found)
+        findings = tuple(Finding(f"algorithm: {self.name}: not proved: {reason}", "warning") for reason in reasons)
+        part = replace(part, details=tuple(reasons), findings=findings, cut_short=not doubt)
+        if closed and not vacuity(found):
+            details = (*reasons, f"{paths}; tested on {part.coverage}")
+            return replace(part, verdict=Verdict.BOUNDED, coverage=sizes_of(closed), details=details)
+        return part
+
+    def _sampled(self, deadline: Deadline, tried_before: int = 0) -> Part:
+        def one(instance: Instance, _: Allocation) -> Counterexample | None:
+            deadline.check()
+            return trial(self.function, instance, self.promise.guarantees, self.call_seconds, deadline)
+
+        promise = self.promise
+        found, tried = hunt(one, promise.agents, promise.items, promise.setting, self.examples, self.seed)
+        return tested_part(self.name, found, tried + tried_before, promise.agents, promise.items)
+
+    def _confirmed(self, fault: Counterexample) -> Counterexample | None:
+        """What a worker found, run again here and made small. None if it does not happen here."""
+        if was_stopped(fault) or any(fact.reason == ENDED_ITS_PROCESS for fact in fault.facts):
+            return fault
+        return smallest_fault(self.function, fault, self.promise.guarantees, self.call_seconds, self.promise.items.low)
+
+    def _does_the_same_here(self, found: Survey, deadline: Deadline) -> bool:
+        """A worker has a copy of the function, and its own hashes of strings."""
+        with contextlib.suppress(Unfinished):
+            for instance, owners in (sample for size in found.sizes for sample in size.samples):
+                if run_plainly(self.function, instance, self.call_seconds) != Allocation(owners, instance.n):
+                    return False
+                deadline.check()
+        return True

@@ -1,0 +1,100 @@
+"""What a user's own algorithm is to guarantee, and on which instances."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+
+from fair.errors import InputError, located, quoted
+from fair.pricing import require_prices
+from fair.setting import Setting
+from symbolic import terms
+from symbolic.language.library import Library
+from symbolic.parser import parse_arithmetic, parse_condition, reading
+from symbolic.reading import read_condition
+from symbolic.term_building import Language
+from symbolic.terms import Op, Quantity, Term
+from verify.claims.fields import require_measurable
+from verify.scope import Counts, parse_counts
+
+_WELFARE = Quantity("welfare", allocations=("A",))
+_COUNTS = ("n", "m")
+Level = str | int | Fraction | None
+
+
+@dataclass(frozen=True)
+class Promise:
+    """With no guarantee, it is only that the algorithm gives an allocation."""
+
+    guarantees: tuple[Term, ...]
+    setting: Setting
+    agents: Counts
+    items: Counts
+    # How each formula that is not plain arithmetic was read.
+    readings: tuple[str, ...] = ()
+
+    @property
+    def sizes(self) -> list[tuple[int, int]]:
+        return [(n, m) for n in self.agents.up_to(0) for m in self.items.up_to(0)]
+
+
+def read_promise(
+    library: Library,
+    setting: Setting,
+    agents: object,
+    items: object,
+    notion: str | None,
+    floor: Level,
+    ratio: Level,
+    guarantee: str | Sequence[str] | None,
+) -> Promise:
+    agent_counts = _ended("agents", (len(setting.entitlements) or "2..4") if agents is None else agents)
+    item_counts = _ended("items", items)
+    for n in agent_counts.up_to(0) if setting.entitlements else ():
+        setting.weights(n)
+    conditions = [*guarantee] if isinstance(guarantee, list | tuple) else [] if guarantee is None else [guarantee]
+    guarantees: list[Term] = []
+    if notion is not None:
+        try:
+            guarantees.append(Quantity("satisfies", (library.parse(notion, setting),), ("A",)))
+        except InputError:
+            if not re.search(r"\bA\b", str(notion)):
+                raise
+            conditions.insert(0, notion)
+    if floor is not None:
+        level = parse_arithmetic(str(floor), _COUNTS)
+        guarantees.append(Op("<=", (_WELFARE, level) if setting.chores else (level, _WELFARE)))
+    if ratio is not None:
+        require_prices(setting)
+        larger, smaller = (_WELFARE, terms.OPT) if setting.chores else (terms.OPT, _WELFARE)
+        guarantees.append(terms.le(larger, Op("*", (parse_arithmetic(str(ratio), _COUNTS), smaller))))
+    readings = {str(given): reading(str(given), _COUNTS) for given in (floor, ratio) if given is not None}
+    language = Language(library.in_setting(setting), ("A",))
+    with located("guarantee"):
+        for text in (_for_each_agent(condition, language) for condition in conditions):
+            guarantees.append(parse_condition(text, _COUNTS, None, language))
+            require_measurable(guarantees[-1], setting, ("A",), agent_counts.low)
+            readings[text] = reading(text, _COUNTS, None, language)
+    said = tuple(f"{typed} is read as {read}" for typed, read in readings.items() if read)
+    return Promise(tuple(guarantees), setting, agent_counts, item_counts, said)
+
+
+def _for_each_agent(condition: object, language: Language) -> str:
+    """A condition that leaves i free is about every agent, as in `feasible`."""
+    if not isinstance(condition, str):
+        raise InputError(f"expected a condition in quotation marks, or a list of them, not {quoted(condition)}")
+    with suppress(InputError):
+        if read_condition(condition, language.notions, of_allocation=True).per_agent:
+            return f"all(({condition}) for i in N)"
+    return condition
+
+
+def _ended(key: str, given: object) -> Counts:
+    with located(key):
+        counts = parse_counts(given, 1)
+        if counts.high is None:
+            raise InputError("give a range with an end, such as 2..4")
+    return counts
