@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from verify.cli import instances
+from verify.cli import algorithms, instances
 from verify.cli import options as o
 from verify.cli.accidents import run_guarded
 
@@ -63,7 +63,7 @@ def check(
     notions: o.Notions = None,
     only: Annotated[list[str] | None, Option(metavar="ID", help="Check only this claim; may be repeated.")] = None,
     effort: Annotated[str, Option(metavar="LEVEL", help="quick or full.")] = "quick",
-    require: Annotated[str | None, Option(metavar="VERDICT", help="Fail below proved, or below bounded.")] = None,
+    require: o.Require = None,
     hunt: o.Hunt = None,
     timeout: o.Timeout = None,
     jobs: o.Jobs = None,
@@ -163,6 +163,7 @@ def worst(
     raise typer.Exit(overall_exit_code(found.exit_code for found in results))
 
 
+app.command()(algorithms.algorithm)
 app.command()(instances.price)
 app.command()(instances.allocate)
 

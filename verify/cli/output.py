@@ -62,7 +62,7 @@ def emit(json: bool, document: Callable[[], dict[str, Any]], screen: Callable[[]
 
 
 @contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int, int], None] | None]:
+def progress_bar(unit: str, closed: str = "cases") -> Iterator[Callable[[int, int, int], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -72,5 +72,5 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int, int], None] | None]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
         yield lambda done, total, cases: bar.update(
-            task, completed=done, total=total, description=f"{cases} cases closed"
+            task, completed=done, total=total, description=f"{cases:,} {closed} closed"
         )

@@ -124,6 +124,11 @@ def _claim(claim: ClaimResult) -> Json:
     }
 
 
+def algorithm(part: Part, setting: Setting, exit_code: int) -> Json:
+    findings = list(map(_finding, part.findings))
+    return {**_part(part, setting), "setting": setting.as_table(), "findings": findings, "exit_code": exit_code}
+
+
 def _supremum(found: Supremum) -> Json:
     return {
         "notion": notion_text(found.price.notion),

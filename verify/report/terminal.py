@@ -19,13 +19,14 @@ from fair.instance import Instance
 from fair.notions import NOTIONS
 from fair.numbers import Ratio, decimal_text
 from fair.pricing import NO_PRICES, Price, Prices
+from fair.setting import Setting
 from symbolic.display import show
 from symbolic.language.library import built_in
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
 from verify.report import hunts, proofs, wording
-from verify.results import ClaimResult, Recheck, Report, Verdict
+from verify.results import ClaimResult, Part, Recheck, Report, Verdict
 from verify.text import counted, plain
 
 if TYPE_CHECKING:
@@ -134,6 +135,14 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
     if notes := [f"{claim.id}: {line}" for claim, lines in remarks for line in lines if line]:
         screen += [Text(), Text("Notes", "bold"), _lines(notes)]
     return [*screen, Text(), _text(wording.headline(report), "bold")]
+
+
+def algorithm_screen(part: Part, setting: Setting) -> Screen:
+    guarantees = " and ".join(show(term) for _, term in part.derived) or "gives an allocation"
+    verdict = Text.assemble(_text(part.verdict, _COLOURS[part.verdict]), _text(part.coverage and f": {part.coverage}"))
+    example = wording.counterexample_lines(part.counterexample) if part.counterexample else []
+    heading = _text(", ".join([f"{part.statement}: {guarantees}", *setting.departures()]), "bold")
+    return [heading, verdict, *(_text(f"    {line}") for line in [*example, *part.details])]
 
 
 def _number(value: Ratio) -> str:
