@@ -27,13 +27,15 @@ from verify.statements import Measurer
 
 
 class Job(NamedTuple):
-    """A part that is one call in a worker."""
+    """A part that begins with one call in a worker."""
 
     kind: str
     text: str
     known: str | None
     function: Callable[..., Part]
     arguments: tuple[Any, ...]
+    # What is done with the part afterwards, on all the workers.
+    then: Callable[[Context, Part], Part] = lambda _, part: part
 
     def run(self, context: Context) -> Part:
         patience = context.effort.patience.seconds * 3 if self.kind == "step" else math.inf
@@ -41,7 +43,7 @@ class Job(NamedTuple):
         if isinstance(part, Failure):
             finding = Finding(f"{self.kind}: {self.text} is undecided: {part.reason}", "warning")
             return Part(self.kind, self.text, Verdict.UNKNOWN, part.reason, findings=(finding,), cut_short=True)
-        return acknowledge([part], self.known, f"the {self.kind} {self.text}")[0]
+        return acknowledge([self.then(context, part)], self.known, f"the {self.kind} {self.text}")[0]
 
 
 def all_parts(context: Context) -> list[Part]:
@@ -127,10 +129,13 @@ def support_jobs(context: Context) -> list[Job]:
     if claim.algorithms or claim.arguments:
         from verify.checking.algorithms import algorithm_text, check_built_in
         from verify.checking.arguments import argument_text, check_argument
+        from verify.checking.built_in_paths import by_paths
 
         for algorithm in claim.algorithms:
-            arguments = (algorithm, claim.setting, examples)
-            jobs.append(Job("algorithm", algorithm_text(algorithm), algorithm.known, check_built_in, arguments))
+            text, arguments = algorithm_text(algorithm), (algorithm, claim.setting, examples)
+            jobs.append(
+                Job("algorithm", text, algorithm.known, check_built_in, arguments, partial(by_paths, algorithm))
+            )
         for argument in claim.arguments:
             text = argument_text(argument)
             jobs.append(Job("argument", text, argument.known, check_argument, (argument, claim.setting, examples)))

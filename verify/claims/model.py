@@ -82,6 +82,10 @@ class AlgorithmClaim:
     agents: Counts
     items: Counts
     known: str | None = None
+    # By effort, the sizes at which every path is followed.
+    to_prove: Mapping[str, tuple[tuple[int, int], ...]] = field(default_factory=dict)
+    # Whether `agents` and `items` are all that is claimed, and not just where testing stops.
+    is_finite: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
-from fair.errors import InputError, unknown_name
+from fair.errors import InputError, quoted, unknown_name
 from fair.rules import RULES, rule_key
 from fair.setting import OF_VALUES, Setting
 from symbolic import terms
@@ -20,8 +21,9 @@ from verify.claims.fields import (
     require_plain_variables,
 )
 from verify.claims.model import AlgorithmClaim, Argument, Formula, Step
+from verify.effort import EFFORTS
 from verify.entitlements import settings_at
-from verify.scope import Counts, Scope, parse_counts
+from verify.scope import Counts, Scope, parse_counts, require_searchable
 from verify.statements import as_price_bound
 
 SIGNS = ("positive", "negative", "non-negative", "non-positive")
@@ -36,6 +38,7 @@ _STEP_KEYS = {
 _COMMON_KEYS = ("where", "let", "integers", "known")
 MAX_TESTED_AGENTS = 32
 MAX_TESTED_ITEMS = 100
+Size = tuple[int, int]
 
 
 def read_step(outer: Fields, table: Any) -> Step:
@@ -96,8 +99,11 @@ def _rule_name(value: Any) -> str:
     return name
 
 
-def _tested_counts(fields: Fields, key: str, scope: Counts, usual: int, most: int) -> Counts:
-    given = fields.get(key, lambda value: parse_counts(value, 1)) or scope
+def _counts(fields: Fields, key: str, scope: Counts) -> Counts:
+    return fields.get(key, lambda value: parse_counts(value, 1)) or scope
+
+
+def _tested_counts(key: str, given: Counts, usual: int, most: int) -> Counts:
     counts = given.up_to(usual)
     if counts[-1] > most:
         raise InputError(f"{key}: an algorithm is tested with at most {most}")
@@ -105,11 +111,12 @@ def _tested_counts(fields: Fields, key: str, scope: Counts, usual: int, most: in
 
 
 def read_algorithm(outer: Fields, table: Any, scope: Scope, setting: Setting) -> AlgorithmClaim:
-    fields = outer.nested(table, ("name", "guarantees", "agents", "items", "known"))
+    fields = outer.nested(table, ("name", "guarantees", "agents", "items", "prove", "known"))
     name = fields.need("name", _rule_name)
     rule = RULES[name]
     agents = Counts(rule.agents, rule.agents) if rule.agents else scope.agents
-    agents = _tested_counts(fields, "agents", agents, 4, MAX_TESTED_AGENTS)
+    claimed = Scope(_counts(fields, "agents", agents), _counts(fields, "items", scope.items))
+    agents = _tested_counts("agents", claimed.agents, 4, MAX_TESTED_AGENTS)
 
     fields.name_allocations(["A", "S"] if rule.takes_start else ["A"])
 
@@ -123,9 +130,39 @@ def read_algorithm(outer: Fields, table: Any, scope: Scope, setting: Setting) ->
         raise InputError('give guarantees, such as "satisfies(A, EF1)"')
     for n in agents.up_to(0):
         rule.require_domain(settings_at(setting, n)[-1], [n])
-    items = _tested_counts(fields, "items", scope.items, 8, MAX_TESTED_ITEMS)
+    items = _tested_counts("items", claimed.items, 8, MAX_TESTED_ITEMS)
     setting.require_items(items.high or 0)
-    return AlgorithmClaim(name, guarantees, agents, items, fields.known())
+    to_prove = fields.get("prove", lambda value: _read_prove(fields, value, name, claimed, setting)) or {}
+    return AlgorithmClaim(name, guarantees, agents, items, fields.known(), to_prove, claimed.finite)
+
+
+def _read_prove(outer: Fields, value: Any, name: str, scope: Scope, setting: Setting) -> dict[str, tuple[Size, ...]]:
+    """Sizes such as "2x5", or a table of them by effort. Each stands also for the smaller numbers of items."""
+    rule = RULES[name]
+    if rule.takes_start or rule.notes:
+        raise InputError(f"{name} can only be tested, as its guarantees may speak of more than its output")
+    if setting.any_entitlements:
+        raise InputError('an algorithm is proved for one list of entitlements, not for "any"')
+
+    def sizes(given: Any) -> list[Size]:
+        if not (match := re.fullmatch(r"\s*([0-9]{1,9})\s*[x×]\s*([0-9]{1,9})\s*", str(given))):
+            raise InputError(f'expected a size such as "2x5", not {quoted(given)}')
+        n, m = map(int, match.groups())
+        if not scope.has(n, m):
+            raise InputError(f"{n}×{m} is not among the algorithm's agents and items")
+        require_searchable(n, m)
+        setting.require_items(m)
+        rule.require_domain(setting, [n])
+        return [(n, fewer) for fewer in range(scope.items.low, m + 1)]
+
+    fields = outer.nested(value if isinstance(value, dict) else {"quick": value}, tuple(EFFORTS))
+    by_effort: dict[str, tuple[Size, ...]] = {}
+    so_far: set[Size] = set()
+    # A greater effort does all that a lesser one does.
+    for effort in EFFORTS:
+        so_far.update(*fields.each(effort, sizes))
+        by_effort[effort] = tuple(sorted(so_far))
+    return by_effort
 
 
 def read_argument(outer: Fields, table: Any, scope: Scope, setting: Setting) -> Argument:
