@@ -53,10 +53,12 @@ def _relay(stream: IO[bytes], inbox: queue.SimpleQueue[Any], at_end: Callable[[]
 def serve() -> None:
     """The worker's main loop. It ends as soon as the parent does, however that happens."""
     sys.set_int_max_str_digits(0)
-    replies = os.fdopen(os.dup(1), "wb")
+    # A task may print, read or close the standard streams, so the messages go another way.
+    tasks, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_relay, args=(sys.stdin.buffer, inbox, lambda: os._exit(0)), daemon=True).start()
+    threading.Thread(target=_relay, args=(tasks, inbox, lambda: os._exit(0)), daemon=True).start()
     while True:
         message = inbox.get()
         try:
