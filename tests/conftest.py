@@ -1,6 +1,8 @@
 import subprocess
 import sys
 import tomllib
+from contextlib import nullcontext
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -8,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fair.errors import Deadline
+from verify.checking import own_algorithms
 from verify.checking.claims import check_claim
 from verify.checking.context import Context
 from verify.claims.loader import read_document
@@ -39,6 +42,14 @@ def checked(engine):
         return check_claim(Context(engine, parsed, effort), **options)
 
     return run
+
+
+@pytest.fixture
+def warm_workers(engine, monkeypatch):
+    """`prove_algorithm` and `check_algorithm` use the shared workers."""
+    monkeypatch.setattr(
+        own_algorithms, "open_engine", lambda deadline, _: nullcontext(replace(engine, deadline=deadline))
+    )
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import math
 import random
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 from hypothesis import given
@@ -8,8 +9,10 @@ from hypothesis import strategies as st
 
 import fair
 from fair import algorithms
+from fair.algorithms import two_agents
 from fair.algorithms.turns import bucket_plan
 from fair.rules import RULES
+from fair.solve.picking import rankings, take_turns
 from fair.strategies import allocations, instances
 
 pairs = instances(2, (1, 8))
@@ -132,3 +135,23 @@ def test_every_rule_allocates_by_name(rule):
 def test_a_rule_outside_its_domain_is_refused(rows, rule, message):
     with pytest.raises(fair.InputError, match=message):
         fair.allocate(rows, rule)
+
+
+@pytest.mark.parametrize("chores", [False, True])
+@given(data=st.data())
+def test_round_robin_picks_the_same_by_scanning_and_by_ranking(chores, data):
+    instance = data.draw(instances(chores=chores))
+    order = data.draw(st.permutations(range(instance.n)))
+    assert algorithms.round_robin(instance, order).owners == take_turns(rankings(instance), order)
+
+
+@given(instances(2, (1, 12)))
+def test_the_methods_for_few_goods_and_for_many_agree(instance):
+    outputs = []
+    for few in (0, 12):
+        with mock.patch.object(two_agents, "_FEW_GOODS", few):
+            outputs.append(algorithms.ef1_two_agents(instance))
+            split = algorithms.efx_two_agents(instance)
+        assert fair.check(instance, split, "EFX")
+        assert fair.welfare(instance, split) >= 1
+    assert outputs[0] == outputs[1]

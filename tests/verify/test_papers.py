@@ -40,6 +40,14 @@ def test_the_paper(fairbound, tmp_path):
     assert not [
         part for claim in claims.values() for part in claim["parts"] if part["kind"] == "step" and part["assumed"]
     ]
+    by_paths = {
+        part["statement"].split()[0]: part["coverage"].partition("; tested")[0]
+        for claim in claims.values()
+        for part in claim["parts"]
+        if part["kind"] == "algorithm" and part["verdict"] == "bounded"
+    }
+    assert len(by_paths) == 6
+    assert by_paths["ef1-two-agents"] == "all real values at n=2: m=1..3"
     finding, gap = (finding for claim in claims.values() for finding in claim["findings"])
     assert finding in claims["5.5"]["findings"]
     assert finding["known"]

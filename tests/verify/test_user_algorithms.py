@@ -1,6 +1,7 @@
 import random
 import subprocess
 import sys
+import threading
 from fractions import Fraction
 
 import pytest
@@ -8,6 +9,9 @@ import pytest
 import fair
 import verify
 from fair.algorithms import ef1_two_agents, round_robin
+from tests.algorithms import any_cycle
+
+pytestmark = pytest.mark.usefixtures("warm_workers")
 
 
 def test_true_guarantees_are_only_tested():
@@ -63,3 +67,48 @@ def test_no_folder_is_left_behind(tmp_path):
     )
     subprocess.run([sys.executable, "-B", "-c", "import mine"], cwd=tmp_path, check=True)
     assert [path.name for path in tmp_path.iterdir()] == ["mine.py"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_paths_find_what_a_few_samples_miss(seed):
+    found = verify.check_algorithm(any_cycle, "EF1", chores=True, agents=3, items=5, examples=5, seed=seed)
+    assert found.verdict == "refuted"
+    assert not fair.check(found.counterexample.instance, any_cycle(found.counterexample.instance), "EF1")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(5))
+def test_the_faulty_chores_algorithm_is_refuted_with_the_defaults(seed):
+    assert verify.check_algorithm(any_cycle, "EF1", chores=True, seed=seed).verdict == "refuted"
+
+
+def test_samples_are_still_drawn_in_this_process_and_are_plain():
+    seen, lock = [], threading.Lock()
+
+    def recording(instance):
+        with lock:
+            seen.append(instance)
+        return round_robin(instance)
+
+    assert verify.check_algorithm(recording, "EF1", examples=20).coverage.startswith(f"{len(seen)} instances")
+    assert {type(x) for instance in seen for row in instance.values for x in row} == {Fraction}
+
+
+@pytest.mark.parametrize("in_thread", [False, True])
+def test_a_call_that_does_not_end_is_stopped(in_thread):
+    def spins(instance):
+        while instance.m == 3:
+            try:
+                pass
+            except Exception:
+                continue
+        return round_robin(instance)
+
+    results = []
+    thread = threading.Thread(target=lambda: results.append(verify.check_algorithm(spins, call_timeout=0.5)))
+    thread.start() if in_thread else thread.run()
+    if in_thread:
+        thread.join()
+    (result,) = results
+    assert (result.verdict, bool(result), result.counterexample.instance.m) == ("unknown", False, 3)
+    assert "had not ended after 0.5 s, at test_user_algorithms.py:" in result.coverage

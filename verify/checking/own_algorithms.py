@@ -19,6 +19,7 @@ from verify.paths.trials import ENDED_ITS_PROCESS, Algorithm, run_plainly, trial
 from verify.results import Counterexample, Finding, Part, Verdict
 from verify.run.engine import open_engine
 from verify.run.parcels import CannotBeSent, pack
+from verify.run.places import place_of_function
 from verify.scope import is_searchable, require_searchable
 
 # Brief errands for each thousand examples, where paths only look for a counterexample, and the seconds for them.
@@ -97,7 +98,9 @@ class OwnAlgorithm:
     def _concluded(self, found: Survey, deadline: Deadline) -> Part:
         if found.fault and (fault := self._confirmed(found.fault)):
             return faulty_part(self.name, fault)
-        doubt = found.doubt or (_DIFFERS_HERE if found.fault or not self._does_the_same_here(found, deadline) else "")
+        doubt = found.doubt
+        if not doubt and (found.fault or not self._does_the_same_here(found, deadline)):
+            doubt = f"{place_of_function(self.function)}: {_DIFFERS_HERE}"
         closed, is_whole = ([], False) if doubt else (found.closed, len(found.closed) == len(found.sizes))
         if is_whole and (empty := vacuity(found)):
             finding = Finding(f"algorithm: {self.name}: {empty}", "warning")

@@ -234,7 +234,7 @@ class _Explorer:
 def _value(formula: Term, point: Point) -> Any:
     if isinstance(formula, Op):
         return reduce(add if formula.name == "+" else mul, (_value(part, point) for part in formula.args))
-    return point[formula] if isinstance(formula, str) else formula
+    return point.get(formula, 0) if isinstance(formula, str) else formula
 
 
 def _why_open(error: BaseException) -> str:

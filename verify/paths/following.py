@@ -12,7 +12,7 @@ from verify.paths.record import Path, Record
 from verify.paths.stand_ins import built_ins_replaced, fractions_keeping_formulas
 from verify.paths.trials import Algorithm, allocation_by, copy_of
 from verify.paths.watching import Watch
-from verify.run.places import place_of_error
+from verify.run.places import place_of_error, place_of_function
 
 ANOTHER_PATH = "it takes another path on the same instance"
 
@@ -41,5 +41,5 @@ def follow(algorithm: Algorithm, instance: Instance, output: Allocation, table: 
     elif place := plain.parts_from(with_formulas):
         doubts.append(f"{place}: {ANOTHER_PATH}")
     elif not again == traced == output:
-        doubts.append(f"{plain.first_line()}: {ANOTHER_PATH}")
+        doubts.append(f"{place_of_function(algorithm)}: {ANOTHER_PATH}")
     return record.path

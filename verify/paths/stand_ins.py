@@ -23,7 +23,7 @@ _MOST_CANDIDATES = 64
 @contextmanager
 def built_ins_replaced() -> Iterator[None]:
     try:
-        builtins.max, builtins.min, builtins.print = partial(_extreme, _MAX), partial(_extreme, _MIN), _print  # type: ignore[assignment]
+        builtins.max, builtins.min, builtins.print = partial(_extreme, _MAX), partial(_extreme, _MIN), _print
         yield
     finally:
         builtins.max, builtins.min, builtins.print = _MAX, _MIN, _PRINT

@@ -174,7 +174,8 @@ class _Surveyor:
 
     def _account_for(self, sent: _Sent, failure: Failure) -> None:
         entry = sent.errand.logbook and sent.errand.logbook.unfinished()
-        if not entry or failure == TIME_UP:
+        # A function that has passed its samples may just need more memory than a worker has.
+        if not entry or failure == TIME_UP or (failure != DIED and not self.plan.seeks_proof):
             sent.size.open_because = sent.size.open_because or failure.reason
         elif failure != DIED:
             self.found.fault = stopped(entry.subject, failure.reason)

@@ -76,9 +76,6 @@ class Watch:
     def _doubt(self, frame: FrameType, cause: str) -> None:
         self.doubt = self.doubt or f"{place_of_frame(frame)}: {cause}"
 
-    def first_line(self) -> str:
-        return describe(self.steps[0][:2]) if self.steps else "the function"
-
     def parts_from(self, other: Watch) -> str:
         """The last line that both ran before they went different ways; empty if they never did."""
         if self.steps == other.steps:

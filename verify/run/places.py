@@ -50,6 +50,11 @@ def place_of_error(error: BaseException) -> str:
     return _place(reversed(lines))
 
 
+def place_of_function(function: object) -> str:
+    code = getattr(function, "__code__", None)
+    return "the function" if code is None else describe((code.co_filename, code.co_firstlineno))
+
+
 def _place(innermost_first: Iterable[Line]) -> str:
     """The innermost line of the algorithm and, if that is in a library, the user's line that led there."""
     lines = [line for line in innermost_first if is_algorithm_code(line[0])]
