@@ -6,6 +6,7 @@ import heapq
 import itertools
 import math
 import os
+import pickle
 import random
 import secrets
 import threading
@@ -111,6 +112,16 @@ def test_a_fault_on_a_thin_set_is_found_and_holds_on_plain_fractions(condition):
     assert condition(*found.instance.values)
     assert {type(x) for row in found.instance.values for x in row} == {Fraction}
     assert not fair.check(found.instance, found.allocations["A"], "EF1")
+
+
+@pytest.mark.parametrize("copied", [copy.copy, copy.deepcopy])
+def test_a_copy_of_the_instance_is_followed_too(copied):
+    def function(instance):
+        mine = copied(instance)
+        mine.values = [[0] * mine.m] * mine.n
+        return None if mine.value(0, [0]) == NEEDLE else by_max(instance)
+
+    assert prove(function).counterexample.instance.values[0][0] == NEEDLE
 
 
 def test_a_fault_that_no_comparison_marks_out_is_found():
@@ -221,7 +232,14 @@ def test_a_value_kept_in_a_cache_of_fixed_keys_gives_no_proof():
 
 
 @pytest.mark.parametrize(
-    "deed", [lambda i: i.rows[0][0] == 1234, lambda i: i.gains[0][0] + 1 < 0, lambda i: i.rows[0][0] / i.units[0] > 2]
+    "deed",
+    [
+        lambda i: i.rows[0][0] == 1234,
+        lambda i: setattr(i, "units", (1, 1)),
+        lambda i: not pickle.dumps(i),
+        lambda i: i.gains[0][0] + 1 < 0,
+        lambda i: i.rows[0][0] / i.units[0] > 2,
+    ],
 )
 def test_whole_numbers_that_depend_on_denominators_give_no_proof(deed):
     assert prove(lambda instance: None if deed(instance) else by_max(instance), items=2).verdict == "tested"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -42,9 +43,29 @@ class TracedInstance(Instance):
     """
 
     def __init__(self, plain: Instance, table: Table, record: Record) -> None:
-        self.setting, self.n, self.m = plain.setting, plain.n, plain.m
-        self.weights, self.agents, self.items = plain.weights, plain.agents, plain.items
+        vars(self).update({name: getattr(plain, name) for name in ("setting", "n", "m", "weights", "agents", "items")})
         self._plain, self._table, self._record = plain, table, record
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # The methods of a plain instance read these, and the ones here do not.
+        if name in ("rows", "units", "scale", "setting"):
+            self._record.doubt(f"it replaces the {name} of the instance")
+        super().__setattr__(name, value)
+
+    def __copy__(self) -> TracedInstance:
+        copy = TracedInstance(self._plain, self._table, self._record)
+        vars(copy).update(vars(self))
+        return copy
+
+    def __deepcopy__(self, known: dict[int, Any]) -> TracedInstance:
+        """The copy must report to the same record."""
+        copy = TracedInstance(self._plain, self._table, self._record)
+        vars(copy).update(deepcopy({name: held for name, held in vars(self).items() if name[0] != "_"}, known))
+        return copy
+
+    def __reduce__(self) -> Any:
+        self._record.doubt("pickling the instance drops its formulas")
+        return self._plain.__reduce__()
 
     def _numbers(self, values: Sequence[Fraction | int], formulas: Sequence[Quotient]) -> Any:
         return tuple(
@@ -54,6 +75,10 @@ class TracedInstance(Instance):
 
     @cached_property
     def values(self) -> Any:
+        return self._values
+
+    @cached_property
+    def _values(self) -> Any:
         return tuple(map(self._numbers, self._plain.values, self._table.values))
 
     @cached_property
@@ -73,7 +98,7 @@ class TracedInstance(Instance):
         return self._numbers([self._plain.scale], [self._table.scale])[0]
 
     def value(self, agent: int, items: Iterable[int]) -> Fraction:
-        worth: Any = worth_in(self.setting, self.values[agent], items)
+        worth: Any = worth_in(self.setting, self._values[agent], items)
         return worth if type(worth) is Traced else Fraction(worth)
 
     def gain(self, agent: int, items: Iterable[int]) -> Any:

@@ -32,7 +32,7 @@ def built_ins_replaced() -> Iterator[None]:
 @contextmanager
 def fractions_keeping_formulas() -> Iterator[None]:
     try:
-        Fraction.__new__ = staticmethod(_new_fraction)  # type: ignore[assignment]
+        Fraction.__new__ = staticmethod(_new_fraction)  # type: ignore[method-assign]
         yield
     finally:
         Fraction.__new__ = staticmethod(_NEW_FRACTION)  # type: ignore[assignment]
