@@ -82,10 +82,13 @@ class Instance:
         self.items = checked_names("item", items, self.m)
         if not setting.by_bundles and any(name.startswith("{") for name in self.items):
             assumed("each column was read as one item; for bundles, use --valuations monotone or the like")
-        scaled = [self._read_row(i, row) for i, row in enumerate(table)]
+        rows, units = [], []
+        for whole, unit in map(self._read_row, range(self.n), table):
+            rows.append(whole)
+            units.append(unit)
         # Agent i's value at place j is rows[i][j] / units[i]. Integers keep large instances fast.
-        self.rows: Matrix = tuple(row for row, _ in scaled)
-        self.units = tuple(unit for _, unit in scaled)
+        self.rows: Matrix = tuple(rows)
+        self.units = tuple(units)
         if setting.by_bundles:
             self._require_shape()
         for kind in sorted(setting.classes):

@@ -70,7 +70,7 @@ def checked_names(kind: str, given: Iterable[object] | None, count: int) -> tupl
     names = tuple(map(str, range(1, count + 1) if given is None else given))
     if len(names) != count:
         raise InputError(f"{len(names)} {kind} names for {count} {kind}s")
-    if len(set(names)) < count:
+    if given is not None and len(set(names)) < count:
         name = Counter(names).most_common(1)[0][0]
         places = [str(k + 1) for k, other in enumerate(names) if other == name]
         axis = "rows" if kind == "agent" else "columns"

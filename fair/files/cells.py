@@ -4,17 +4,56 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from fair.errors import InputError, assumed, quoted
 from fair.numbers import to_fraction
 
 _NUMERIC = re.compile(
-    r"[+\-−]?(?:[.,]?\d(?:[\d.,]|[\s'’]\d{3})*(?:e[+-]?\d+)?(?:\s*[/⁄]\s*[\d.,]+)?\s*%?|[¼-¾⅐-⅞∞]|nan|inf|infinity)",
+    r"[+\-−]?(?:[.,]?\d(?:[\d.,]|[\s'’]\d{3})*(?:e[+-]?\d+)?(?:\s*[/⁄]\s*[\d.,]+)?\s*%?[*†‡]*|[¼-¾⅐-⅞∞]|nan|inf|infinity)",
     re.IGNORECASE,
 )
+_FOOTNOTE_MARKS = "*†‡"
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+_GREEK = r"\\?(?:var)?(?:epsilon|eps)(?![a-z])|[εϵ]"
+_SYMBOL = r"(?:[\d.]+|[a-zα-ω](?![a-z])|\\[a-zA-Z]+)"
+_FORMULAS = (
+    # With an ε, or with a command before a digit, as in \sqrt2.
+    re.compile(rf".*(?:(?<![^\W\d])(?:{_GREEK})(?![^\W\d])|\\[a-zA-Z]+ ?\d).*"),
+    # Arithmetic on numbers and small letters, such as 1-x or 1/(n+1).
+    re.compile(rf"(?=.*[-−+*/^√])(?:[-−+*/^√()\s]|{_SYMBOL})++"),
+    # An ellipsis, a gap, an error of a spreadsheet.
+    re.compile(r"\.\.\.|[…⋯⋮⋱–—?]|\\[lcvd]?dots|n/?a|none|null|missing|#[A-Z/0]+[!?]|#N/A|=.*", re.IGNORECASE),
+)
+FORMULA_HINT = "a table holds numbers only; to check values with a parameter such as ε, write a witness in a claim file"
+
+
+class Stored(str):
+    """A number that a workbook holds as one. No decimal mark applies to it."""
+
+
+class Date(str):
+    """What a workbook holds as a date or a time. It may have been typed as a fraction."""
+
+
+def is_formula(cell: str) -> bool:
+    """Whether the cell stands for a value, but is no number."""
+    if isinstance(cell, Date):
+        return True
+    return len(cell) < 200 and not looks_numeric(cell) and any(pattern.fullmatch(cell) for pattern in _FORMULAS)
+
+
+def is_text(cell: str) -> bool:
+    return bool(cell) and not looks_numeric(cell) and not is_formula(cell)
+
+
+def are_whole(cells: Sequence[str]) -> bool:
+    """A quick test for a row of plain integers."""
+    joined = "".join(cells)
+    return joined.isascii() and joined.isdigit() and all(cells) and max(map(len, cells)) < 20
 
 
 def looks_numeric(cell: str) -> bool:
@@ -22,15 +61,15 @@ def looks_numeric(cell: str) -> bool:
     return bool(_NUMERIC.fullmatch(cell))
 
 
-def decimal_mark(cells: Iterable[tuple[str, str]]) -> str:
+def decimal_mark(cells: Iterable[tuple[str, str]], needs: list[str]) -> str:
     """Tell "." from "," by the cells that can be read only one way. Takes (place, cell) pairs."""
     settled: dict[str, tuple[str, str]] = {}
     doubtful: dict[str, tuple[str, str]] = {}
     for place, cell in cells:
         marks = re.findall("[.,]", cell.partition("/")[0] if re.search("[.,].*/", cell) else cell)
-        if not marks or not looks_numeric(cell):
+        if not marks or not looks_numeric(cell) or isinstance(cell, Stored):
             continue
-        if _EITHER_WAY.fullmatch(cell):
+        if _EITHER_WAY.fullmatch(cell.rstrip(_FOOTNOTE_MARKS)):
             doubtful.setdefault(marks[0], (place, cell))
         else:
             grouping = len(marks) > 1 and len(set(marks)) == 1
@@ -42,7 +81,8 @@ def decimal_mark(cells: Iterable[tuple[str, str]]) -> str:
         return next(iter(settled))
     if "," in doubtful:
         place, cell = doubtful[","]
-        raise InputError(f"{place}: the comma of {quoted(cell)} may mark decimals or thousands; say with --decimal")
+        needs.append(f"{place}: the comma of {quoted(cell)} may mark decimals or thousands; say with --decimal")
+        return "."
     if doubtful:
         place, cell = doubtful["."]
         assumed(f"{place}: the point of {quoted(cell)} was read as a decimal mark; --decimal , makes it thousands")
@@ -52,6 +92,14 @@ def decimal_mark(cells: Iterable[tuple[str, str]]) -> str:
 def read_cell(cell: str, mark: str) -> int | Fraction:
     if cell.isascii() and cell.isdigit() and len(cell) < 20:
         return int(cell)
+    if isinstance(cell, Stored):
+        return to_fraction(cell)
+    if isinstance(cell, Date):
+        raise InputError(f"the cell holds the date {cell}; if a fraction was typed, format the cell as a number")
+    if is_formula(cell):
+        is_symbolic = any(pattern.fullmatch(cell) for pattern in _FORMULAS[:2]) and re.search(r"[^\W\d]", cell)
+        raise InputError(f"{quoted(cell)} is not a number{f'; {FORMULA_HINT}' if is_symbolic else ''}")
+    cell = cell.rstrip(_FOOTNOTE_MARKS) if looks_numeric(cell) else cell
     # NFKC spells out ½ and full-width digits, but would also turn 1½ into 11/2 and 2² into 22.
     text = unicodedata.normalize("NFKC", cell) if len(cell) == 1 or looks_numeric(cell) else cell
     grouping = rf"[\s'’{'.' if mark == ',' else ','}]"

@@ -9,14 +9,19 @@ from typing import Any
 
 from fair.allocation import Allocation, as_allocation
 from fair.digits import any_digits
-from fair.errors import InputError, assumed, located, quoted
-from fair.files import grids
-from fair.files.layout import Layout, read_table
+from fair.errors import InputError, located, quoted
+from fair.files.delimited import read_delimited
+from fair.files.grids import Account, Grid, Options, require_few_cells
+from fair.files.latex import is_latex, read_latex
+from fair.files.matrices import read_matrix
+from fair.files.tables import read_table
 from fair.files.text import Source, decode, read_bytes, source_name
+from fair.files.workbooks import read_workbook
 from fair.instance import Instance
 from fair.setting import Classes, Condition, Entitlements, Setting
 
 MAX_BYTES = 64 << 20
+_PREFLIB = (".soc", ".soi", ".toc", ".toi", ".cat", ".wmd")
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
@@ -42,8 +47,11 @@ def read_instance(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    long: bool | None = None,
+    size_line: bool | None = None,
+    hidden: bool | None = None,
 ) -> Instance:
-    """Read CSV, TSV, .xlsx, JSON, LaTeX or a whitespace matrix from a file, or from standard input for "-".
+    """Read CSV, TSV, .xlsx, JSON, LaTeX, Markdown or a matrix from a file, or from standard input for "-".
 
     The format is told from the content. Whatever had to be assumed is reported as an InputWarning.
     """
@@ -51,22 +59,53 @@ def read_instance(
         chores=chores, welfare=welfare, normalised=normalised, valuations=valuations, entitlements=entitlements,
         mixed=mixed, partial=partial, assume=assume, feasible=feasible,
     )  # fmt: skip
+    options = Options(
+        header=header, row_names=row_names, transpose=transpose, totals=totals, empty_as_zero=empty_as_zero,
+        delimiter=delimiter, decimal=decimal, encoding=encoding, sheet=sheet, long=long, size_line=size_line,
+        hidden=hidden,
+    )  # fmt: skip
+    return instance_in(load(source), source_name(source), setting, options)[0]
+
+
+def load(source: Source) -> bytes:
     with located(source_name(source)):
-        data = read_bytes(source, MAX_BYTES)
+        return read_bytes(source, MAX_BYTES)
+
+
+@any_digits()
+def instance_in(data: bytes, name: str, setting: Setting, options: Options) -> tuple[Instance, Account]:
+    account = Account()
+    with located(name):
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("this is an old .xls or an encrypted workbook; save it as .xlsx or CSV")
         if data.startswith(b"PK\x03\x04"):
-            grid = grids.spreadsheet(data, sheet)
+            found: Grid | Instance = read_workbook(data, options, account)
         else:
-            text = _CODE_FENCE.sub("", decode(data, encoding))
-            if grids.is_latex(text) and not source_name(source).lower().endswith(".json"):
-                grid = grids.latex(text)
-            elif re.match(r'\s*(?:\{\s*["}\']|\[\s*[\[\]{\d])', text) or source_name(source).lower().endswith(".json"):
-                return _from_json(parse_json(text), setting, transpose)
-            else:
-                grid = grids.delimited(text, delimiter)
-        table = read_table(grid, Layout(header, row_names, totals, decimal, empty_as_zero, transpose, mixed))
-        return Instance(table.values, agents=table.row_names, items=table.column_names, **setting.keywords())
+            found = _in_text(decode(data, options.encoding), name.lower(), setting, options, account)
+        if isinstance(found, Instance):
+            return found, account
+        table = read_table(found, options, setting, account)
+        return Instance(table.values, agents=table.row_names, items=table.column_names, **setting.keywords()), account
+
+
+def _in_text(text: str, name: str, setting: Setting, options: Options, account: Account) -> Grid | Instance:
+    text = _CODE_FENCE.sub("", text) if "```" in text else text
+    if name.endswith(_PREFLIB) or re.search(r"^# DATA TYPE: *(?:[st]o[ci]|cat|wmd)\b", text[:5000], re.MULTILINE):
+        raise InputError("this is a PrefLib file of rankings or categories, which are not values")
+    is_named_json = name.endswith(".json")
+    if is_latex(text) and not is_named_json:
+        return read_latex(text)
+    if is_named_json or re.match(r'\s*(?:\{\s*["}\']|\[\s*[\[\]{\d])', text):
+        require_few_cells(text.count(",") + 1)
+        try:
+            document = parse_json(text)
+        except InputError:
+            if is_named_json or (matrix := read_matrix(text)) is None:
+                raise
+            return matrix
+        account.format = "JSON"
+        return _from_json(document, setting, options.transpose, account)
+    return read_matrix(text) or read_delimited(text, options.delimiter, account)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -94,7 +133,7 @@ def _holds_rows(value: Any) -> bool:
     return isinstance(members, list) and any(isinstance(member, list | dict) for member in members)
 
 
-def _from_json(document: Any, setting: Setting, transpose: bool) -> Instance:
+def _from_json(document: Any, setting: Setting, transpose: bool, account: Account) -> Instance:
     names: dict[str, Any] = {}
     key = isinstance(document, dict) and next((k for k in ("valuations", "values") if _holds_rows(document.get(k))), "")
     if key:
@@ -103,7 +142,8 @@ def _from_json(document: Any, setting: Setting, transpose: bool) -> Instance:
         if isinstance(document, list) and isinstance(document[0], list):
             names = {axis: others.pop(axis) for axis in ("agents", "items") if isinstance(others.get(axis), list)}
         if others:
-            assumed(f"only {key} was read; these keys are not modelled: {', '.join(others)}")
+            listed = ", ".join(others)
+            account.skip(f"the keys {listed}", f"only {key} was read; these keys are not modelled: {listed}")
     if transpose and setting.by_bundles:
         raise InputError("JSON with a value for each bundle cannot be transposed")
     if not transpose:

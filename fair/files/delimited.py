@@ -1,0 +1,162 @@
+"""Cut CSV, TSV, a Markdown table or a whitespace matrix into cells, without its comments."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from fair.errors import InputError, quoted
+from fair.files.cells import looks_numeric
+from fair.files.grids import SAMPLE, Account, Grid, Row, count_runs, require_few_cells
+from fair.files.latex import undecorated
+from fair.files.spaces import with_names_joined
+
+# A line's number, and its text.
+Line = tuple[int, str]
+_FORMATS = {"\t": "TSV", ";": "CSV", "|": "Markdown", ",": "CSV", " ": "a whitespace matrix"}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
+# "#" alone may head a column of numbers, and "#N/A" is a cell.
+_COMMENT = re.compile(r" *(?:#(?! *[,;\t|]|N/A|[A-Z/0]+[!?])|%(?! *[,;\t|])|//)")
+_RULE = re.compile(r"[\s|:+-]+")
+_EMPHASIS = re.compile(r"(\*{1,3}|_{1,3}|`|==)(\S(?:.*\S)?)\1")
+
+
+def read_delimited(text: str, delimiter: str | None, account: Account) -> Grid:
+    text = text.translate(_INVISIBLE)
+    if declared := re.match(r'"?sep=(.)"?(?=\n|$)', text, re.IGNORECASE):
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
+    require_few_cells(count_runs(text, "\n"))
+    start = [line[:2000] for _, line in islice(_lines(text), SAMPLE)]
+    # Where each row begins so, as with #1 and #2, those are names.
+    has_comments = any(not _COMMENT.match(line) and re.search(r"\d\W*$", line) for line in start) or any(
+        line.lstrip()[1:2] in " #" for line in start if _COMMENT.match(line)
+    )
+    if delimiter is None:
+        delimiter = _likeliest([line for line in start if not (has_comments and _COMMENT.match(line))][:60])
+    if len(delimiter) != 1 or delimiter in '"\n\r':
+        raise InputError(f"the delimiter must be one character, tab or space, not {quoted(delimiter)}")
+    _require_size(text, delimiter)
+    comments: list[Line] = []
+    lines = _without_comments(_lines(text), comments) if has_comments else _lines(text)
+    grid = _markdown(list(lines)) if delimiter == "|" else Grid(list(_split(lines, delimiter)), "")
+    grid.format = _FORMATS.get(delimiter, "CSV")
+    if delimiter == " ":
+        grid.rows = with_names_joined(grid.rows)
+    _split_off_names(grid.rows)
+    _account_for(comments, grid, delimiter, account)
+    return grid
+
+
+def _lines(text: str) -> Iterator[Line]:
+    """Those that are not blank."""
+    number, end = 1, 0
+    for found in re.finditer(r"\S.*", text):
+        number += text.count("\n", end, found.start())
+        start, end = text.rfind("\n", end, found.start()) + 1, found.end()
+        yield number, text[start:end]
+
+
+def _require_size(text: str, delimiter: str) -> None:
+    """The first line is not counted, as it may be a header."""
+    end = text.find("\n")
+    body = text[end:] if end > 0 and count_runs(text[end:], " \t\n") else text
+    if delimiter == " ":
+        require_few_cells(count_runs(body, " \t\n"))
+    else:
+        lines = count_runs(body, "\n")
+        require_few_cells(body.count(delimiter) + (-lines if delimiter == "|" else lines))
+    if body is not text:
+        require_few_cells(count_runs(text[:end], " \t") if delimiter == " " else text.count(delimiter, 0, end))
+
+
+def _without_comments(lines: Iterable[Line], comments: list[Line]) -> Iterator[Line]:
+    for line in lines:
+        if _COMMENT.match(line[1]):
+            comments.append(line)
+        elif " # " in line[1] and (after := re.search(r"(?<=\d) +# [^\W\d][^,;\t|]*$", line[1])):
+            comments.append((line[0], ""))
+            yield line[0], line[1][: after.start()]
+        else:
+            yield line
+
+
+def _split(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
+    number = 0
+
+    def texts() -> Iterator[str]:
+        nonlocal number
+        for line in lines:
+            number = line[0]
+            yield " ".join(line[1].split()) if delimiter == " " else line[1] + "\n"
+
+    try:
+        for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):
+            if any(cells := list(map(str.strip, cells))):
+                yield Row(number, cells)
+    except csv.Error as error:
+        raise InputError(f"row {number}: {error}; is a quotation mark left open?") from None
+
+
+def _likeliest(sample: list[str]) -> str:
+    """The delimiter that leaves most cells numeric."""
+
+    def numeric_share(delimiter: str) -> float:
+        rows = [[cell for cell in row.cells if cell] for row in _split(enumerate(sample), delimiter)]
+        if all(len(cells) < 2 for cells in rows):
+            return -1
+        cells = [_plain(cell) if delimiter == "|" else cell for cells in rows for cell in cells]
+        return sum(map(looks_numeric, cells)) / len(cells)
+
+    def most_have(pattern: str) -> bool:
+        with_numbers = [line.strip() for line in sample if re.search(r"\d", line)]
+        return 2 * sum(bool(re.search(pattern, line)) for line in with_numbers) > len(with_numbers)
+
+    # Spaces occur inside names and numbers, so they count only where no stronger delimiter does.
+    is_marked = most_have(r"[\t;|]|\d,[^,\s]+,\d|[^\W\d],\d")
+    return max([mark for mark in _FORMATS if mark != " " or not is_marked], key=numeric_share)
+
+
+def _markdown(lines: list[Line]) -> Grid:
+    rules = [k for k, (_, line) in enumerate(lines) if "--" in line and _RULE.fullmatch(line)]
+    kept = [line for line in lines if not _RULE.fullmatch(line[1])]
+    rows = [Row(row.number, list(map(_plain, row.cells))) for row in _split(kept, "|")]
+    return Grid([row for row in rows if any(row.cells)], "", has_rule=len(rules) == 1 and rules[0] > 0)
+
+
+def _plain(cell: str) -> str:
+    if cell.isalnum():
+        return cell
+    cell = re.sub(r"\[\^\w+\]|</?(?:b|i|u|em|strong|mark|ins)>", "", cell).strip()
+    while emphasis := _EMPHASIS.fullmatch(cell):
+        cell = emphasis[2]
+    return undecorated(cell) if len(cell) > 2 and cell[0] == cell[-1] == "$" else cell.replace("\\*", "*")
+
+
+def _split_off_names(rows: list[Row]) -> None:
+    """In "Ann: 5, 6, 6" a colon ends the name."""
+    with_values = [row for row in rows if looks_numeric(row.cells[-1])] if len(rows) < 100_000 else []
+    parts = [row.cells[0].rpartition(":") for row in with_values]
+    is_time = re.compile(r".*\d:\d\d")
+    if all(name and (not rest or looks_numeric(rest.strip())) for name, _, rest in parts) and not any(
+        is_time.fullmatch(row.cells[0]) for row in with_values
+    ):
+        for row, (name, _, rest) in zip(with_values, parts, strict=True):
+            row.cells[:1] = filter(None, [name.strip(), rest.strip()])
+
+
+def _account_for(comments: list[Line], grid: Grid, delimiter: str, account: Account) -> None:
+    """numpy's savetxt writes the header as a comment."""
+    first = grid.rows[0] if grid.rows else None
+    above = [line for line in comments[:SAMPLE] if first and line[0] == first.number - 1]
+    if first and above and looks_numeric(first.cells[-1]) and delimiter != "|":
+        names = [cell for row in _split([(0, above[0][1].lstrip("#%/ "))], delimiter) for cell in row.cells]
+        is_prose = delimiter == " " and not all(len(name) == 1 or name[-1].isdigit() for name in names[1:])
+        missing = len(first.cells) - len(names)
+        if len(names) > 1 and missing in (0, 1) and not is_prose and not any(map(looks_numeric, names)):
+            grid.rows.insert(0, Row(above[0][0], ["#"] * missing + names))
+            comments.remove(above[0])
+    if comments:
+        account.skip(f"the comment on line {comments[0][0]}" if len(comments) == 1 else f"{len(comments):,} comments")

@@ -1,0 +1,102 @@
+"""Tables with a row for each agent and item, and its value."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from fair.errors import InputError, assumed, quoted
+from fair.files import headings
+from fair.files.cells import is_text, looks_numeric
+from fair.files.evidence import as_label
+from fair.files.grids import Account, Options, Row, Table
+from fair.files.values import read_values
+from fair.rows import require_size
+from fair.setting import Setting
+
+
+class Columns(NamedTuple):
+    agent: int
+    item: int
+    value: int
+    has_header: bool
+
+
+def long_columns(rows: list[Row], options: Options) -> Columns | None:
+    """None unless the table is long."""
+    first = rows[0].cells
+    if options.long is False or (options.long is None and (options.row_names is not None or len(first) > 20)):
+        return None
+    has_header = not any(map(looks_numeric, first)) if options.header is None else options.header
+    if has_header and (headed := _by_headings(first)):
+        return headed
+    body, plain = rows[has_header:], Columns(0, 1, 2, has_header)
+    if len(first) != 3 or any(len(row.cells) != 3 for row in body):
+        if options.long:
+            raise InputError("--long needs three columns, or a header that says agent, item and value")
+        return None
+    if options.long:
+        return plain
+    agents, items = ({row.cells[k] for row in body} for k in (0, 1))
+    if len(agents) == len(body) or len(agents) * len(items) < len(body):
+        return None
+    is_full = len(agents) * len(items) == len(body) and min(len(agents), len(items)) > 1
+    if all(map(is_text, agents)) and (is_full or all(map(is_text, items))):
+        assumed("each row was read as an agent, an item and its value; --no-long reads it as an agent's values")
+        return plain
+    if is_full and len({(row.cells[0], row.cells[1]) for row in body}) == len(body):
+        assumed("each row could be an agent, an item and its value, but was read as an agent's values; see --long")
+    return None
+
+
+def _by_headings(header: list[str]) -> Columns | None:
+    item = next((k for k, heading in enumerate(header) if headings.may_name_items(heading)), None)
+    agents = [k for k, heading in enumerate(header) if headings.may_name_agents(heading)]
+    if item is None or not agents:
+        return None
+    # A bare "id" is more likely that of the row.
+    agent = min(agents, key=lambda k: header[k].lower() == "id")
+    rest = [k for k in range(len(header)) if k not in (agent, item)]
+    values = [k for k in rest if headings.names_values(header[k])]
+    # "Name, room, car" is a wide table.
+    if (
+        not values
+        and len(rest) == 1
+        and headings.names_items(header[item])
+        and not headings.names_items(header[rest[0]])
+    ):
+        values = rest
+    return Columns(agent, item, values[0], True) if len(values) == 1 else None
+
+
+def read_long(rows: list[Row], columns: Columns, options: Options, setting: Setting, account: Account) -> Table:
+    first, body = rows[0], rows[columns.has_header :]
+    if not body:
+        raise InputError("there is a header but no values")
+    for row in body:
+        if len(row.cells) != len(first.cells):
+            raise InputError(
+                f"row {row.number} has {len(row.cells)} cells, but row {first.number} has {len(first.cells)}"
+            )
+        if not (row.cells[columns.agent] and row.cells[columns.item]):
+            raise InputError(f"row {row.number}: the agent or the item is not named")
+    for k, heading in enumerate(first.cells):
+        if k not in columns[:3]:
+            account.skip(f"column {k + 1} ({quoted(heading)})")
+    agents, items = (_numbered(body, k) for k in (columns.agent, columns.item))
+    require_size(len(agents), len(items))
+    values: list[list[int | Fraction | None]] = [[None] * len(items) for _ in agents]
+    for row, (value,) in zip(body, read_values(body, [columns.value], options, setting.mixed, account), strict=True):
+        agent, item = row.cells[columns.agent], row.cells[columns.item]
+        if values[agents[agent]][items[item]] is not None:
+            raise InputError(f"row {row.number}: {quoted(agent)} has a value for {quoted(item)} already")
+        values[agents[agent]][items[item]] = value
+    if (missing := len(agents) * len(items) - len(body)) and not setting.by_bundles:
+        values = [[value or 0 for value in row] for row in values]
+        if not options.empty_as_zero:
+            assumed(f"{missing:,} of the values are not listed and were read as 0; --empty-as-zero says so")
+    return Table(values, list(map(as_label, agents)), list(map(as_label, items)))
+
+
+def _numbered(rows: list[Row], place: int) -> dict[str, int]:
+    return {name: k for k, name in enumerate(dict.fromkeys(row.cells[place] for row in rows))}

@@ -1,0 +1,53 @@
+"""From a grid of cells to a table of values."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from fair.errors import InputError
+from fair.files import margins
+from fair.files.evidence import as_label
+from fair.files.grids import Account, Grid, Options, Table
+from fair.files.layout import lay_out
+from fair.files.long_tables import long_columns, read_long
+from fair.files.totals import drop_totals
+from fair.files.values import read_values
+from fair.rows import require_size
+from fair.setting import Setting
+
+
+def read_table(grid: Grid, options: Options, setting: Setting, account: Account) -> Table:
+    """The grid is used up."""
+    options, account.format = replace(options, decimal=options.decimal or grid.decimal), grid.format
+    try:
+        margins.trim(grid.rows, options, account)
+        if columns := long_columns(grid.rows, options):
+            account.format += ", a row for each value"
+            table = read_long(grid.rows, columns, options, setting, account)
+        else:
+            table = _read_wide(grid, options, setting, account)
+    except InputError as error:
+        raise account.refusal(str(error)) from None
+    if account.needs:
+        raise account.refusal()
+    grid.rows.clear()
+    if options.transpose:
+        return Table([list(column) for column in zip(*table.values, strict=True)], table.column_names, table.row_names)
+    return table
+
+
+def _read_wide(grid: Grid, options: Options, setting: Setting, account: Account) -> Table:
+    layout = lay_out(grid, options, account)
+    header, names = layout.header, layout.names
+    require_size(len(layout.body), len(layout.values))
+    table = Table(
+        list(read_values(layout.body, layout.values, options, setting.mixed, account)),
+        None if names is None else _names([row.cells[names] for row in layout.body]),
+        None if header is None else _names([header.cells[k] for k in layout.values]),
+    )
+    drop_totals(table, options.totals, account)
+    return table
+
+
+def _names(cells: list[str]) -> list[str]:
+    return [(as_label(cell) if cell.endswith(".0") else str(cell)) or str(k) for k, cell in enumerate(cells, 1)]
