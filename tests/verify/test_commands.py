@@ -7,12 +7,15 @@ import subprocess
 import sys
 
 import pytest
+from typer.testing import CliRunner
 
 import fair
 import symbolic
 import verify
 from fair.rules import RULES
 from tests.conftest import COMMAND
+from verify.cli import instances
+from verify.cli.app import app
 
 TABLE = 'name,[b]x[/b],y,z\n"Ann\x1b[2J",5,6,6\nBo,0,1,1\n'
 
@@ -129,3 +132,20 @@ def test_the_plugin_makes_a_test_of_each_claim(tmp_path):
 @pytest.mark.parametrize("package", [fair, fair.algorithms, symbolic, verify])
 def test_every_public_name_exists_and_is_documented(package):
     assert all(getattr(package, name).__doc__ for name in package.__all__)
+
+
+def test_what_was_read_is_said_first_and_is_in_the_json(fairbound):
+    table = "Bids\nID,a,b,c,d,[red]e,Notes\n31,5,6,6,0,0,late\n32,0,1,1,0,0,\n"
+    assert fairbound("price", "-", "--notion", "EF1", stdin=table).stdout.splitlines()[0] == (
+        "Read standard input (CSV): 2 agents (31, 32) and 5 items (a, b, c, d, …). "
+        "Skipped: the title 'Bids'; column 7 ('Notes')."
+    )
+    read = json.loads(fairbound("allocate", "-", "--rule", "optimum", "--json", stdin=table).stdout)["read"]
+    assert (read["agents"], read["items"], read["first_agents"], len(read["skipped"])) == (2, 5, ["31", "32"], 2)
+
+
+def test_reading_counts_against_the_timeout(monkeypatch, tmp_path):
+    monkeypatch.setattr(instances, "_LEAST_SECONDS_TO_READ", 0.001)
+    (tmp_path / "long.csv").write_text("1,2\n" * 500_000)
+    done = CliRunner().invoke(app, ["price", str(tmp_path / "long.csv"), "--timeout", "0"])
+    assert (done.exit_code, "--timeout gives it longer" in done.output) == (3, True)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 from typer import Argument, Option
@@ -16,24 +16,49 @@ if TYPE_CHECKING:
     from symbolic.language.library import Library
 
 DEFAULT_TIMEOUT = 60.0
-_READER_OPTIONS = (
-    "header", "row_names", "totals", "transpose", "empty_as_zero", "delimiter", "decimal", "encoding", "sheet",
-)  # fmt: skip
+# A timeout of 0 still gives bounds for a small file.
+_LEAST_SECONDS_TO_READ = 5
 
 
-def _read(context: typer.Context) -> tuple["Instance", "Library"]:
-    import fair
+class _Read(NamedTuple):
+    instance: "Instance"
+    library: "Library"
+    # What was read, for the JSON.
+    said: dict[str, Any]
+    seconds_left: float | None
+
+
+def _read(context: typer.Context) -> _Read:
+    """Says what was read before any result is sought."""
+    from dataclasses import fields
+
+    from fair.errors import Deadline
+    from fair.files.grids import Options
+    from fair.files.readers import instance_in, load
+    from fair.files.text import source_name
     from symbolic.language.conditions import read_setting
     from symbolic.language.library import read_library
     from verify.claims.loader import load_notions
     from verify.claims.notions import warn_of
+    from verify.cli.output import say
+    from verify.report import files
+    from verify.run.watchdog import Overdue, call_within
 
     given = context.params
     library = read_library([]) if given["notions"] is None else load_notions(given["notions"])
     setting = read_setting(o.setting_keys(context), library)
-    instance = fair.read_instance(given["file"], **setting.keywords(), **{key: given[key] for key in _READER_OPTIONS})
+    data, name, deadline = load(given["file"]), source_name(given["file"]), Deadline(given["timeout"])
+    options = Options(**{field.name: given[field.name] for field in fields(Options)})
+    seconds = max(deadline.left(), _LEAST_SECONDS_TO_READ)
+    try:
+        instance, account = call_within(seconds, lambda: instance_in(data, name, setting, options))
+    except Overdue:
+        say("error", f"{name}: not read in {seconds:.0f} s; --timeout gives it longer")
+        raise typer.Exit(3) from None
+    if not given["json"]:
+        print(files.as_text(name, instance, account), flush=True)
     warn_of(library, setting)
-    return instance, library
+    return _Read(instance, library, {"read": files.as_json(name, instance, account)}, deadline.left())
 
 
 def _chosen(asked: list[str], usual: Iterable[str], library: "Library", instance: "Instance") -> list["Notion"]:
@@ -76,6 +101,9 @@ def price(
     decimal: o.DecimalMark = None,
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
+    long: o.Long = None,
+    size_line: o.SizeLine = None,
+    hidden: o.Hidden = None,
 ) -> None:
     """Compute both prices of each notion on one instance."""
     import fair
@@ -86,16 +114,17 @@ def price(
     with reporting():
         if more and not notion:
             raise fair.InputError(f"unexpected argument {more[0]!r}; notions follow --notion")
-        instance, library = _read(context)
+        instance, library, said, timeout = _read(context)
         usual = PAPER_NOTIONS if allocation is None else CLASSIC_NOTIONS
         chosen = _chosen([*(notion or ()), *(more or ())], usual, library, instance)
         if allocation is None:
             table = fair.prices(instance, chosen, timeout=timeout)
-            emit(json, lambda: as_json.prices(table), lambda: terminal.prices_screen(table))
+            emit(json, lambda: said | as_json.prices(table), lambda: terminal.prices_screen(table))
             raise typer.Exit(0 if table.finished else 3)
         given = fair.read_allocation(allocation, instance)
         checks = fair.audit(instance, given, chosen, timeout=timeout)
-    emit(json, lambda: as_json.audit(instance, given, checks), lambda: terminal.audit_screen(instance, given, checks))
+    audited = instance, given, checks
+    emit(json, lambda: said | as_json.audit(*audited), lambda: terminal.audit_screen(*audited))
     raise typer.Exit(3 if any(check.holds is None for check in checks.values()) else 0)
 
 
@@ -133,6 +162,9 @@ def allocate(
     decimal: o.DecimalMark = None,
     encoding: o.Encoding = None,
     sheet: o.Sheet = None,
+    long: o.Long = None,
+    size_line: o.SizeLine = None,
+    hidden: o.Hidden = None,
 ) -> None:
     """Allocate the items of one instance by a rule."""
     import fair
@@ -140,7 +172,7 @@ def allocate(
     from verify.report import as_json, terminal
 
     with reporting():
-        instance, library = _read(context)
+        instance, library, said, timeout = _read(context)
         try:
             chosen = fair.allocate(
                 instance,
@@ -154,7 +186,7 @@ def allocate(
             chosen, code, message = None, 3, f"not finished: {error}"
     emit(
         json,
-        lambda: {**as_json.allocation(instance, chosen), "rule": rule, "finished": code != 3, "message": message},
+        lambda: said | as_json.allocation(instance, chosen) | {"rule": rule, "finished": code != 3, "message": message},
         lambda: terminal.allocation_screen(instance, chosen) if chosen else terminal.message_screen(message),
     )
     raise typer.Exit(code)

@@ -43,6 +43,9 @@ RowNames = Annotated[
     bool | None, Option("--row-names/--no-row-names", help="Whether the first column names the agents.")
 ]
 Totals = Annotated[bool | None, Option("--totals/--no-totals", help="Whether the last row or column holds totals.")]
+Long = Annotated[bool | None, Option("--long/--no-long", help="Whether each row is an agent, an item and its value.")]
+SizeLine = Annotated[bool | None, Option("--size-line/--no-size-line", help="Whether the first row gives the size.")]
+Hidden = Annotated[bool | None, Option("--hidden/--no-hidden", help="Whether to read hidden rows and columns.")]
 Transpose = Annotated[bool, Option("--transpose", help="The rows are items and the columns agents.")]
 EmptyAsZero = Annotated[bool, Option("--empty-as-zero", help="Read an empty cell as 0.")]
 Delimiter = Annotated[str | None, Option(metavar="CHAR", help="A character, tab or space.")]
