@@ -6,17 +6,20 @@ from fractions import Fraction
 
 import pytest
 
+import fair
 from fair import Allocation, InputError, Instance
 from fair.allocation import admitted
 from fair.errors import Deadline
 from fair.setting import Setting
 from symbolic import exact, terms
+from symbolic.parser import parse_condition
+from symbolic.term_building import Language
 from tests.settings import LIBRARY, SINGLES, setting_of, some_instance
 from verify.bounded.outputs import OutputGoal
-from verify.claims.promises import read_promise
+from verify.claims.fields import require_measurable
 from verify.paths.instances import Table, TracedInstance
 from verify.paths.record import Record
-from verify.paths.stand_ins import built_ins_replaced, fractions_keeping_formulas
+from verify.paths.stand_ins import standing_in
 from verify.paths.trials import broken_guarantee
 from verify.solver.regions import Regions
 
@@ -63,7 +66,7 @@ def test_instances_that_meet_a_path_take_it_and_others_meet_one_alternative(seed
     table, runs = Table(goal.rows, 1), []
     for instance in (some_instance(rng, goal.setting, 2, 3) for _ in range(12)):
         record = Record(table.quotients, [])
-        with built_ins_replaced(), fractions_keeping_formulas():
+        with standing_in():
             result = program(TracedInstance(instance, table, record))
         assert (result, record.doubts) == (program(instance), [])
         runs.append((point_of(goal, instance), record.path, result))
@@ -93,7 +96,7 @@ GUARANTEES = [
     "welfare(A) == 0 or opt/welfare(A) <= sqrt(n)",
     "not opt/utility(A, 2) > 2",
     "price(EF) <= 1 or beats(A, A, PO)",
-    "v(i, A[i]) >= min(v(i, g) for g in A[i]) + 1/m",
+    "all(v(i, A[i]) >= min(v(i, g) for g in A[i]) + 1/m for i in N)",
     "all(v(1, A[1]) >= v(1, B[1]) for B in allocations() if satisfies(B, EF1)) or welfare(A) < best(EF)",
     "sup(opt - best(EF)) <= 0",
 ]
@@ -104,7 +107,8 @@ def test_a_guarantee_is_broken_as_a_formula_exactly_where_it_is_when_measured(na
     rng, setting, answers = random.Random(str(names)), setting_of(names, 2), set()
     for text in GUARANTEES:
         try:
-            (guarantee,) = read_promise(LIBRARY, setting, 2, 3, None, None, None, text).guarantees
+            guarantee = parse_condition(text, ("n", "m"), None, Language(LIBRARY.in_setting(setting), ("A",)))
+            require_measurable(guarantee, setting, ("A",))
         except InputError:
             assert "price" in text or "beats" in text
             continue
@@ -146,8 +150,11 @@ def test_whole_numbers_are_those_of_the_plain_instance():
     table = Table(goal.rows, -1)
     record = Record(table.quotients, [])
     traced = TracedInstance(instance, table, record)
-    assert traced.gain(0, [0]) == traced.gains[0][0] == -traced.scale * traced.values[0][0]
-    assert traced.rows[1][0] == traced.units[1] * traced.values[1][0]
-    assert (record.path, record.doubts) == ({}, [])
-    assert traced.rows[0][0] > traced.rows[1][0]
+    assert fair.utilities(traced, fair.algorithms.round_robin(traced))[0] == traced.value(0, [1])
+    assert (len(record.path), record.doubts) == (1, [])
+    rows, units, scale = traced._whole
+    assert rows[1][0] == units[1] * traced.values[1][0]
+    assert traced._gains[0][0] == -scale * traced.values[0][0]
+    assert (len(record.path), record.doubts) == (1, [])
+    assert rows[0][0] > rows[1][0]
     assert "unit depends on the denominators" in record.doubts[0]

@@ -67,6 +67,8 @@ def by_nash_product(instance):
 
 
 def with_harmless_habits(instance):
+    import openpyxl.utils as unused  # noqa: F401
+
     values = copy.deepcopy(instance.values)
     print(values[0][0], pairs(instance.m))
     assert all(isinstance(x, Fraction) and -math.inf < x <= 1.0 for x in values[0])
@@ -154,6 +156,11 @@ generator, numpy_generator, ticks = random.Random(0), np.random.default_rng(0), 
 counter = Counter()
 
 
+@functools.cache
+def memo():
+    return []
+
+
 def alternating(value):
     if next(ticks):
         return False
@@ -165,8 +172,8 @@ def alternating(value):
     [
         (lambda x: float(x) > 2, "into a float drops"),
         (lambda x: math.sqrt(x) > 2, "into a float drops"),
-        (lambda x: x * 1.0 > 2, "arithmetic with a float drops"),
-        (lambda x: 0.0 + x > 2, "arithmetic with a float drops"),
+        (lambda x: x * 1.0 > 2, "with a float or a numpy number drops"),
+        (lambda x: 0.0 + x > 2, "with a float or a numpy number drops"),
         (lambda x: x**0.5 > 2, "a power that is not whole drops"),
         (lambda x: 2**x > 2, "a power that is not whole drops"),
         (lambda x: int(x) > 2, "rounding a value drops"),
@@ -181,6 +188,11 @@ def alternating(value):
         (lambda x: np.array([x], dtype=float)[0] > 2, "into a float drops"),
         (lambda x: np.array([x]).astype(int)[0] > 2, "drops its formula"),
         (lambda x: np.float64(2) * x > 2, "drops its formula"),
+        (lambda x: x == np.int64(2), "a numpy number drops"),
+        (lambda x: os.path.exists("no such file"), "outside itself"),
+        (lambda x: os.environ.get("NO_SUCH_NAME"), "outside itself"),
+        (lambda x: __import__("tests.algorithms") is None, "it imports a module of yours"),
+        (lambda x, pick=max: False if pick is max else None, "another path on the same instance"),
         (lambda x: fair.Instance([[x, 1]]).m > 2, "drops its formula"),
         (lambda x: random.random() > 2, "uses chance"),
         (lambda x: random.shuffle([1, 2]), "uses chance"),
@@ -199,7 +211,7 @@ def alternating(value):
 def test_what_paths_cannot_see_gives_tested_with_its_line(deed, cause):
     result = prove(unless(lambda u, w: deed(u[0])), items=2)
     assert result.verdict == "tested"
-    assert result.details[0].startswith(f"test_verdicts.py:{deed.__code__.co_firstlineno} `(lambda x:")
+    assert result.details[0].startswith(f"test_verdicts.py:{deed.__code__.co_firstlineno} `(lambda x")
     assert cause in result.details[0]
 
 
@@ -207,6 +219,7 @@ def test_what_paths_cannot_see_gives_tested_with_its_line(deed, cause):
     ("deed", "said"),
     [
         (counter, "`self.calls += 1`: it changes something that outlasts the call"),
+        (lambda _: memo().append(1), "`@functools.cache`: something that this cache holds is changed"),
         (alternating, "`if next(ticks):`: it takes another path on the same instance"),
     ],
 )
@@ -235,6 +248,8 @@ def test_a_value_kept_in_a_cache_of_fixed_keys_gives_no_proof():
     "deed",
     [
         lambda i: i.rows[0][0] == 1234,
+        lambda i: not np.array(i.gains).size,
+        lambda i: [i.gain(0, [0])][:0],
         lambda i: setattr(i, "units", (1, 1)),
         lambda i: not pickle.dumps(i),
         lambda i: i.gains[0][0] + 1 < 0,
@@ -243,6 +258,32 @@ def test_a_value_kept_in_a_cache_of_fixed_keys_gives_no_proof():
 )
 def test_whole_numbers_that_depend_on_denominators_give_no_proof(deed):
     assert prove(lambda instance: None if deed(instance) else by_max(instance), items=2).verdict == "tested"
+
+
+def test_a_crash_in_what_is_printed_is_found():
+    class Report:
+        def __init__(self, value):
+            self.value = value
+
+        def __str__(self):
+            return "large" if 1 / (self.value - NEEDLE) > 0 else "small"
+
+    assert "ZeroDivisionError" in str(prove(unless(lambda u, w: print([u], Report(u[0])))).counterexample)
+
+
+def test_a_guarantee_that_leaves_instances_out_says_so_and_excuses_no_other():
+    def all_to_one(instance):
+        return [range(instance.m), []]
+
+    assert prove(all_to_one, "satisfies(A, EF) and welfare(A) <= best(EF)", items=1).verdict == "refuted"
+    result = prove(by_max, "v(i, A[i]) <= best(EF)", items=2)
+    assert (result.verdict, result.coverage.endswith("only where such an allocation exists")) == ("proved", True)
+    assert prove(by_max, "welfare(A) <= best(EF1)", items=2).coverage == "all real values at n=2: m=2"
+
+
+def test_a_function_of_other_arguments_is_bad_input():
+    with pytest.raises(InputError, match="must take an instance and nothing else"):
+        prove(lambda values, n: None)
 
 
 def test_a_dropped_formula_does_not_hide_a_counterexample():
@@ -324,7 +365,10 @@ def test_nothing_is_proved_of_no_instance(options):
         ({"guarantee": "welfare(A)"}, "is a number"),
         ({"guarantee": 3}, "expected a condition"),
         ({"guarantee": "utility(A, 3) > 0"}, "no agent 3"),
-        ({"guarantee": "1/utility(A, 2) > 0"}, "division by zero"),
+        ({"guarantee": "1/utility(A, 2) > 0"}, r"utility\(A, 2\) > 0, on Instance.*division by zero"),
+        ({"guarantee": "welfare(A) >= best(EF) or satisfies(A, EF1)"}, "may have no EF allocation"),
+        ({"guarantee": "welfare(A) >= (best(EF) if exists(EF) else 1)"}, "may have no EF allocation"),
+        ({"guarantee": "len(A[i]) > 0 and welfare(A) >= best(EF)"}, "may have no EF allocation"),
         (
             {"guarantee": "min(v(1, g) for g in A[1] if v(1, g) != 1234/9871) >= 0", "items": 2, "normalised": False},
             "min of nothing",

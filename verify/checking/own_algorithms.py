@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 import io
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -67,6 +68,7 @@ class OwnAlgorithm:
         promise = self.promise
         if promise.setting.any_entitlements:
             raise InputError('entitlements: an algorithm is proved for one list of them, not for "any"')
+        self._require_one_argument()
         require_searchable(promise.agents.high or 0, promise.items.high or 0)
 
         def report(found: Survey) -> None:
@@ -81,6 +83,14 @@ class OwnAlgorithm:
             part = limited._concluded(found, Deadline(max(_LEAST_SECONDS, deadline.left())))
         derived = tuple(("guarantee", term) for term in promise.guarantees)
         return replace(part, details=(*part.details, *promise.readings), derived=derived)
+
+    def _require_one_argument(self) -> None:
+        try:
+            inspect.signature(self.function, follow_wrapped=False).bind(None)
+        except TypeError as error:
+            raise InputError(f"{self.name} must take an instance and nothing else: {error}") from None
+        except ValueError:
+            pass  # compiled code may not say what it takes
 
     @property
     def _looks(self) -> int:

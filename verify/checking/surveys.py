@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from symbolic.display import show
 from verify.paths.survey import Size, Survey
@@ -14,8 +14,10 @@ def _listed(sizes: Iterable[Size]) -> str:
     return sizes_text((size.goal.n, size.goal.m) for size in sizes)
 
 
-def sizes_of(closed: Iterable[Size]) -> str:
-    return f"all real values at {_listed(closed)}"
+def sizes_of(closed: Sequence[Size]) -> str:
+    excusing = dict.fromkeys(size.goal.guarantees[k] for size in closed for k in sorted(size.excusing))
+    but = "".join(f"; {show(guarantee)} only where such an allocation exists" for guarantee in excusing)
+    return f"all real values at {_listed(closed)}{but}"
 
 
 def left_open(found: Survey) -> list[str]:

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
 from fair.errors import InputError, located, quoted
+from fair.notions import notion_text
 from fair.pricing import require_prices
 from fair.setting import Setting
 from symbolic import terms
+from symbolic.language import nodes
 from symbolic.language.library import Library
+from symbolic.language.meanings import meaning_of
+from symbolic.language.nodes import Node
 from symbolic.parser import parse_arithmetic, parse_condition, reading
-from symbolic.reading import read_condition
 from symbolic.term_building import Language
 from symbolic.terms import Op, Quantity, Term
 from verify.claims.fields import require_measurable
 from verify.scope import Counts, parse_counts
+from verify.sizes import needed_notions
 
 _WELFARE = Quantity("welfare", allocations=("A",))
 _COUNTS = ("n", "m")
@@ -74,22 +77,46 @@ def read_promise(
     readings = {str(given): reading(str(given), _COUNTS) for given in (floor, ratio) if given is not None}
     language = Language(library.in_setting(setting), ("A",))
     with located("guarantee"):
-        for text in (_for_each_agent(condition, language) for condition in conditions):
-            guarantees.append(parse_condition(text, _COUNTS, None, language))
-            require_measurable(guarantees[-1], setting, ("A",), agent_counts.low)
+        for text in (_for_each_agent(given) for given in conditions):
+            condition = parse_condition(text, _COUNTS, None, language)
+            require_measurable(condition, setting, ("A",), agent_counts.low)
+            guarantees += map(excusing_only_itself, terms.conjuncts(condition))
             readings[text] = reading(text, _COUNTS, None, language)
     said = tuple(f"{typed} is read as {read}" for typed, read in readings.items() if read)
     return Promise(tuple(guarantees), setting, agent_counts, item_counts, said)
 
 
-def _for_each_agent(condition: object, language: Language) -> str:
+def excusing_only_itself(guarantee: Term) -> Term:
+    """An instance with no EF allocation is left out of a guarantee about best(EF), and would be of all joined to it."""
+    if not (needed := needed_notions(_valued(guarantee))) or terms.is_op(guarantee, *terms.COMPARISONS):
+        return guarantee
+    if isinstance(guarantee, Quantity) and guarantee.is_closed:
+        body = meaning_of(guarantee.notion[0])[0].body
+        while body.name in ("all", "for"):
+            body = body.args[-1]
+        if body.name in nodes.COMPARISONS and not _has_choice(body):
+            return guarantee
+    name = notion_text(needed[0])
+    raise InputError(
+        f"an instance may have no {name} allocation, so its best, worst or price stands only in a comparison "
+        f"by itself; or write max((welfare(B) for B in allocations() if satisfies(B, {name})), default=0)"
+    )
+
+
+def _has_choice(node: Node) -> bool:
+    return node.name == "if" or (node.name != "quantity" and any(map(_has_choice, node.args)))
+
+
+def _valued(guarantee: Term) -> Term:
+    return Op("and", tuple(q for q in terms.quantities(guarantee) if q.is_closed or not q.is_truth))
+
+
+def _for_each_agent(condition: object) -> str:
     """A condition that leaves i free is about every agent, as in `feasible`."""
     if not isinstance(condition, str):
         raise InputError(f"expected a condition in quotation marks, or a list of them, not {quoted(condition)}")
-    with suppress(InputError):
-        if read_condition(condition, language.notions, of_allocation=True).per_agent:
-            return f"all(({condition}) for i in N)"
-    return condition
+    is_free = re.search(r"\bi\b", condition) and not re.search(r"\bfor\s+i\b", condition)
+    return f"all(({condition}) for i in N)" if is_free else condition
 
 
 def _ended(key: str, given: object) -> Counts:

@@ -60,6 +60,7 @@ def algorithm(
                 notions=library, examples=examples, seed=seed, call_timeout=call_timeout, timeout=timeout, jobs=jobs,
                 progress=progress,
             )  # fmt: skip
+    part = replace(part, statement=function.rpartition(":")[2])
     if demand and part.verdict is not Verdict.REFUTED and part.verdict.strength < demand.strength:
         shortfall = Finding(f"the verdict is {part.verdict}, and the run requires {demand}")
         part = replace(part, findings=(*part.findings, shortfall))

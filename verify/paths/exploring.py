@@ -19,7 +19,7 @@ from fair.allocation import Allocation, Owners
 from fair.errors import Deadline, InputError, Unfinished
 from fair.instance import Instance
 from fair.setting import Setting
-from symbolic.terms import Op, Term, all_of
+from symbolic.terms import Op, Term, all_of, negate
 from verify.paths import state
 from verify.paths.following import follow
 from verify.paths.instances import Table
@@ -86,8 +86,9 @@ class Explored:
     open_because: str = ""
     # Whether a brief errand was too brief for a path.
     gave_up: bool = False
-    # From the errand that began the size: the guarantees that say something of some instance.
+    # From the errand that began the size: the guarantees that speak of some instance, and those that leave one out.
     applying: set[int] = field(default_factory=set)
+    excusing: set[int] = field(default_factory=set)
 
 
 class _Undecided(Exception):
@@ -115,9 +116,12 @@ class _Formulas:
             self._conditions[condition] = self.regions.formula(all_of(test.formula for test in condition))
         return self._conditions[condition]
 
-    def applying(self, limit: Deadline) -> set[int]:
-        applies = [self.regions.formula(self.goal.applies(each, limit)) for each in self.goal.guarantees]
-        return {k for k, formula in enumerate(applies) if self.point_in((), limit, formula) is not None}
+    def applying_and_excusing(self, limit: Deadline) -> tuple[set[int], set[int]]:
+        def somewhere(formula: Term) -> bool:
+            return self.point_in((), limit, self.regions.formula(formula)) is not None
+
+        applies = dict(enumerate(self.goal.applies(each, limit) for each in self.goal.guarantees))
+        return {k for k in applies if somewhere(applies[k])}, {k for k in applies if somewhere(negate(applies[k]))}
 
     def broken(self, output: Owners, limit: Deadline) -> list[Formula]:
         if output not in self._broken:
@@ -170,6 +174,7 @@ class _Explorer:
                     found.gave_up = not found.paths
                     break
                 found.open_because = found.open_because or _why_open(error)
+        found.doubts += filter(None, [state.changed_cache()])
         if not (found.fault or found.doubts) and state.state_of(self.algorithm) != self.state:
             found.doubts += filter(None, [state.first_change(self.errand.parcel, self.tried)])
         return found
@@ -180,7 +185,7 @@ class _Explorer:
         if (point := formulas.point_in(conditions, self.limit)) is None:
             return []
         if not conditions:
-            found.applying = formulas.applying(self.limit)
+            found.applying, found.excusing = formulas.applying_and_excusing(self.limit)
         instance = self._instance_at(point)
         if (output := self._tried_on(instance)) is None:
             return []

@@ -9,7 +9,7 @@ from fair.allocation import Allocation
 from fair.instance import Instance
 from verify.paths.instances import Table, TracedInstance
 from verify.paths.record import Path, Record
-from verify.paths.stand_ins import built_ins_replaced, fractions_keeping_formulas
+from verify.paths.stand_ins import standing_in
 from verify.paths.trials import Algorithm, allocation_by, copy_of
 from verify.paths.watching import Watch
 from verify.run.places import place_of_error, place_of_function
@@ -29,11 +29,10 @@ def follow(algorithm: Algorithm, instance: Instance, output: Allocation, table: 
             return error
         return found
 
-    with built_ins_replaced():
-        again = outcome(plain, copy_of(instance))
-        doubts += filter(None, [plain.doubt])
-        with fractions_keeping_formulas():
-            traced = outcome(with_formulas, TracedInstance(instance, table, record))
+    again = outcome(plain, copy_of(instance))
+    doubts += filter(None, [plain.doubt])
+    with standing_in():
+        traced = outcome(with_formulas, TracedInstance(instance, table, record))
     record.has_ended = True
     if again == output and isinstance(traced, BaseException):
         failure = f"{type(traced).__name__}: {traced}"[:200]

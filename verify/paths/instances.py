@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import flint
 
@@ -17,6 +18,7 @@ from verify.paths.numbers import Traced, retyped, traced
 from verify.paths.polynomials import Ring
 from verify.paths.quotients import Quotient, Quotients
 from verify.paths.record import Record
+from verify.run.places import Author, author_of
 
 
 class Table:
@@ -34,6 +36,12 @@ class Table:
 
     def _formula(self, term: Term) -> Quotient:
         return self.quotients.of(self.ring.polynomial(term))
+
+
+class _WholeNumbers(NamedTuple):
+    rows: Any
+    units: Any
+    scale: Traced
 
 
 class TracedInstance(Instance):
@@ -81,25 +89,36 @@ class TracedInstance(Instance):
     def _values(self) -> Any:
         return tuple(map(self._numbers, self._plain.values, self._table.values))
 
-    @cached_property
-    def rows(self) -> Any:  # type: ignore[override]
-        return tuple(map(self._numbers, self._plain.rows, self._table.rows))
+    def _whole_numbers(self) -> _WholeNumbers:
+        """Other code could tell them from ints: numpy, for one, would put those in 64 bits."""
+        if author_of(sys._getframe(2).f_code.co_filename) is not Author.FAIRBOUND:
+            self._record.doubt("it reads the whole numbers that fair keeps; use instance.values")
+        return self._whole
 
     @cached_property
-    def gains(self) -> Any:
+    def _whole(self) -> _WholeNumbers:
+        plain, table = self._plain, self._table
+        return _WholeNumbers(
+            tuple(map(self._numbers, plain.rows, table.rows)),
+            self._numbers(plain.units, table.units),
+            self._numbers([plain.scale], [table.scale])[0],
+        )
+
+    @cached_property
+    def _gains(self) -> Any:
         return tuple(map(self._numbers, self._plain.gains, self._table.gains))
 
-    @cached_property
-    def units(self) -> Any:  # type: ignore[override]
-        return self._numbers(self._plain.units, self._table.units)
-
-    @cached_property
-    def scale(self) -> Any:
-        return self._numbers([self._plain.scale], [self._table.scale])[0]
+    rows: Any = property(lambda self: self._whole_numbers().rows)
+    units: Any = property(lambda self: self._whole_numbers().units)
+    scale: Any = property(lambda self: self._whole_numbers().scale)
+    gains: Any = property(lambda self: self._whole_numbers() and self._gains)
 
     def value(self, agent: int, items: Iterable[int]) -> Fraction:
         worth: Any = worth_in(self.setting, self._values[agent], items)
         return worth if type(worth) is Traced else Fraction(worth)
 
     def gain(self, agent: int, items: Iterable[int]) -> Any:
-        return retyped(self.setting.sign * self.scale * self.value(agent, items), is_int=True)
+        return retyped(self.setting.sign * self._whole_numbers().scale * self.value(agent, items), is_int=True)
+
+    def in_own_units(self, agent: int, items: Iterable[int]) -> int:
+        return worth_in(self.setting, self._whole_numbers().rows[agent], items)

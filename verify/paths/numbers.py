@@ -25,7 +25,7 @@ _DEEDS = {
     "hashing a value, as a set, a dict or a cache does,": ("__hash__",),
     "turning a value into text": ("__str__", "__repr__", "__format__"),
     "taking the numerator or denominator of a value": ("numerator", "denominator", "as_integer_ratio"),
-    "arithmetic with a float": ("calculate",),
+    "mixing a value with a float or a numpy number": ("calculate", "compare"),
     "a power that is not whole": ("__pow__", "__rpow__"),
     "// or %": ("forward", "reverse"),
 }
@@ -103,12 +103,11 @@ class Traced(Fraction):
 
     def _like(self, other: Any) -> Traced | None:
         """A plain number with its formula; None unless it is exact."""
-        if type(other) is not Fraction:
-            if type(other) not in (int, bool) and (self._is_int or not _is_numpy_integer(other)):
-                return None
-            other = int(other)
+        # A numpy integer is not: a Fraction that meets one multiplies in 64 bits.
+        if type(other) not in (int, bool, Fraction):
+            return None
         value = flint.fmpq(other.numerator, other.denominator)
-        return traced(self._record, value, self._record.quotients.constant(other), type(other) is int)
+        return traced(self._record, value, self._record.quotients.constant(other), isinstance(other, int))
 
     __add__, __radd__ = _arithmetic(operator.add), _arithmetic(operator.add, is_reflected=True)
     __sub__, __rsub__ = _arithmetic(operator.sub), _arithmetic(operator.sub, is_reflected=True)
@@ -172,10 +171,6 @@ def first_best(candidates: Sequence[Any], better: str) -> int:
     else:
         record.decide(chosen, record.quotients.first_best, better, *[number._formula for number in exact])
     return chosen
-
-
-def _is_numpy_integer(number: object) -> bool:
-    return type(number).__module__ == "numpy" and isinstance(number, numbers.Integral)
 
 
 def _deed(frame: FrameType) -> str:

@@ -33,7 +33,7 @@ class Record:
         try:
             alternatives = among(*arguments)
         except DependsOnUnits:
-            self.doubt("it compares whole numbers whose unit depends on the denominators; use instance.values")
+            self.doubt("it compares whole numbers whose unit depends on the denominators")
             return
         taken = alternatives[chosen]
         if taken is None:

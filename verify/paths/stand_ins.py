@@ -1,4 +1,4 @@
-"""What takes the place of max, min, print and Fraction(…) while a function is watched, in a worker.
+"""What takes the place of max, min, print and Fraction(…) while a function runs on formulas, in a worker.
 
 Python's max reaches one of k results by up to 2^(k−1) paths. These give the same result by one decision among k.
 """
@@ -6,10 +6,12 @@ Python's max reaches one of k results by up to 2^(k−1) paths. These give the s
 from __future__ import annotations
 
 import builtins
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 from verify.paths.numbers import Traced, first_best, retyped
@@ -21,27 +23,26 @@ _MOST_CANDIDATES = 64
 
 
 @contextmanager
-def built_ins_replaced() -> Iterator[None]:
+def standing_in() -> Iterator[None]:
     try:
         builtins.max, builtins.min, builtins.print = partial(_extreme, _MAX), partial(_extreme, _MIN), _print
-        yield
-    finally:
-        builtins.max, builtins.min, builtins.print = _MAX, _MIN, _PRINT
-
-
-@contextmanager
-def fractions_keeping_formulas() -> Iterator[None]:
-    try:
         Fraction.__new__ = staticmethod(_new_fraction)  # type: ignore[method-assign]
         yield
     finally:
+        builtins.max, builtins.min, builtins.print = _MAX, _MIN, _PRINT
         Fraction.__new__ = staticmethod(_NEW_FRACTION)  # type: ignore[assignment]
 
 
 def _print(*things: object, **options: Any) -> None:
-    """Nobody reads the standard output of a watched run, so no value need become text for it."""
-    if options.get("file") is not None:
-        _PRINT(*things, **options)
+    """Nobody reads the standard output of a watched run, so plain data need not become text for it."""
+    is_read = options.get("file") is not None
+    _PRINT(*(thing for thing in things if is_read or not _is_plain_data(thing)), **options)
+
+
+def _is_plain_data(thing: Any, depth: int = 5) -> bool:
+    if type(thing) in (list, tuple, set, dict) and depth:
+        return all(_is_plain_data(part, depth - 1) for part in (thing.items() if type(thing) is dict else thing))
+    return type(thing) in (*_EXACT, str, bool, float, type(None))
 
 
 def _new_fraction(cls: type[Fraction], numerator: Any = 0, denominator: Any = None, **options: Any) -> Any:
@@ -61,22 +62,27 @@ def _new_fraction(cls: type[Fraction], numerator: Any = 0, denominator: Any = No
 def _extreme(original: Callable[..., Any], *arguments: Any, key: Any = None, **default: Any) -> Any:
     if not arguments or (default and len(arguments) > 1):
         return original(*arguments, key=key, **default)
-    candidates, keys = [], []
-    for candidate in arguments[0] if len(arguments) == 1 else arguments:
-        candidates.append(candidate)
-        keys.append(candidate if key is None else key(candidate))
-    if not candidates:
-        return original(candidates, **default)
-    places, leading = list(range(len(keys))), keys
-    if _break_ties_by_constants(keys):
-        places.sort(key=lambda k: keys[k][1:], reverse=original is _MAX)
-        leading = [keys[k][0] for k in places]
-    kinds = set(map(type, leading))
-    if Traced in kinds and kinds <= set(_EXACT) and len(keys) <= _MOST_CANDIDATES:
-        return candidates[places[first_best(leading, ">" if original is _MAX else "<")]]
-    return candidates[original(range(len(keys)), key=keys.__getitem__)]
+    given = arguments[0] if len(arguments) == 1 else arguments
+    keyed = ((candidate if key is None else key(candidate), candidate) for candidate in given)
+    seen: list[tuple[Any, Any]] = []
+    for pair in keyed:
+        seen.append(pair)
+        if len(seen) > _MOST_CANDIDATES or not _is_simple(pair[0]):
+            # Comparing such keys may run the function's own code, which must then run in its usual order.
+            return original(chain(seen, keyed), key=itemgetter(0))[1]
+    if not seen:
+        return original(seen, **default)
+    if all(type(each) is tuple for each, _ in seen):
+        seen.sort(key=lambda pair: pair[0][1:], reverse=original is _MAX)
+        seen = [(each[0], candidate) for each, candidate in seen]
+    kinds = {type(each) for each, _ in seen}
+    if Traced not in kinds or tuple in kinds:
+        return original(seen, key=itemgetter(0))[1]
+    return seen[first_best([each for each, _ in seen], ">" if original is _MAX else "<")][1]
 
 
-def _break_ties_by_constants(keys: Sequence[Any]) -> bool:
-    """As (value, -item) does."""
-    return all(type(key) is tuple and len(key) > 1 and all(type(part) is int for part in key[1:]) for key in keys)
+def _is_simple(key: Any) -> bool:
+    """An exact number, or one with whole numbers to break ties, as in (value, -item)."""
+    if type(key) is tuple and key:
+        return type(key[0]) in _EXACT and all(type(part) is int for part in key[1:])
+    return type(key) in _EXACT

@@ -10,8 +10,8 @@ from types import FrameType
 from typing import Any, NamedTuple
 
 from fair.instance import Instance
-from verify.run.parcels import as_bytes, unpack
-from verify.run.places import is_algorithm_code, place_of_frame
+from verify.run.parcels import as_bytes, cached_results, unpack
+from verify.run.places import is_algorithm_code, place_of_frame, place_of_function
 
 
 class State(NamedTuple):
@@ -24,11 +24,15 @@ class State(NamedTuple):
 def state_of(function: object) -> State:
     numpy_random: Any = sys.modules.get("numpy.random")
     chance = random.getstate(), numpy_random and numpy_random.get_state(legacy=False)
+    return State(_as_bytes(function), as_bytes(chance))
+
+
+def _as_bytes(thing: object) -> bytes:
     try:
-        return State(as_bytes(function), as_bytes(chance))
+        return as_bytes(thing)
     except Exception:
-        # It could be pickled as it arrived, so it has changed.
-        return State(b"", as_bytes(chance))
+        # It could be pickled at first, so it has changed.
+        return b""
 
 
 def settled_copy(parcel: bytes) -> tuple[Callable[[Instance], Any], State]:
@@ -36,6 +40,12 @@ def settled_copy(parcel: bytes) -> tuple[Callable[[Instance], Any], State]:
     # Pickling an object for the first time leaves a note in its class.
     state_of(function)
     return function, state_of(function)
+
+
+def changed_cache() -> str:
+    """A cached function hands out one object again and again, and so that object can carry state."""
+    changed = (function for function, result, at_first in cached_results if _as_bytes(result) != at_first)
+    return next((f"{place_of_function(each)}: something that this cache holds is changed" for each in changed), "")
 
 
 def first_change(parcel: bytes, instances: Sequence[Instance]) -> str:

@@ -42,6 +42,7 @@ class Size:
     brief_errands: int = 0
     is_too_heavy_for_a_look: bool = False
     applying: set[int] = field(default_factory=set)
+    excusing: set[int] = field(default_factory=set)
     # An instance of some of its paths, with the output.
     samples: list[tuple[Instance, Owners]] = field(default_factory=list)
 
@@ -167,6 +168,7 @@ class _Surveyor:
         size.paths += reply.paths
         size.samples += reply.samples[: _SAMPLES_A_SIZE - len(size.samples)]
         size.applying |= reply.applying
+        size.excusing |= reply.excusing
         size.open_because = size.open_because or reply.open_because
         size.is_too_heavy_for_a_look |= reply.gave_up
         self.found.fault = reply.fault

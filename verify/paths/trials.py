@@ -9,6 +9,8 @@ from typing import Any
 from fair.allocation import Allocation, as_allocation
 from fair.errors import Deadline, InputError
 from fair.instance import Instance
+from symbolic.display import show
+from symbolic.exact import Undefined
 from symbolic.terms import Term
 from verify.results import Counterexample, Fact
 from verify.run.places import place_of_error
@@ -74,8 +76,13 @@ def broken_guarantee(
 ) -> Counterexample | None:
     measurer = Measurer(instance, {name: allocation.owners for name, allocation in allocations.items()}, deadline)
     point = {"n": Fraction(instance.n), "m": Fraction(instance.m), **(notes or {})}
-    failed = next((guarantee for guarantee in guarantees if measurer.holds(guarantee, point) is False), None)
-    return None if failed is None else measurer.explain(failed, point)
+    for guarantee in guarantees:
+        try:
+            if measurer.holds(guarantee, point) is False:
+                return measurer.explain(guarantee, point)
+        except Undefined as error:
+            raise Undefined(f"{show(guarantee)}, on {instance!r}: {error}") from None
+    return None
 
 
 def trial(

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import builtins
+import dis
 import fractions
 import gc
+import inspect
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
+from verify.run.parcels import is_the_users
 from verify.run.places import Author, Line, author_of, describe, place_of_frame
 
 _CHANCE, _CLOCK, _OUTSIDE = "it uses chance", "it reads the clock", "it reads or runs something outside itself"
@@ -18,6 +22,7 @@ _CHANCE, _CLOCK, _OUTSIDE = "it uses chance", "it reads the clock", "it reads or
 _MODULES = {
     **dict.fromkeys(("random", "secrets", "uuid", "tempfile"), _CHANCE),
     **dict.fromkeys(("subprocess", "socket", "multiprocessing", "concurrent", "asyncio"), _OUTSIDE),
+    **dict.fromkeys(("os", "genericpath", "glob", "pathlib"), _OUTSIDE),
 }
 # Compiled functions, which count only if the algorithm calls them itself: logging reads the clock, too.
 _COMPILED = {
@@ -27,6 +32,8 @@ _COMPILED = {
 }
 # With these a line can tell a number that has a formula from a plain one, so each step of it is compared.
 _TYPE_TESTS = {"type", "isinstance", "__class__", "hasattr"}
+_REPLACED, _IS = {"max", "min", "print"}, dis.opmap["IS_OP"]
+_IMPORT = builtins.__import__
 
 
 @dataclass
@@ -37,6 +44,7 @@ class Watch:
 
     def run(self, call: Callable[[], Any], for_inputs: bool) -> Any:
         earlier = sys.gettrace(), sys.getprofile()
+        builtins.__import__ = self._import
         # A collection could run the finalisers of other code at any step.
         gc.disable()
         sys.settrace(self._on_call)
@@ -47,6 +55,15 @@ class Watch:
             sys.setprofile(earlier[1])
             sys.settrace(earlier[0])
             gc.enable()
+            builtins.__import__ = _IMPORT
+
+    def _import(self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
+        """A module that the function imports as it runs is read from disk, and is no part of its watched copy."""
+        module = _IMPORT(name, globals, locals, fromlist, level)
+        parts = (getattr(module, part, None) for part in fromlist or ())
+        if any(map(is_the_users, [module, sys.modules.get(name), *filter(inspect.ismodule, parts)])):
+            self._doubt(sys._getframe(), "it imports a module of yours as it runs; import it at the top of the file")
+        return module
 
     def _on_call(self, frame: FrameType, _event: str, _: object) -> Any:
         file = frame.f_code.co_filename
@@ -54,13 +71,13 @@ class Watch:
             return None
         code, module = frame.f_code, frame.f_globals.get("__name__", "")
         if author_of(file) is Author.PYTHON:
-            if cause := _cause_in(module, code.co_name):
+            if (cause := _cause_in(module, code.co_name)) and _is_called_by_the_function(frame):
                 self._doubt(frame, cause)
             return None
         # The constructors of named tuples and data classes have no file.
         if file == "<string>" and module.startswith(("namedtuple_", "fair.", "symbolic.", "verify.")):
             return None
-        frame.f_trace_opcodes = not _TYPE_TESTS.isdisjoint(code.co_names)
+        frame.f_trace_opcodes = _may_tell_the_runs_apart(code)
         return self._on_step
 
     def _on_step(self, frame: FrameType, _event: str, _: object) -> Any:
@@ -99,8 +116,19 @@ def _is_foreign(file: str) -> bool:
     return author_of(file) in (Author.USER, Author.LIBRARY)
 
 
+def _is_called_by_the_function(frame: FrameType) -> bool:
+    while author_of(frame.f_code.co_filename) is Author.PYTHON and frame.f_back is not None:
+        frame = frame.f_back
+    return _is_foreign(frame.f_code.co_filename)
+
+
+def _may_tell_the_runs_apart(code: CodeType) -> bool:
+    tests_identity = not _REPLACED.isdisjoint(code.co_names) and _IS in code.co_code[::2]
+    return tests_identity or not _TYPE_TESTS.isdisjoint(code.co_names)
+
+
 @cache
 def _cause_in(module: str, function: str) -> str:
-    if (module, function) in (("threading", "start"), ("pathlib", "open"), ("pathlib._local", "open")):
+    if (module, function) in (("threading", "start"), ("importlib", "import_module")):
         return _OUTSIDE
     return _MODULES.get(module.partition(".")[0], "")

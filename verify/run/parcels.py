@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import io
 import marshal
+import numbers
 import pickle
 import sys
 import threading
@@ -19,6 +20,8 @@ from verify.run.places import Author, author_of
 _CACHED = type(functools.cache(print))
 # cloudpickle has one register for the whole process.
 _register = threading.Lock()
+# What the cached functions of the last parcel have given out, each with its function and how it was at first.
+cached_results: list[tuple[Any, Any, bytes]] = []
 
 
 class CannotBeSent(Exception):
@@ -31,16 +34,22 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if type(thing) is CodeType:
             return marshal.loads, (marshal.dumps(thing, 2),)
         # A cached function would go by its name, which a worker cannot look up in a script or a notebook.
-        if type(thing) is _CACHED and _is_the_users(sys.modules.get(thing.__module__), unknown=True):
+        if type(thing) is _CACHED and is_the_users(sys.modules.get(thing.__module__), unknown=True):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         return super().reducer_override(thing)
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
-    return functools.lru_cache(**parameters)(function)
+    def remembered(*arguments: Any, **keywords: Any) -> Any:
+        result = function(*arguments, **keywords)
+        if not isinstance(result, numbers.Number | str | None):
+            cached_results.append((function, result, as_bytes(result)))
+        return result
+
+    return functools.update_wrapper(functools.lru_cache(**parameters)(remembered), function)
 
 
-def _is_the_users(module: object, unknown: bool = False) -> bool:
+def is_the_users(module: object, unknown: bool = False) -> bool:
     file = getattr(module, "__dict__", {}).get("__file__")
     return file.endswith(".py") and author_of(file) is Author.USER if isinstance(file, str) else unknown
 
@@ -57,7 +66,7 @@ def pack(function: object) -> bytes:
         modules = [
             module
             for name, module in list(sys.modules.items())
-            if _is_the_users(module) and name == module.__name__ and name not in known
+            if is_the_users(module) and name == module.__name__ and name not in known
         ]
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
@@ -71,6 +80,7 @@ def pack(function: object) -> bytes:
 
 
 def unpack(parcel: bytes) -> Any:
+    cached_results.clear()
     try:
         return pickle.loads(parcel)
     except Exception as error:
