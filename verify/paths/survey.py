@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import tempfile
 import threading
-from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
@@ -21,7 +20,7 @@ from verify.run.logbook import Logbook
 from verify.run.worker import DIED, TIME_UP, Failure
 
 # What one errand may take.
-_BRIEF_PATHS, _THOROUGH_PATHS, _SECONDS = 30, 300, 1.0
+_BRIEF_PATHS, _THOROUGH_PATHS, _SECONDS = 30, 120, 1.0
 # One errand in so many looks ahead at the larger sizes, where a fault may be near the surface.
 _LOOK_AHEAD_EVERY = 5
 # A worker that has not stopped a call so long after its limit cannot do so.
@@ -79,7 +78,7 @@ class Plan:
     on_progress: Callable[[Survey], None] = lambda _: None
 
 
-@dataclass
+@dataclass(eq=False)
 class _Sent:
     size: Size
     errand: Errand
@@ -100,23 +99,25 @@ def _least_seen(sizes: Sequence[Size]) -> Size | None:
 class _Surveyor:
     def __init__(self, engine: Engine, parcel: bytes, found: Survey, plan: Plan, folder: Path) -> None:
         self.engine, self.parcel, self.found, self.plan, self.folder = engine, parcel, found, plan, folder
-        self.sent: deque[_Sent] = deque()
+        self.sent: list[_Sent] = []
         self.errands = 0
         self.deaths: set[Instance] = set()
 
     def run(self) -> Survey:
-        """Replies are taken in the order of the errands, so that a run can be repeated."""
         try:
             while not (self.found.fault or self.engine.stopped):
                 while len(self.sent) <= self.engine.pool.size and self._send_one():
                     pass
                 if not self.sent:
                     break
-                if wait([self.sent[0].future], _POLL_SECONDS).done:
-                    self._receive(self.sent.popleft())
+                # A mere look takes the replies in order, so that it can be repeated.
+                awaited = self.sent if self.plan.seeks_proof else self.sent[:1]
+                wait([sent.future for sent in awaited], _POLL_SECONDS, FIRST_COMPLETED)
+                if ready := next((sent for sent in awaited if sent.future.done()), None):
+                    self.sent.remove(ready)
+                    self._receive(ready)
                     self.plan.on_progress(self.found)
-                else:
-                    self._look_for_a_hung_call()
+                self._look_for_a_hung_call()
         finally:
             for sent in self.sent:
                 sent.cancel.set()
@@ -193,5 +194,5 @@ class _Surveyor:
         for sent in self.sent:
             entry = sent.errand.logbook and not sent.future.done() and sent.errand.logbook.unfinished()
             if entry and entry.seconds > seconds + _KILL_AFTER_SECONDS:
-                self.found.fault = stopped(entry.subject, f"it had not ended after {seconds:g} s")
+                self.found.fault = self.found.fault or stopped(entry.subject, f"it had not ended after {seconds:g} s")
                 return
