@@ -46,18 +46,18 @@ def ef1_two_agents(instance: Any) -> Allocation:
 
 
 def _by_falling_ratio(u1: Sequence[int], u2: Sequence[int]) -> list[int]:
-    valued = [j for j, pair in enumerate(zip(u1, u2, strict=True)) if any(pair)]
-    worthless = [j for j, pair in enumerate(zip(u1, u2, strict=True)) if not any(pair)]
-    if len(valued) > _FEW_GOODS:
-        # Only for speed: the sort below then compares each good once. This many binary places tell ratios apart.
+    if len(u1) > _FEW_GOODS:
+        # Distinct ratios differ by at least 1/max(u2)², so this many binary places keep their order exactly.
         places = 2 * max(u2).bit_length()
         infinite = (max(u1) << places) + 1
-        valued.sort(key=lambda j: (u1[j] << places) // u2[j] if u2[j] else infinite, reverse=True)
+        keys = [(a << places) // b if b else infinite if a else -1 for a, b in zip(u1, u2, strict=True)]
+        return sorted(range(len(keys)), key=keys.__getitem__, reverse=True)
 
     def lower_ratio(g: int, h: int) -> int:
         return u1[h] * u2[g] - u1[g] * u2[h]
 
-    return sorted(valued, key=cmp_to_key(lower_ratio)) + worthless
+    valued = [j for j in range(len(u1)) if u1[j] or u2[j]]
+    return sorted(valued, key=cmp_to_key(lower_ratio)) + [j for j in range(len(u1)) if j not in valued]
 
 
 def efx_two_agents(instance: Any, *, timeout: float | None = None) -> Allocation:
