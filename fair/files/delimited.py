@@ -60,16 +60,14 @@ def _lines(text: str) -> Iterator[Line]:
 
 
 def _require_size(text: str, delimiter: str) -> None:
-    """The first line is not counted, as it may be a header."""
-    end = text.find("\n")
-    body = text[end:] if end > 0 and count_runs(text[end:], " \t\n") else text
-    if delimiter == " ":
-        require_few_cells(count_runs(body, " \t\n"))
-    else:
-        lines = count_runs(body, "\n")
-        require_few_cells(body.count(delimiter) + (-lines if delimiter == "|" else lines))
-    if body is not text:
-        require_few_cells(count_runs(text[:end], " \t") if delimiter == " " else text.count(delimiter, 0, end))
+    """A first line with a word in it is counted apart, as a header is no values."""
+    first, _, rest = text.partition("\n")
+    for part in (first, rest) if re.search(r"[^\W\d]", first[:2000]) else (text,):
+        if delimiter == " ":
+            require_few_cells(count_runs(part, " \t\n"))
+        else:
+            lines = count_runs(part, "\n")
+            require_few_cells(part.count(delimiter) + (-lines if delimiter == "|" else lines))
 
 
 def _without_comments(lines: Iterable[Line], comments: list[Line]) -> Iterator[Line]:
@@ -116,7 +114,9 @@ def _likeliest(sample: list[str]) -> str:
 
     # Spaces occur inside names and numbers, so they count only where no stronger delimiter does.
     is_marked = most_have(r"[\t;|]|\d,[^,\s]+,\d|[^\W\d],\d")
-    return max([mark for mark in _FORMATS if mark != " " or not is_marked], key=numeric_share)
+    marks = [mark for mark in _FORMATS if mark != " " or not is_marked]
+    likeliest = max(marks, key=numeric_share)
+    return likeliest if numeric_share(likeliest) >= 0 else max("\t;|,", key="".join(sample).count)
 
 
 def _markdown(lines: list[Line]) -> Grid:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -36,7 +37,7 @@ class Grid:
 class Table:
     """None stands for a bundle that is not listed."""
 
-    values: list[list[int | Fraction | None]]
+    values: list[Sequence[int | Fraction | None]]
     row_names: list[str] | None
     column_names: list[str] | None
 

@@ -95,7 +95,7 @@ def read_long(rows: list[Row], columns: Columns, options: Options, setting: Sett
         values = [[value or 0 for value in row] for row in values]
         if not options.empty_as_zero:
             assumed(f"{missing:,} of the values are not listed and were read as 0; --empty-as-zero says so")
-    return Table(values, list(map(as_label, agents)), list(map(as_label, items)))
+    return Table([*values], list(map(as_label, agents)), list(map(as_label, items)))
 
 
 def _numbered(rows: list[Row], place: int) -> dict[str, int]:

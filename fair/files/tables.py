@@ -32,7 +32,7 @@ def read_table(grid: Grid, options: Options, setting: Setting, account: Account)
         raise account.refusal()
     grid.rows.clear()
     if options.transpose:
-        return Table([list(column) for column in zip(*table.values, strict=True)], table.column_names, table.row_names)
+        return Table(list(zip(*table.values, strict=True)), table.column_names, table.row_names)
     return table
 
 
@@ -40,11 +40,9 @@ def _read_wide(grid: Grid, options: Options, setting: Setting, account: Account)
     layout = lay_out(grid, options, account)
     header, names = layout.header, layout.names
     require_size(len(layout.body), len(layout.values))
-    table = Table(
-        list(read_values(layout.body, layout.values, options, setting.mixed, account)),
-        None if names is None else _names([row.cells[names] for row in layout.body]),
-        None if header is None else _names([header.cells[k] for k in layout.values]),
-    )
+    agents = None if names is None else _names([row.cells[names] for row in layout.body])
+    items = None if header is None else _names([header.cells[k] for k in layout.values])
+    table = Table(list(read_values(layout.body, layout.values, options, setting.mixed, account)), agents, items)
     drop_totals(table, options.totals, account)
     return table
 

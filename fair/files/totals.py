@@ -13,7 +13,7 @@ from fair.files.grids import Account, Table
 def drop_totals(table: Table, totals: bool | None, account: Account) -> None:
     if totals is False:
         return
-    values: list[list[Any]] = table.values
+    values: list[Any] = table.values
     places = range(len(values[0]))
     row_sums = len(values) > 1 and all(2 * values[-1][k] == sum(row[k] for row in values) for k in places)
     column_sums = len(places) > 1 and all(2 * row[-1] == sum(row) for row in values)
@@ -29,8 +29,7 @@ def drop_totals(table: Table, totals: bool | None, account: Account) -> None:
     if drop_column:
         account.skip("a last column of totals")
         del (table.column_names or [""])[-1]
-        for row in values:
-            del row[-1]
+        values[:] = [row[:-1] for row in values]
 
 
 def _is_total(

@@ -12,7 +12,7 @@ from fair.files.grids import Account, Options, Row
 
 def read_values(
     rows: Sequence[Row], places: Sequence[int], options: Options, is_mixed: bool, account: Account
-) -> Iterator[list[int | Fraction | None]]:
+) -> Iterator[tuple[int | Fraction, ...]]:
     if options.decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be . or , and not {options.decimal!r}")
 
@@ -42,7 +42,9 @@ def read_values(
 
     for row in rows:
         cells = cells_of(row)
-        yield list(map(int, cells)) if are_whole(cells) else [read(row, k) for k in places]
+        yield tuple(map(int, cells)) if are_whole(cells) else tuple(read(row, k) for k in places)
+        # So that a large table is never held twice.
+        row.cells.clear()
 
 
 def _has_mark(row: Row, k: int) -> bool:

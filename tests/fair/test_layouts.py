@@ -222,7 +222,7 @@ def test_nothing_hidden_is_read_in_silence():
 @pytest.mark.parametrize(
     "content",
     [
-        "1,2\n" * 60,
+        "1,2\n" * 51,
         "1 2\n" * 60,
         "1," * 120,
         "1 " * 120,
