@@ -20,13 +20,14 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 _GREEK = r"\\?(?:var)?(?:epsilon|eps)(?![a-z])|[εϵ]"
 _SYMBOL = r"(?:[\d.]+|[a-zα-ω](?![a-z])|\\[a-zA-Z]+)"
+# An ellipsis, a gap, an error of a spreadsheet.
+_NO_VALUE = re.compile(r"\.\.\.|[…⋯⋮⋱–—?]|\\[lcvd]?dots|n/?a|none|null|missing|#[A-Z/0]+[!?]|#N/A|=.*", re.IGNORECASE)
 _FORMULAS = (
     # With an ε, or with a command before a digit, as in \sqrt2.
     re.compile(rf".*(?:(?<![^\W\d])(?:{_GREEK})(?![^\W\d])|\\[a-zA-Z]+ ?\d).*"),
     # Arithmetic on numbers and small letters, such as 1-x or 1/(n+1).
     re.compile(rf"(?=.*[-−+*/^√])(?:[-−+*/^√()\s]|{_SYMBOL})++"),
-    # An ellipsis, a gap, an error of a spreadsheet.
-    re.compile(r"\.\.\.|[…⋯⋮⋱–—?]|\\[lcvd]?dots|n/?a|none|null|missing|#[A-Z/0]+[!?]|#N/A|=.*", re.IGNORECASE),
+    _NO_VALUE,
 )
 FORMULA_HINT = "a table holds numbers only; to check values with a parameter such as ε, write a witness in a claim file"
 
@@ -97,7 +98,7 @@ def read_cell(cell: str, mark: str) -> int | Fraction:
     if isinstance(cell, Date):
         raise InputError(f"the cell holds the date {cell}; if a fraction was typed, format the cell as a number")
     if is_formula(cell):
-        is_symbolic = any(pattern.fullmatch(cell) for pattern in _FORMULAS[:2]) and re.search(r"[^\W\d]", cell)
+        is_symbolic = not _NO_VALUE.fullmatch(cell) and re.search(r"[^\W\d]", cell)
         raise InputError(f"{quoted(cell)} is not a number{f'; {FORMULA_HINT}' if is_symbolic else ''}")
     cell = cell.rstrip(_FOOTNOTE_MARKS) if looks_numeric(cell) else cell
     # NFKC spells out ½ and full-width digits, but would also turn 1½ into 11/2 and 2² into 22.

@@ -20,7 +20,7 @@ def trim(rows: list[Row], options: Options, account: Account) -> None:
     numbers, width = max(shapes, key=lambda shape: (shape[0] > 0, shapes[shape], shape))
     _drop_footnotes(rows, numbers, width, account)
     _drop_titles(rows, width, account)
-    _drop_size_line(rows, options.size_line, account)
+    _drop_size_line(rows, options, account)
     _drop_empty_columns(rows)
 
 
@@ -67,31 +67,29 @@ def _drop_footnotes(rows: list[Row], numbers: int, width: int, account: Account)
         del rows[start:]
 
 
-def _drop_size_line(rows: list[Row], is_said: bool | None, account: Account) -> None:
-    first, given = rows[0], _filled(rows[0])
+def _drop_size_line(rows: list[Row], options: Options, account: Account) -> None:
+    first, last, given = rows[0], rows[-1], _filled(rows[0])
     size = [int(cell) for cell in given[:3] if cell.isascii() and cell.isdigit() and len(cell) < 10]
-    if is_said is False or len(rows) < 2 or not len(size) == len(given) == 2:
-        if is_said:
+    if options.size_line is False or len(rows) < 2 or not len(size) == len(given) == 2:
+        if options.size_line:
             raise InputError(f"--size-line was given, but row {first.number} is not two whole numbers above a table")
         return
-    with_header = not any(map(looks_numeric, rows[1].cells))
-    last, width = rows[-1], max(len(_filled(row)) for row in rows[1:SAMPLE])
-    width -= is_text(last.cells[0])
+    has_header = not any(map(looks_numeric, rows[1].cells))
     # Spliddit's files end with how many copies there are of each item.
     has_copies = len(rows) - 2 == size[0] and last.number > rows[-2].number + 1 and set(_filled(last)) == {"1"}
-    found = [len(rows) - 1 - with_header - has_copies, width]
-    could_be_values = len(first.cells) == len(last.cells) and len(_filled(last)) == 2 and not with_header
-    if found not in (size, size[::-1]):
-        if is_said or (not could_be_values and len({len(row.cells) for row in rows[1:SAMPLE]}) == 1 and width > 2):
+    width = max(len(_filled(row)) for row in rows[1:SAMPLE]) - is_text(_filled(last)[0])
+    found = [len(rows) - 1 - has_header - has_copies, width]
+    is_in_doubt = len(first.cells) == len(last.cells) and not has_header and not options.size_line
+    if found != size and (is_in_doubt or found != size[::-1]):
+        is_rectangle = len({len(row.cells) for row in rows[1:SAMPLE]}) == 1
+        if options.size_line or (not is_in_doubt and is_rectangle and width > 2):
             says = f"row {first.number} has 2 cells, and if it gives the size, {size[0]}×{size[1]}, that is not"
             raise InputError(f"{says} the {found[0]}×{found[1]} below it")
         return
-    if could_be_values and not is_said:
-        if found != size:
-            return
-        if rows[1].number == first.number + 1:
-            assumed(f"row {first.number} could give the size but was read as values; --size-line leaves it out")
-            return
+    if is_in_doubt and rows[1].number == first.number + 1 and (width == 2 or options.empty_as_zero):
+        assumed(f"row {first.number} could give the size but was read as values; --size-line leaves it out")
+        return
+    if is_in_doubt:
         assumed(f"row {first.number} was read as the size; --no-size-line reads it as values")
     if found != size:
         assumed(f"row {first.number} gives the size with the columns first; if they are the agents, use --transpose")

@@ -126,6 +126,7 @@ def test_a_size_line_above_two_columns():
     assert (read("2 2\n\n7 4\n0 3")[0].n, "--no-size-line" in read("2 2\n\n7 4\n0 3")[1]) == (2, True)
     assert read("2 2\n7 4\n0 3", size_line=True)[1:] == ("", ["the size in row 1"])
     assert read("2 2\n\n7 4\n0 3", size_line=False)[0].n == 3
+    assert read("2,3,\n7,4,9\n0,2,3", empty_as_zero=True)[0].n == 3
 
 
 @pytest.mark.parametrize(
@@ -136,7 +137,8 @@ def test_a_size_line_above_two_columns():
         (r"\begin{bmatrix} \epsilon & \epsilon \\ 3 & 2 \end{bmatrix}", "row 1, column 1.*witness"),
         ("1/n,4,9\n1-x,2,3", "witness"),
         ("7,4,ε\n0,2,2ε", "column 3.*witness"),
-        ("7,4,n/a\n0,2,n/a", "column 3"),
+        ("7,4,n/a\n0,2,n/a", "column 3: 'n/a' is not a number$"),
+        ("6,6,\n0,1,1", "row 1, column 3: the cell is empty"),
         (tabular(r"0.\overline{3}"), "row 2, column 2"),
         (tabular(r"1{1 \over 2}"), "row 2, column 2"),
         ("# DATA TYPE: toc\n2: 1,{2,3}", "PrefLib"),
