@@ -8,6 +8,9 @@ from markdown_it import MarkdownIt
 
 import verify
 from symbolic.display import show
+from verify.report import terminal
+from verify.report.verdicts import VerdictTable
+from verify.results import ClaimResult, Part, Verdict
 
 HOSTILE = "<script>alert(1)</script> [red]x[/red] \x1b[31m \u202e "
 HOSTILE += "| `c` **b** [l](http://localhost) $m$ \\input{x} %_#&{{7*7}}"
@@ -192,3 +195,14 @@ def test_text_is_returned_in_a_notebook_too(report, monkeypatch):
     plain = verify.render(report)
     monkeypatch.setattr("rich.console._is_jupyter", lambda: True)
     assert verify.render(report) == plain
+
+
+@pytest.mark.parametrize("width", [50, 120])
+def test_each_claim_begins_with_its_verdict_and_nothing_else_enters_the_margin(width):
+    long = " + ".join(["price(EF1)"] * 20)
+    parts = (Part("statement", long, Verdict.BOUNDED, "n=2: m=1..5; " * 12),)
+    claims = [ClaimResult(name, (long, "x"), "", Verdict.BOUNDED, parts) for name in ("1", "a rather long name" * 2)]
+    lines = terminal.as_text([VerdictTable(claims)], width).splitlines()
+    assert [line.split()[:2] for line in lines if line[0] != " "] == [["bounded", "1"], ["bounded", "a"]]
+    assert max(map(len, lines)) <= width
+    assert "".join(lines).count("price(EF1)") == 40

@@ -26,7 +26,8 @@ from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
 from verify.report import hunts, proofs, wording
-from verify.results import ClaimResult, Part, Recheck, Report, Verdict
+from verify.report.verdicts import COLOURS, VerdictTable
+from verify.results import Part, Recheck, Report
 from verify.text import counted, plain
 
 if TYPE_CHECKING:
@@ -38,13 +39,6 @@ NOTATION = (
     "and holds if there is no item g to choose. The factor α is 1 unless given, as in MMS(3/4). "
     "The general form applies with entitlements, mixed, partial, feasible or non-additive values."
 )
-_COLOURS = {
-    Verdict.PROVED: "bold green",
-    Verdict.BOUNDED: "cyan",
-    Verdict.TESTED: "blue",
-    Verdict.UNKNOWN: "yellow",
-    Verdict.REFUTED: "bold red",
-}
 Screen = list[RenderableType]
 
 
@@ -81,27 +75,17 @@ def render(report: Report) -> str:
     return as_text(check_screen(report))
 
 
-def _claim_row(claim: ClaimResult) -> list[str | Text]:
-    statements = [
-        f"{claim.scope}: {claim.statements[0]}" if claim.scope else claim.statements[0],
-        *claim.statements[1:],
-    ]
-    verdict = f"{claim.verdict} (known)" if claim.known and claim.verdict is Verdict.REFUTED else claim.verdict
-    covered = [*claim.coverage, *hunts.of_claim(claim)]
-    return [claim.id, _lines(statements), _text(verdict, _COLOURS[claim.verdict]), _lines(covered)]
-
-
 def check_screen(report: Report, verbose: bool = False) -> Screen:
     screen: Screen = [_text(report.title, "bold")]
     for section, claims in report.sections.items():
         screen += [Text(), _text(section, "bold")] if section else [Text()]
-        screen += [_table(("id", "claim", "verdict", "covered"), map(_claim_row, claims)), _text(wording.tally(claims))]
+        screen += [_text(wording.tally(claims)), VerdictTable(claims)]
     for claim in report.claims if verbose else ():
         screen += [Text(), _text(f"{claim.id} {claim.title}", "bold")]
         for part in claim.parts:
             screen.append(
                 Text.assemble(
-                    _text(f"  {part.verdict:8}", _COLOURS[part.verdict]), _text(f"{part.kind}: {part.statement}")
+                    _text(f"  {part.verdict:8}", COLOURS[part.verdict]), _text(f"{part.kind}: {part.statement}")
                 )
             )
             derived = (f"{label} {show(term)}" for label, term in part.derived)
@@ -139,7 +123,7 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
 
 def algorithm_screen(part: Part, setting: Setting) -> Screen:
     guarantees = " and ".join(show(term) for _, term in part.derived) or "gives an allocation"
-    verdict = Text.assemble(_text(part.verdict, _COLOURS[part.verdict]), _text(part.coverage and f": {part.coverage}"))
+    verdict = Text.assemble(_text(part.verdict, COLOURS[part.verdict]), _text(part.coverage and f": {part.coverage}"))
     example = wording.counterexample_lines(part.counterexample) if part.counterexample else []
     heading = _text(", ".join([f"{part.statement}: {guarantees}", *setting.departures()]), "bold")
     return [heading, verdict, *(_text(f"    {line}") for line in [*example, *part.details])]
@@ -264,7 +248,7 @@ def recheck_screen(result: Recheck) -> Screen:
     examples, problems = counted(result.counterexamples, "counterexample"), len(result.problems)
     total = f"{result.queries} queries re-decided as unsat, {examples} re-checked"
     rows = (
-        [claim["id"], _lines(claim["statements"]), claim["scope"], _text(claim["verdict"], _COLOURS[claim["verdict"]])]
+        [claim["id"], _lines(claim["statements"]), claim["scope"], _text(claim["verdict"], COLOURS[claim["verdict"]])]
         for claim in result.confirmed
     )
     table: Screen = [_table(("id", "claim", "scope", "confirmed as"), rows), Text()] if result.confirmed else []
