@@ -27,6 +27,8 @@ _FORMULAS = (
     re.compile(rf".*(?:(?<![^\W\d])(?:{_GREEK})(?![^\W\d])|\\[a-zA-Z]+ ?\d).*"),
     # Arithmetic on numbers and small letters, such as 1-x or 1/(n+1).
     re.compile(rf"(?=.*[-−+*/^√])(?:[-−+*/^√()\s]|{_SYMBOL})++"),
+    # A number in brackets, or with a currency or a dash.
+    re.compile(r"[(\[{$€£–—]+ ?[\d.,]+[)\]}]*|[\d.,]+ ?[)\]}$€£]+"),
     _NO_VALUE,
 )
 FORMULA_HINT = "a table holds numbers only; to check values with a parameter such as ε, write a witness in a claim file"
@@ -45,6 +47,12 @@ def is_formula(cell: str) -> bool:
     if isinstance(cell, Date):
         return True
     return len(cell) < 200 and not looks_numeric(cell) and any(pattern.fullmatch(cell) for pattern in _FORMULAS)
+
+
+def are_numbered(cells: Sequence[str]) -> bool:
+    """As (1), (2), (3) or 1., 2., 3. are."""
+    marked = [re.fullmatch(r"[(\[]?(\d+)(?:,?\]|[.)])", cell) for cell in cells]
+    return len(cells) > 1 and [mark and mark[1] for mark in marked] == [str(k + 1) for k in range(len(cells))]
 
 
 def is_text(cell: str) -> bool:

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from fair.errors import InputError, quoted
-from fair.files.cells import looks_numeric
+from fair.errors import InputError, assumed, quoted
+from fair.files.cells import is_text, looks_numeric
 from fair.files.grids import SAMPLE, Account, Grid, Row, count_runs, require_few_cells
 from fair.files.latex import undecorated
 from fair.files.spaces import with_names_joined
@@ -19,6 +19,7 @@ _FORMATS = {"\t": "TSV", ";": "CSV", "|": "Markdown", ",": "CSV", " ": "a whites
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060"))
 # "#" alone may head a column of numbers, and "#N/A" is a cell.
 _COMMENT = re.compile(r" *(?:#(?! *[,;\t|]|N/A|[A-Z/0]+[!?])|%(?! *[,;\t|])|//)")
+_MAY_BE_A_ROW = re.compile(r" *#[\w.].*[\s,;][-+]?[\d.][\d./%]*\s*")
 _RULE = re.compile(r"[\s|:+-]+")
 _EMPHASIS = re.compile(r"(\*{1,3}|_{1,3}|`|==)(\S(?:.*\S)?)\1")
 
@@ -30,22 +31,20 @@ def read_delimited(text: str, delimiter: str | None, account: Account) -> Grid:
     delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(delimiter or "", delimiter)
     require_few_cells(count_runs(text, "\n"))
     start = [line[:2000] for _, line in islice(_lines(text), SAMPLE)]
-    # Where each row begins so, as with #1 and #2, those are names.
-    has_comments = any(not _COMMENT.match(line) and re.search(r"\d\W*$", line) for line in start) or any(
-        line.lstrip()[1:2] in " #" for line in start if _COMMENT.match(line)
-    )
     if delimiter is None:
-        delimiter = _likeliest([line for line in start if not (has_comments and _COMMENT.match(line))][:60])
+        delimiter = _likeliest([line for line in start if not _is_comment(line)][:60])
     if len(delimiter) != 1 or delimiter in '"\n\r':
         raise InputError(f"the delimiter must be one character, tab or space, not {quoted(delimiter)}")
     _require_size(text, delimiter)
     comments: list[Line] = []
-    lines = _without_comments(_lines(text), comments) if has_comments else _lines(text)
+    lines = _without_comments(_lines(text), comments)
     grid = _markdown(list(lines)) if delimiter == "|" else Grid(list(_split(lines, delimiter)), "")
     grid.format = _FORMATS.get(delimiter, "CSV")
     if delimiter == " ":
         grid.rows = with_names_joined(grid.rows)
-    _split_off_names(grid.rows)
+    if "#" in text:
+        grid.rows = _without_rows_commented_out(grid.rows, comments)
+    grid.has_names = _split_off_names(grid.rows)
     _account_for(comments, grid, delimiter, account)
     return grid
 
@@ -70,9 +69,30 @@ def _require_size(text: str, delimiter: str) -> None:
             require_few_cells(part.count(delimiter) + (-lines if delimiter == "|" else lines))
 
 
+def _is_comment(line: str) -> bool:
+    """A line such as "#1,5,6" may be a row, which only the other rows can tell."""
+    return bool(_COMMENT.match(line)) and not _MAY_BE_A_ROW.fullmatch(line[:2000])
+
+
+def _without_rows_commented_out(rows: list[Row], comments: list[Line]) -> list[Row]:
+    def is_marked(row: Row) -> bool:
+        return bool(re.match(r"#[\w.]", row.cells[0])) and looks_numeric(row.cells[-1])
+
+    other = next((row for row in reversed(rows) if not is_marked(row) and looks_numeric(row.cells[-1])), None)
+    kept = []
+    for row in rows:
+        if other and is_marked(row) and (looks_numeric(other.cells[0]) or len(row.cells) != len(other.cells)):
+            comments.append((row.number, ""))
+            continue
+        if other and is_marked(row) and not row.cells[0][1].isdigit():
+            assumed(f"row {row.number} was read as values; with a space after its # it is a comment")
+        kept.append(row)
+    return kept
+
+
 def _without_comments(lines: Iterable[Line], comments: list[Line]) -> Iterator[Line]:
     for line in lines:
-        if _COMMENT.match(line[1]):
+        if _is_comment(line[1]):
             comments.append(line)
         elif " # " in line[1] and (after := re.search(r"(?<=\d) +# [^\W\d][^,;\t|]*$", line[1])):
             comments.append((line[0], ""))
@@ -135,16 +155,24 @@ def _plain(cell: str) -> str:
     return undecorated(cell) if len(cell) > 2 and cell[0] == cell[-1] == "$" else cell.replace("\\*", "*")
 
 
-def _split_off_names(rows: list[Row]) -> None:
-    """In "Ann: 5, 6, 6" a colon ends the name."""
-    with_values = [row for row in rows if looks_numeric(row.cells[-1])] if len(rows) < 100_000 else []
-    parts = [row.cells[0].rpartition(":") for row in with_values]
-    is_time = re.compile(r".*\d:\d\d")
-    if all(name and (not rest or looks_numeric(rest.strip())) for name, _, rest in parts) and not any(
-        is_time.fullmatch(row.cells[0]) for row in with_values
-    ):
-        for row, (name, _, rest) in zip(with_values, parts, strict=True):
-            row.cells[:1] = filter(None, [name.strip(), rest.strip()])
+def _split_off_names(rows: list[Row]) -> bool:
+    """In "Ann: 5, 6, 6" a colon ends the name. Whether each row has one."""
+
+    def has_name(row: Row) -> bool:
+        name, _, rest = row.cells[0].rpartition(":")
+        is_time = re.fullmatch(r".*\d:\d\d", row.cells[0])
+        return bool(name) and (not rest or looks_numeric(rest.strip())) and not is_time
+
+    with_values = (
+        [row for row in rows if looks_numeric(row.cells[-1])]
+        if any(":" in row.cells[0] for row in rows[:SAMPLE])
+        else []
+    )
+    if not with_values or not all(map(has_name, with_values)):
+        return False
+    for row in with_values:
+        row.cells[:1] = filter(None, map(str.strip, row.cells[0].rsplit(":", 1)))
+    return True
 
 
 def _account_for(comments: list[Line], grid: Grid, delimiter: str, account: Account) -> None:
@@ -153,10 +181,11 @@ def _account_for(comments: list[Line], grid: Grid, delimiter: str, account: Acco
     above = [line for line in comments[:SAMPLE] if first and line[0] == first.number - 1]
     if first and above and looks_numeric(first.cells[-1]) and delimiter != "|":
         names = [cell for row in _split([(0, above[0][1].lstrip("#%/ "))], delimiter) for cell in row.cells]
-        is_prose = delimiter == " " and not all(len(name) == 1 or name[-1].isdigit() for name in names[1:])
-        missing = len(first.cells) - len(names)
-        if len(names) > 1 and missing in (0, 1) and not is_prose and not any(map(looks_numeric, names)):
-            grid.rows.insert(0, Row(above[0][0], ["#"] * missing + names))
+        is_name = r"\S|\S*\d" if delimiter == " " else r"\S+|\S+ \d+"
+        fits = len(first.cells) - len(names) in ((0, 1) if is_text(first.cells[0]) else (0,))
+        are_names = all(re.fullmatch(is_name, name) for name in names[1:]) and not any(map(looks_numeric, names))
+        if len(names) > 1 and fits and are_names:
+            grid.rows.insert(0, Row(above[0][0], names))
             comments.remove(above[0])
     if comments:
         account.skip(f"the comment on line {comments[0][0]}" if len(comments) == 1 else f"{len(comments):,} comments")

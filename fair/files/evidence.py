@@ -5,13 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
-from fair.errors import InputError
+from fair.errors import InputError, assumed
 from fair.files import headings
 from fair.files.cells import is_text, looks_numeric, read_cell
 
+# With this many signs, beside a word in the corner, numbers are read as labels. With fewer there is only a warning.
+ENOUGH_SIGNS = 2
 _TIMES_LARGER, _LEAST_BUDGET = 8, 100
 
 
@@ -22,6 +26,22 @@ class Line(NamedTuple):
     cells: Sequence[str]
     other_headings: Sequence[str]
     others: Sequence[Sequence[str]]
+
+
+@dataclass
+class Doubts:
+    """Of the header and of the names, for one warning that has the flags for both."""
+
+    said: list[str] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+
+    def add(self, said: str, flag: str) -> None:
+        self.said.append(said)
+        self.flags.append(flag)
+
+    def warn(self) -> None:
+        if self.said:
+            assumed(f"{', and '.join(self.said)}; for the other reading, use {' '.join(self.flags)}")
 
 
 def as_label(cell: str) -> str:
@@ -38,8 +58,10 @@ def signs_of_labels(line: Line) -> list[str]:
     rest = [value for other in line.others for value in map(_size, other) if value is not None]
     is_large = bool(rest) and min(numbers) >= max(_LEAST_BUDGET, _TIMES_LARGER * max(rest))
     is_run = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    is_like_rooms = numbers[0] >= _LEAST_BUDGET and min(steps) == 1
     signs = {
-        "counts up": is_run and (numbers[0] < 2 or len(numbers) > 3 or numbers[0] >= _LEAST_BUDGET),
+        "counts up": (is_run and (numbers[0] < 2 or len(numbers) > 3)) or is_like_rooms,
         "is out of scale with the rest": is_large,
         "has leading zeros": any(len(label) > 1 and label[0] == "0" for label in labels),
         "is headed like a label": headings.may_be_label(line.heading) and len(line.heading) > 1,

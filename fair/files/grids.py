@@ -27,6 +27,8 @@ class Grid:
     format: str
     # A matrix in brackets, which has no place for names.
     is_bare: bool = False
+    # Whether the format itself marks the first cell of each row as a name.
+    has_names: bool = False
     # Whether a Markdown rule sets the first row apart.
     has_rule: bool = False
     # Where the format leaves no choice.

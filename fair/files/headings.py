@@ -9,15 +9,16 @@ _AGENT = "agent|name|player|person|student|bidder"
 _ROLE = "tenant|roommate|participant|respondent|user|heir|member|voter|worker|team|people|who|reviewer|i"
 _ITEM = "item|good|chore|object|course|task"
 _THING = "room|project|resource|alternative|paper|bundle|g|j|o"
-_TAG = r"(?: (?:id|no|nr|num|number|name|code|index))?"
+_TAG = r"(?: (?:id|no|nr|num|number|name|code|index|#))?"
 _AGENTS = re.compile(
-    rf"(?:(?:{_AGENT})s?{_TAG}|(?:{_ROLE})s? (?:no|nr|number|name)|(?:full|first|last) name|.*\bids?|#)"
+    rf"(?:(?:{_AGENT})s?{_TAG}|(?:{_ROLE})s? (?:no|nr|number|name|#)|(?:full|first|last) name|.*\bids?\b.*|#)"
 )
 _ITEMS = re.compile(rf"(?:{_ITEM})s?{_TAG}|(?:{_THING})s? (?:id|no|nr|number|name)")
 _MAYBE = re.compile(rf"(?:{_ROLE}|{_THING})s?|no|nr|number|index")
 _VALUE = re.compile(r"(?:value|valuation|utility|utilities|cost|bid|point|score|worth|rating|weight|v|u)s?")
 _REMARK = re.compile(
-    r"(?:note|remark|comment|description|timestamp|time|date|e ?mail(?: address)?|status|bemerkung(?:en)?)s?"
+    r"(?:note|remark|comment|description|timestamp|(?:\w+ )?(?:time|date)|e ?mail(?: address)?"
+    r"|status|bemerkung(?:en)?)s?"
 )
 _TOTAL = re.compile(r"(?:grand )?totals?|sums?|summe|gesamt|σ|ς")
 
@@ -39,6 +40,10 @@ def names_items(heading: str) -> bool:
 
 def names_agents(heading: str) -> bool:
     return bool(_AGENTS.fullmatch(_sides(heading)[0])) and not names_items(heading)
+
+
+def is_identifier(heading: str) -> bool:
+    return bool(re.search(r"\b(?:ids?|no|nr|num|number|code|index)\b|#", _words(heading)))
 
 
 def is_label(heading: str) -> bool:
@@ -70,3 +75,7 @@ def is_remark(heading: str) -> bool:
 
 def is_total(heading: str) -> bool:
     return bool(_TOTAL.fullmatch(_words(heading)))
+
+
+def is_average(heading: str) -> bool:
+    return _words(heading) in ("average", "mean", "avg")

@@ -44,6 +44,8 @@ def read_latex(text: str) -> Grid:
         raise InputError(f"there are {len(starts)} LaTeX tables; keep the one that holds the values")
     if starts:
         kind, text = starts[0][1], re.split(r"\\end\b", text[starts[0].end() :], maxsplit=1)[0]
+        if re.search(r"@\{[.,]\}", text[:1000]):
+            raise InputError("the columns are cut at the decimal mark; write each number in one cell")
         specifications = 0 if "matrix" in kind else 2 if kind in ("tabularx", "tabulary", "tabular*") else 1
         text = re.sub(rf"^(?:\s*{_GROUP}){{{specifications}}}", "", text)
     lines = re.split(r"\\\\(?:\[[^\]]*\])?|\\tabularnewline\b", _RULES.sub("", text))

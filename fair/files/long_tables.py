@@ -28,9 +28,13 @@ def long_columns(rows: list[Row], options: Options) -> Columns | None:
     if options.long is False or (options.long is None and (options.row_names is not None or len(first) > 20)):
         return None
     has_header = not any(map(looks_numeric, first)) if options.header is None else options.header
-    if has_header and (headed := _by_headings(first)):
-        return headed
     body, plain = rows[has_header:], Columns(0, 1, 2, has_header)
+    if has_header and (headed := _by_headings(first)):
+        # In a wide table two items may be called "paper" and "weights", but no agent is repeated.
+        names = ["".join(row.cells[headed.agent : headed.agent + 1]) for row in body]
+        first_item = body[0].cells[headed.item : headed.item + 1] if body else []
+        if options.long or len(set(names)) < len(names) or all(map(is_text, first_item)):
+            return headed
     if len(first) != 3 or any(len(row.cells) != 3 for row in body):
         if options.long:
             raise InputError("--long needs three columns, or a header that says agent, item and value")
@@ -41,10 +45,12 @@ def long_columns(rows: list[Row], options: Options) -> Columns | None:
     if len(agents) == len(body) or len(agents) * len(items) < len(body):
         return None
     is_full = len(agents) * len(items) == len(body) and min(len(agents), len(items)) > 1
-    if all(map(is_text, agents)) and (is_full or all(map(is_text, items))):
+    are_pairs = len({(row.cells[0], row.cells[1]) for row in body}) == len(body)
+    is_headed_so = has_header and are_pairs and headings.names_values(first[2]) and not headings.names_values(first[1])
+    if is_headed_so or (all(map(is_text, agents)) and (is_full or all(map(is_text, items)))):
         assumed("each row was read as an agent, an item and its value; --no-long reads it as an agent's values")
         return plain
-    if is_full and len({(row.cells[0], row.cells[1]) for row in body}) == len(body):
+    if is_full and are_pairs:
         assumed("each row could be an agent, an item and its value, but was read as an agent's values; see --long")
     return None
 

@@ -18,7 +18,7 @@ def trim(rows: list[Row], options: Options, account: Account) -> None:
     # The shape of a row of values.
     shapes = Counter((sum(map(looks_numeric, row.cells[:SAMPLE])), len(row.cells)) for row in rows[:SAMPLE])
     numbers, width = max(shapes, key=lambda shape: (shape[0] > 0, shapes[shape], shape))
-    _drop_footnotes(rows, numbers, width, account)
+    _drop_footnotes(rows, numbers, width, options.empty_as_zero, account)
     _drop_titles(rows, width, account)
     _drop_size_line(rows, options, account)
     _drop_empty_columns(rows)
@@ -49,7 +49,7 @@ def _is_header_of(below: list[Row]) -> bool:
     return len(_filled(below[0])) <= 2 and any(map(looks_numeric, below[0].cells))
 
 
-def _drop_footnotes(rows: list[Row], numbers: int, width: int, account: Account) -> None:
+def _drop_footnotes(rows: list[Row], numbers: int, width: int, has_gaps: bool, account: Account) -> None:
     start = len(rows)
     for k in range(len(rows) - 1, max(0, len(rows) - SAMPLE), -1):
         row, filled = rows[k], _filled(rows[k])[:SAMPLE]
@@ -58,7 +58,8 @@ def _drop_footnotes(rows: list[Row], numbers: int, width: int, account: Account)
         if is_like_values or not is_text(filled[0]) or (len(filled) > 1 and all(map(is_formula, filled[1:]))):
             break
         words = sum(map(is_text, " ".join(filled).split()))
-        is_prose = words >= 3 and (count == 0 or words > 2 * count) and (len(filled) == 1 or len(row.cells) != width)
+        is_misshapen = len(row.cells) != width or (len(filled) == 1 and not has_gaps)
+        is_prose = words >= 3 and words > 2 * count and is_misshapen
         if _NOTE.match(" ".join(filled)) or is_prose or (row.number > rows[k - 1].number + 1 and not count):
             start = k
     if any(looks_numeric(cell) for row in rows[: min(start, SAMPLE)] for cell in row.cells[:SAMPLE]):

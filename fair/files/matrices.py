@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import re
 
-from fair.errors import InputError
+from fair.errors import InputError, quoted
 from fair.files.grids import Grid, Row, count_runs, require_few_cells
 
 _OPENING = re.compile(r"\s*(?:[A-Za-z_]\w*\s*=\s*)?(?:[A-Za-z_][\w.]*(?:\{[\w{}]*\})?\(?\s*)?(?=[\[({]\s*[\[({\d.+-])")
 _CLOSING = re.compile(r"(?:,\s*(?:dtype|shape)=[^\[\]]*)?[\s);]*")
 _PRINTED_BY_JULIA = re.compile(r"\s*(\d+)[×x](\d+) (?:Matrix|Array)\{.*\}:\n")
+_NAMED_ROW = re.compile(r"([^=:\n]+)[=:] *[\[(]([^\[\]();\n]+)[\])][,;]?(?=\s*\n.*[=:]|$)")
 _FRACTION = re.compile(r"(?:Fraction|Rational)\(\s*(-?\d+)\s*,\s*(\d+)\s*\)")
 _BRACKETS = str.maketrans("({)}", "[[]]")
 
 
 def read_matrix(text: str) -> Grid | None:
     """None if the text is not one matrix."""
+    if text.startswith("%%MatrixMarket"):
+        raise InputError("this is a Matrix Market file; save the matrix as CSV")
+    if _NAMED_ROW.match(text[:5000].lstrip()):
+        return _named_rows(text)
     if printed := _PRINTED_BY_JULIA.match(text):
         _require_size(text)
         lines = [printed[1] + " " + printed[2], *text[printed.end() :].split("\n")]
@@ -24,10 +29,30 @@ def read_matrix(text: str) -> Grid | None:
         lines = _rows_in_brackets(text[opening.end() :]) if opening else []
     if not lines:
         return None
-    rows = [Row(k, line.replace("//", "/").replace(",", " ").split()) for k, line in enumerate(lines, 1)]
+    rows = [Row(k, _cells(line)) for k, line in enumerate(lines, 1)]
     if any(cell in ("...", "…", "⋮") for row in rows for cell in row.cells):
         raise InputError("the matrix was printed with some values left out; print it in full, or save it as CSV")
     return Grid([row for row in rows if row.cells], "a matrix", is_bare=True, decimal=".")
+
+
+def _cells(row: str) -> list[str]:
+    if re.search(r"\d,\d", row) and re.search(r"\d\s+\d|\d,0\d", row):
+        raise InputError(
+            f"in the row {quoted(row)}, a comma may be part of a number; write plain numbers, as 0.5 and 1000"
+        )
+    return row.replace("//", "/").replace(",", " ").split()
+
+
+def _named_rows(text: str) -> Grid | None:
+    """As in v1 = [5, 6, 7], a line for each agent."""
+    _require_size(text)
+    rows = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if named := _NAMED_ROW.fullmatch(line.strip()):
+            rows.append(Row(number, [named[1].strip(), *_cells(named[2])]))
+        elif line.strip():
+            return None
+    return Grid(rows, "a matrix", has_names=True, decimal=".")
 
 
 def _require_size(text: str) -> None:

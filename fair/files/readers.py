@@ -9,7 +9,7 @@ from typing import Any
 
 from fair.allocation import Allocation, as_allocation
 from fair.digits import any_digits
-from fair.errors import InputError, located, quoted
+from fair.errors import InputError, assumed, located, quoted
 from fair.files.delimited import read_delimited
 from fair.files.grids import Account, Grid, Options, require_few_cells
 from fair.files.latex import is_latex, read_latex
@@ -144,6 +144,11 @@ def _from_json(document: Any, setting: Setting, transpose: bool, account: Accoun
         if others:
             listed = ", ".join(others)
             account.skip(f"the keys {listed}", f"only {key} was read; these keys are not modelled: {listed}")
+    if isinstance(document, list) and document and all(isinstance(row, dict) for row in document):
+        label = next((key for key in document[0] if key.lower() in ("id", "name", "agent")), None)
+        if label is not None and all(label in row for row in document):
+            names["agents"] = [row.pop(label) for row in document]
+            assumed(f"the key {label} was read as the name of each row, and not as an item")
     if transpose and setting.by_bundles:
         raise InputError("JSON with a value for each bundle cannot be transposed")
     if not transpose:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import takewhile
 
+from fair.files import headings
 from fair.files.cells import is_text, looks_numeric
 from fair.files.grids import Row
 
@@ -23,7 +24,9 @@ def with_names_joined(rows: list[Row]) -> list[Row]:
     for name, alike in by_name.items():
         numbers = {row.cells[1].removesuffix(":") for row in alike}
         # In a long table each name is repeated too, but so is each item.
-        if len(alike) > 1 and len(numbers) == len(alike) and (len(by_name) == 1 or len(alike[0].cells) > 3):
+        are_distinct = len(alike) > 1 and len(numbers) == len(alike) and (len(by_name) == 1 or len(alike[0].cells) > 3)
+        counts_up = numbers in ({str(k + start) for k in range(len(alike))} for start in (0, 1))
+        if are_distinct and (counts_up or headings.may_name_agents(name) or headings.may_name_items(name)):
             for row in alike:
                 row.cells[:2] = [f"{name} {row.cells[1]}"]
     return rows

@@ -26,6 +26,8 @@ def read_table(grid: Grid, options: Options, setting: Setting, account: Account)
             table = read_long(grid.rows, columns, options, setting, account)
         else:
             table = _read_wide(grid, options, setting, account)
+        if not (columns and setting.by_bundles):
+            drop_totals(table, options.totals, account)
     except InputError as error:
         raise account.refusal(str(error)) from None
     if account.needs:
@@ -42,9 +44,7 @@ def _read_wide(grid: Grid, options: Options, setting: Setting, account: Account)
     require_size(len(layout.body), len(layout.values))
     agents = None if names is None else _names([row.cells[names] for row in layout.body])
     items = None if header is None else _names([header.cells[k] for k in layout.values])
-    table = Table(list(read_values(layout.body, layout.values, options, setting.mixed, account)), agents, items)
-    drop_totals(table, options.totals, account)
-    return table
+    return Table(list(read_values(layout.body, layout.values, options, setting.mixed, account)), agents, items)
 
 
 def _names(cells: list[str]) -> list[str]:

@@ -62,6 +62,15 @@ DECORATED = [
         "Mary Ann Lee 7 4 9\nJon 0 2 3",
         "Item 1 Item 2 Item 3\nAgent 1 7 4 9\nAgent 2 0 2 3",
         "Ida: 7, 4, 9\nJon: 0, 2, 3",
+        "1001: 7, 4, 9\n1007: 0, 2, 3",
+        "1. 7 4 9\n2. 0 2 3",
+        "v1 = [7, 4, 9]\nv_2 = (0, 2, 3)\n",
+        "(1),(2),(3)\n7,4,9\n0,2,3",
+        "Room,g1,g2,g3\n#101,7,4,9\nAttic,0,2,3",
+        "Name,g1,g2,g3\n#101,7,4,9\n#102,0,2,3",
+        "7,4,9\n#1,1,1\n0,2,3",
+        "# 2 agents, 3 items\n7,4,9\n0,2,3",
+        "Name,pen,paper,weights\n" + ROWS,
         "Ida:7,4,9\nJon:0,2,3",
         "agent,item,value\nI,x,7\nI,y,4\nI,z,9\nJ,z,3\nJ,y,2\nJ,x,0",
         "bid;course_id;StudentID\n7;31;5\n4;32;5\n9;33;5\n0;31;6\n2;32;6\n3;33;6",
@@ -90,6 +99,15 @@ def test_a_table_that_leaves_no_doubt_is_read_in_silence(content):
         (r"\begin{array}{c|ccc} o & 1 & 2 & 3 \\ u_1(o) & 7 & 4 & 9 \\ u_2(o) & 0 & 2 & 3 \end{array}", "--no-header"),
         (tabular(7).replace("& x", r"& \multicolumn{3}{c}{Goods} \\ & x"), "skipped as a title"),
         ("Name,x,y,z,Comments\nIda,7,4,9,sent 2 days late\nJon,0,2,3", "column 5 ('Comments') was skipped"),
+        ("Name,Student number,x,y,z\nIda,44,7,4,9\nJon,45,0,2,3", "column 2 ('Student number') was skipped"),
+        (",agent,x,y,z\n0,1,7,4,9\n1,2,0,2,3", "column 2 ('agent') was skipped"),
+        (",index,x,y,z\n0,Ida,7,4,9\n1,Jon,0,2,3", "column 1 was skipped"),
+        ("ID,Start time,Name,x,y,z\n1,1/5/24 10:00,Ida,7,4,9\n2,1/5/24 10:01,Jon,0,2,3", "('Start time') was skipped"),
+        ('[{"id": 31, "x": 7, "y": 4, "z": 9}, {"id": 32, "x": 0, "y": 2, "z": 3}]', "the key id"),
+        ("Name,Total,x,y,z,Mean\nIda,20,7,4,9,6.7\nJon,5,0,2,3,1.7", "--no-totals"),
+        ("Name,x,y,z\nTotal,7,6,12\n" + ROWS, "--no-totals"),
+        ("agent,item,value\nI,x,7\nI,y,4\nI,z,9\nI,Sum,20\nJ,y,2\nJ,z,3\nJ,Sum,5", "--no-totals"),
+        ("user_id,movie_id,rating\n1,10,7\n1,20,4\n1,30,9\n2,20,2\n2,30,3", "--no-long"),
         ("Ida,7,4,9\nJon,0,2,3,by phone", "column 5 was skipped"),
         ("Name,ID,x,y,z\nIda,44,7,4,9\nJon,45,0,2,3", "column 2 ('ID') was skipped"),
         ("ID,Name,x,y,z\n44,Ida,7,4,9\n45,Jon,0,2,3", "column 1 ('ID') was skipped"),
@@ -121,6 +139,23 @@ def test_numbers_alone_stay_values_and_one_warning_has_the_flags(content, flags,
     assert (instance.values, said) == (VALUES, "")
 
 
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("Name,Kennung,x\nIda,20231234,7\nJon,20235678,3", "column 2 is out of scale"),
+        ("Zimmer,101,102,201\nIda,450,800,620", "--header"),
+        ("Ida\t7,4,9\nJon\t0,2,3", "if it ends in a value"),
+        ("Ida,7,4\n#Jon,0,2", "with a space after its #"),
+    ],
+)
+def test_what_may_be_misread_gets_a_warning(content, said):
+    assert said in read(content)[1]
+
+
+def test_an_agent_without_bids_is_no_footnote_where_cells_may_be_empty():
+    assert read(ROWS + "Ana de la Cruz,,,", empty_as_zero=True)[0].n == 3
+
+
 def test_a_size_line_above_two_columns():
     assert (read("2 2\n7 4\n0 3")[0].n, "--size-line" in read("2 2\n7 4\n0 3")[1]) == (3, True)
     assert (read("2 2\n\n7 4\n0 3")[0].n, "--no-size-line" in read("2 2\n\n7 4\n0 3")[1]) == (2, True)
@@ -143,6 +178,12 @@ def test_a_size_line_above_two_columns():
         (tabular(r"1{1 \over 2}"), "row 2, column 2"),
         ("# DATA TYPE: toc\n2: 1,{2,3}", "PrefLib"),
         ("[[7 4 ... 9]\n [0 2 ... 3]]", "left out"),
+        ("x,y\n$7,4\n$2,3", "row 2, column 1"),
+        ("x,y\n(7),4\n(2),3", "row 2, column 1"),
+        ("[0,5 0,25; 0,1 0,9]", "a comma may be part of a number"),
+        ("ida 10 20 70\nida 30 30 40", "'ida' is repeated"),
+        ("%%MatrixMarket matrix coordinate\n2 3 1\n1 1 5", "Matrix Market"),
+        (r"\begin{tabular}{r@{.}l} 0&5 \\ 2&5 \end{tabular}", "decimal mark"),
         ("3 3\n7 4 9\n0 2 3", "3×3, that is not the 2×3"),
         ("Ida 7 4 9\nJon 2 3", "row 2 has 3 cells"),
         (ROWS + "Kim,1", "row 3 has 2 cells"),
