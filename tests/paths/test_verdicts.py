@@ -44,7 +44,6 @@ def unless(condition):
         (round_robin, 4, 24),
         (by_max, 4, 24),
         (by_loop, 4, 46),
-        (lambda i: fair.Allocation(take_turns(rankings(i), [0, 1]), 2), 3, 36),
     ],
 )
 def test_round_robin_is_proved_with_one_path_for_each_way_it_can_go(function, items, paths):
@@ -80,6 +79,7 @@ def with_harmless_habits(instance):
     ("function", "options"),
     [
         (by_heap, {}),
+        (lambda instance: fair.Allocation(take_turns(rankings(instance), [0, 1]), 2), {}),
         (with_harmless_habits, {}),
         (by_nash_product, {"items": 2, "notion": "EF1 & PO"}),
         (ef1_two_agents, {"ratio": "2/sqrt(3)", "items": (1, 2)}),
@@ -152,7 +152,7 @@ class Counter:
         return self.calls > 10**9
 
 
-generator, numpy_generator, ticks = random.Random(0), np.random.default_rng(0), itertools.cycle([0, 1])
+generator, numpy_generator, ticks = random.Random(0), np.random.default_rng(0), [0]
 counter = Counter()
 
 
@@ -162,7 +162,8 @@ def memo():
 
 
 def alternating(value):
-    if next(ticks):
+    ticks[0] += 1
+    if ticks[0] % 2:
         return False
     return None
 
@@ -220,7 +221,7 @@ def test_what_paths_cannot_see_gives_tested_with_its_line(deed, cause):
     [
         (counter, "`self.calls += 1`: it changes something that outlasts the call"),
         (lambda _: memo().append(1), "`@functools.cache`: something that this cache holds is changed"),
-        (alternating, "`if next(ticks):`: it takes another path on the same instance"),
+        (alternating, "`if ticks[0] % 2:`: it takes another path on the same instance"),
     ],
 )
 def test_state_gives_tested_with_its_line(deed, said):

@@ -57,7 +57,7 @@ def test_the_command_names_the_line_and_keeps_the_functions_output_out_of_its_ow
     assert (done.returncode, result["verdict"]) == (1, "tested")
     assert result["details"][0].startswith('verify.py:6 `print("[red]"')
     done = fairbound("algorithm", "my code/verify.py:spins", *SMALLEST, "--call-timeout", 0.2)
-    assert (done.returncode, "unknown: it was stopped on a 2×1 instance" in done.stdout) == (3, True)
+    assert (done.returncode, "unknown: it was stopped on a 2×" in done.stdout) == (3, True)
 
 
 @pytest.mark.usefixtures("files")

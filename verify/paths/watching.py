@@ -47,6 +47,8 @@ class Watch:
         builtins.__import__ = self._import
         # A collection could run the finalisers of other code at any step.
         gc.disable()
+        # Python 3.12 reports no instructions unless some frame has asked for them before.
+        sys._getframe().f_trace_opcodes = True
         sys.settrace(self._on_call)
         sys.setprofile(self._on_compiled_call if for_inputs else None)
         try:
@@ -77,6 +79,8 @@ class Watch:
         # The constructors of named tuples and data classes have no file.
         if file == "<string>" and module.startswith(("namedtuple_", "fair.", "symbolic.", "verify.")):
             return None
+        # In this order, or Python 3.13 leaves out the instructions of a function's first call.
+        frame.f_trace = self._on_step
         frame.f_trace_opcodes = _may_tell_the_runs_apart(code)
         return self._on_step
 

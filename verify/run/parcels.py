@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import io
-import marshal
 import numbers
 import pickle
 import sys
@@ -30,13 +29,17 @@ class CannotBeSent(Exception):
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: Any) -> Any:
-        # cloudpickle would drop the name of the file. Version 2 gives the same bytes each time.
+        # cloudpickle would drop the name of the file.
         if type(thing) is CodeType:
-            return marshal.loads, (marshal.dumps(thing, 2),)
+            return _code_in, (thing.co_filename, *self.dispatch_table[CodeType](thing))
         # A cached function would go by its name, which a worker cannot look up in a script or a notebook.
         if type(thing) is _CACHED and is_the_users(sys.modules.get(thing.__module__), unknown=True):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
         return super().reducer_override(thing)
+
+
+def _code_in(file: str, build: Callable[..., CodeType], arguments: tuple[Any, ...]) -> CodeType:
+    return build(*arguments).replace(co_filename=file)
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:

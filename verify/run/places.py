@@ -15,6 +15,7 @@ from types import FrameType
 Line = tuple[str, int]
 
 _OUR_ROOT = Path(__file__).parents[2]
+_PYTHONS_OWN = sysconfig.get_path("stdlib")
 
 
 class Author(Enum):
@@ -31,7 +32,7 @@ def author_of(file: str) -> Author:
         return Author.FAIRBOUND
     if {"site-packages", "dist-packages"} & set(path.parts):
         return Author.LIBRARY
-    is_standard = file.startswith("<frozen ") or path.is_relative_to(sysconfig.get_path("stdlib"))
+    is_standard = file.startswith("<frozen ") or path.is_relative_to(_PYTHONS_OWN)
     return Author.PYTHON if is_standard else Author.USER
 
 
