@@ -8,6 +8,9 @@ HAS := $(shell $(BIN)/python $(IDENTITY))
 WANTED := $(if $(and $(HAS),$(filter file,$(origin PYTHON))),$(HAS),$(shell $(PYTHON) $(IDENTITY)))
 WRONG := $(shell [ -n "$(HAS)" ] && [ "$(HAS)" = "$(WANTED)" ] || echo wrong-python)
 
+# Each worker and command would compile the sources again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: check test test-slow lint bench wrong-python
 
 check: $(READY)
@@ -16,9 +19,9 @@ check: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
 
-# The whole paper with its evidence, and the tests that need Chromium or the package registry.
+# The papers, the manual, the rest of each sweep, and the tests that need Chromium or the package registry.
 test-slow: $(READY)
-	$(BIN)/pytest -q -m slow
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

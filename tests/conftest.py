@@ -1,8 +1,7 @@
 import subprocess
 import sys
 import tomllib
-from contextlib import nullcontext
-from dataclasses import replace
+from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,11 +9,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fair.errors import Deadline
-from verify.checking import own_algorithms
+from tests.workers import SharedWorker
 from verify.checking.claims import check_claim
 from verify.checking.context import Context
 from verify.claims.loader import read_document
 from verify.effort import Effort
+from verify.run import pool
 from verify.run.engine import Patience, open_engine
 
 settings.register_profile(
@@ -26,8 +26,26 @@ SMALL = Effort("small", 27, Patience(60, 60), examples=60, timeout=600)
 COMMAND = Path(sys.executable).with_name("fairbound")
 
 
-@pytest.fixture(scope="session")
-def engine():
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    seen = Counter()
+    for item in items:
+        if sweep := item.get_closest_marker("sweep"):
+            if seen[item.function] % sweep.kwargs["every"]:
+                item.add_marker(pytest.mark.slow)
+            seen[item.function] += 1
+
+
+@pytest.fixture(scope="module", autouse=True)
+def shared_workers(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.node.get_closest_marker("own_workers"):
+            patch.setattr(pool, "LocalWorker", SharedWorker)
+        yield
+
+
+@pytest.fixture(scope="module")
+def engine(shared_workers):
     with open_engine(Deadline(), jobs=2) as running:
         yield running
 
@@ -42,14 +60,6 @@ def checked(engine):
         return check_claim(Context(engine, parsed, effort), **options)
 
     return run
-
-
-@pytest.fixture
-def warm_workers(engine, monkeypatch):
-    """`prove_algorithm` and `check_algorithm` use the shared workers."""
-    monkeypatch.setattr(
-        own_algorithms, "open_engine", lambda deadline, _: nullcontext(replace(engine, deadline=deadline))
-    )
 
 
 @pytest.fixture

@@ -47,6 +47,7 @@ def run_page(page, folder, commands):
             run_session(block["body"], folder, commands)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
     run_page(page, tmp_path, COMMAND.parent)

@@ -37,6 +37,7 @@ def assert_extremes_agree(instance, notions):
                 assert fair.welfare(instance, side.allocation) == side.welfare
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("setting", SETTINGS, ids=str)
 @settings(max_examples=12)
 @given(data=st.data())
@@ -49,6 +50,7 @@ def test_predicates_and_extremes(setting, data):
     assert_extremes_agree(instance, notions_for(instance.setting))
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("setting", SETTINGS, ids=str)
 @pytest.mark.parametrize("base", [1, 10**30], ids=["small", "past 64 bits"])
 def test_cpsat(setting, base, monkeypatch):
@@ -63,6 +65,7 @@ def test_cpsat(setting, base, monkeypatch):
         assert_extremes_agree(instance, notions_for(instance.setting))
 
 
+@pytest.mark.sweep(every=7)
 @pytest.mark.parametrize("seed", range(60))
 def test_nash_matching_and_frontier_on_sparse_instances(seed):
     rng = random.Random(seed)
@@ -84,6 +87,7 @@ def test_leximin_branch_and_bound(seed):
     assert found in Brute(instance).satisfying("LEX")
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("by_cpsat", [False, True])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_floors_that_envy_implies_lose_no_fair_allocation(seed, by_cpsat, monkeypatch):

@@ -102,6 +102,7 @@ GUARANTEES = [
 ]
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("names", [(), *SINGLES], ids=str)
 def test_a_guarantee_is_broken_as_a_formula_exactly_where_it_is_when_measured(names):
     rng, setting, answers = random.Random(str(names)), setting_of(names, 2), set()

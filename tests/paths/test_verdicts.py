@@ -25,7 +25,6 @@ from fair.solve.picking import rankings, take_turns
 from tests.algorithms import any_cycle, by_heap, by_loop, by_max
 from tests.settings import DEPARTURES
 
-pytestmark = pytest.mark.usefixtures("warm_workers")
 NEEDLE = Fraction(1234, 9871)
 
 

@@ -58,6 +58,7 @@ def test_the_paper(fairbound, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["evidence"]
 
 
+@pytest.mark.slow
 def test_the_classics():
     report = verify.check("classics", hunt=0.2)
     assert report.exit_code == 0
@@ -106,6 +107,7 @@ def statement_mutants():
                 yield pytest.param(mutant, obligation.kind, id=f"{claim['id']}: {mutant['statement']}")
 
 
+@pytest.mark.sweep(every=9)
 @pytest.mark.parametrize(("mutant", "kind"), list(statement_mutants()))
 def test_each_bound_made_false_is_caught(checked, mutant, kind):
     result = checked(mutant)
@@ -134,6 +136,7 @@ def witness_mutants():
         yield pytest.param(witness, id=claim["id"])
 
 
+@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("witness", list(witness_mutants()))
 def test_each_altered_witness_is_caught(checked, witness):
     assert checked({**TRIVIAL, "witness": witness}).exit_code == 1

@@ -32,6 +32,8 @@ from verify.run.worker import Failure
 ENDLESS = ["check", "-c", "price(EF1) <= 2", "--agents", "3", "--items", "1..14"]
 GOAL = Goal(parse("price(EF1) <= 8/7"), Setting(), 2, 4)
 
+pytestmark = pytest.mark.own_workers
+
 
 def wait_for(condition):
     deadline = Deadline(90)

@@ -11,8 +11,6 @@ import verify
 from fair.algorithms import ef1_two_agents, round_robin
 from tests.algorithms import any_cycle
 
-pytestmark = pytest.mark.usefixtures("warm_workers")
-
 
 def test_true_guarantees_are_only_tested():
     result = verify.check_algorithm(ef1_two_agents, "EF1", floor="1/n", ratio="2/sqrt(3)", agents=2, examples=100)
