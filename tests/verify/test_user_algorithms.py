@@ -110,3 +110,13 @@ def test_a_call_that_does_not_end_is_stopped(in_thread):
     (result,) = results
     assert (result.verdict, bool(result), result.counterexample.instance.m) == ("unknown", False, 3)
     assert "had not ended after 0.5 s, at test_user_algorithms.py:" in result.coverage
+
+
+def test_a_hang_that_only_a_path_finds_is_reported():
+    def spins(instance):
+        while instance.values[0][0] == Fraction(1234, 9871):
+            pass
+        return round_robin(instance)
+
+    result = verify.check_algorithm(spins, agents=2, items=2, examples=5, call_timeout=0.3)
+    assert (result.verdict, result.counterexample.instance.values[0][0]) == ("unknown", Fraction(1234, 9871))

@@ -59,7 +59,8 @@ class OwnAlgorithm:
         sizes = [(n, m) for n, m in self.promise.sizes if is_searchable(n, m) and m <= most]
         if part and sizes and not setting.any_entitlements:
             plan = Plan(self.call_seconds, self._looks, seeks_proof=False)
-            found = self._survey(sizes, plan, Deadline(_SECONDS_TO_LOOK), jobs)
+            # With time for one call to be stopped.
+            found = self._survey(sizes, plan, Deadline(_SECONDS_TO_LOOK + self.call_seconds), jobs)
             if found.fault and (fault := self._confirmed(found.fault)):
                 part = faulty_part(self.name, fault)
         return replace(part, details=self.promise.readings)

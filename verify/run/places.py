@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import linecache
-import sysconfig
 import traceback
 from collections.abc import Iterable
 from enum import Enum, auto
@@ -15,7 +14,7 @@ from types import FrameType
 Line = tuple[str, int]
 
 _OUR_ROOT = Path(__file__).parents[2]
-_PYTHONS_OWN = sysconfig.get_path("stdlib")
+_PYTHONS_OWN = Path(traceback.__file__).parent
 
 
 class Author(Enum):
