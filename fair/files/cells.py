@@ -21,7 +21,9 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GREEK = r"\\?(?:var)?(?:epsilon|eps)(?![a-z])|[εϵ]"
 _SYMBOL = r"(?:[\d.]+|[a-zα-ω](?![a-z])|\\[a-zA-Z]+)"
 # An ellipsis, a gap, an error of a spreadsheet.
-_NO_VALUE = re.compile(r"\.\.\.|[…⋯⋮⋱–—?]|\\[lcvd]?dots|n/?a|none|null|missing|#[A-Z/0]+[!?]|#N/A|=.*", re.IGNORECASE)
+_NO_VALUE = re.compile(
+    r"\.\.\.|[…⋯⋮⋱–—?]|\\[lcvd]?dots|n/a|(?-i:NA)|none|null|missing|#[A-Z/0]+[!?]|#N/A|=.*", re.IGNORECASE
+)
 _FORMULAS = (
     # With an ε, or with a command before a digit, as in \sqrt2.
     re.compile(rf".*(?:(?<![^\W\d])(?:{_GREEK})(?![^\W\d])|\\[a-zA-Z]+ ?\d).*"),

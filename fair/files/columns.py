@@ -69,7 +69,8 @@ def _first_is_names(grid: Grid, header: Row | None, aside: list[int], doubts: Do
     if grid.has_names or (are_numbered(cells) and not rows[0].cells[-1].endswith(".")):
         return True
     if not any(map(looks_numeric, cells)):
-        if not is_labelled and any(map(is_formula, cells)):
+        # A single letter beside a formula is a variable, but a word makes "Null" a name too.
+        if not is_labelled and any(map(is_formula, cells)) and not any(is_text(x) and len(x) > 1 for x in cells):
             return False
         if grid.is_bare and not header and cells:
             doubts.add("the first column of the matrix was read as names", "--no-row-names")

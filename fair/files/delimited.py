@@ -130,7 +130,7 @@ def _likeliest(sample: list[str]) -> str:
 
     def most_have(pattern: str) -> bool:
         with_numbers = [line.strip() for line in sample if re.search(r"\d", line)]
-        return 2 * sum(bool(re.search(pattern, line)) for line in with_numbers) > len(with_numbers)
+        return 2 * sum(bool(re.search(pattern, line)) for line in with_numbers) >= len(with_numbers)
 
     # Spaces occur inside names and numbers, so they count only where no stronger delimiter does.
     is_marked = most_have(r"[\t;|]|\d,[^,\s]+,\d|[^\W\d],\d")

@@ -71,6 +71,7 @@ DECORATED = [
         "7,4,9\n#1,1,1\n0,2,3",
         "# 2 agents, 3 items\n7,4,9\n0,2,3",
         "Name,pen,paper,weights\n" + ROWS,
+        "Na,7,4,9\nNull,0,2,3",
         "Ida:7,4,9\nJon:0,2,3",
         "agent,item,value\nI,x,7\nI,y,4\nI,z,9\nJ,z,3\nJ,y,2\nJ,x,0",
         "bid;course_id;StudentID\n7;31;5\n4;32;5\n9;33;5\n0;31;6\n2;32;6\n3;33;6",
