@@ -35,6 +35,11 @@ def needed_notions(statement: Term) -> list[Notion]:
     return list(dict.fromkeys(notion for notion in spoken_of if not always_exists(notion)))
 
 
+def notions_measured(statement: Term) -> list[Notion]:
+    """Those of the needed notions whose best, worst or price it speaks of."""
+    return needed_notions(Op("and", tuple(q for q in quantities(statement) if q.is_closed or not q.is_truth)))
+
+
 def sizes_text(sizes: Iterable[Size]) -> str:
     """Such as "n=2: m=1..6; n=3: every m"."""
     by_agents: dict[int, list[int | None]] = {}

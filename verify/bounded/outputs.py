@@ -10,7 +10,7 @@ from functools import cached_property
 from fair import bundles
 from fair.allocation import Owners, bundles_of
 from fair.errors import Deadline
-from fair.notions import Notion, always_exists, notion_at
+from fair.notions import Notion, notion_at
 from fair.setting import Setting
 from symbolic import exact, terms
 from symbolic.language.conditions import assumption_of
@@ -20,7 +20,8 @@ from verify.bounded import encodings, numbers
 from verify.bounded.classes import in_class
 from verify.bounded.encodings import Valuation
 from verify.bounded.grounding import Grounder
-from verify.statements import left_out_unless, without_prices
+from verify.sizes import notions_measured
+from verify.statements import without_prices
 
 
 @dataclass(frozen=True)
@@ -83,9 +84,7 @@ class OutputGoal:
         return notion_at(notion, self.n, self.m, self.setting)
 
     def _applies(self, guarantee: Term, grounder: Grounder) -> Term:
-        speaks_of_all = (quantity for quantity in terms.quantities(guarantee) if quantity.kind not in _OF_ANY_INSTANCE)
-        needed = dict.fromkeys(notion for quantity in speaks_of_all for notion in left_out_unless(quantity))
-        return all_of(self._exists(notion, grounder) for notion in needed if not always_exists(notion))
+        return all_of(self._exists(notion, grounder) for notion in notions_measured(guarantee))
 
     def _exists(self, notion: Notion, grounder: Grounder) -> Term:
         return any_of(is_fair for is_fair, _ in self._members(notion, grounder))
@@ -133,9 +132,6 @@ class OutputGoal:
                 yield grounder.holds(domain, [output] * len(quantity.allocations))
             else:
                 yield from (grounder.holds(domain, [owners]) for owners in grounder.v.allocations())
-
-
-_OF_ANY_INSTANCE = ("satisfies", "implies", "beats")
 
 
 def _true(condition: Term, wanted: bool = True) -> Term:

@@ -21,7 +21,7 @@ from symbolic.term_building import Language
 from symbolic.terms import Op, Quantity, Term
 from verify.claims.fields import require_measurable
 from verify.scope import Counts, parse_counts
-from verify.sizes import needed_notions
+from verify.sizes import notions_measured
 
 _WELFARE = Quantity("welfare", allocations=("A",))
 _COUNTS = ("n", "m")
@@ -88,7 +88,7 @@ def read_promise(
 
 def excusing_only_itself(guarantee: Term) -> Term:
     """An instance with no EF allocation is left out of a guarantee about best(EF), and would be of all joined to it."""
-    if not (needed := needed_notions(_valued(guarantee))) or terms.is_op(guarantee, *terms.COMPARISONS):
+    if not (needed := notions_measured(guarantee)) or terms.is_op(guarantee, *terms.COMPARISONS):
         return guarantee
     if isinstance(guarantee, Quantity) and guarantee.is_closed:
         body = meaning_of(guarantee.notion[0])[0].body
@@ -105,10 +105,6 @@ def excusing_only_itself(guarantee: Term) -> Term:
 
 def _has_choice(node: Node) -> bool:
     return node.name == "if" or (node.name != "quantity" and any(map(_has_choice, node.args)))
-
-
-def _valued(guarantee: Term) -> Term:
-    return Op("and", tuple(q for q in terms.quantities(guarantee) if q.is_closed or not q.is_truth))
 
 
 def _for_each_agent(condition: object) -> str:

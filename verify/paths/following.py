@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 
 from fair.allocation import Allocation
@@ -10,7 +11,7 @@ from fair.instance import Instance
 from verify.paths.instances import Table, TracedInstance
 from verify.paths.record import Path, Record
 from verify.paths.stand_ins import standing_in
-from verify.paths.trials import Algorithm, allocation_by, copy_of
+from verify.paths.trials import Algorithm, allocation_by
 from verify.paths.watching import Watch
 from verify.run.places import place_of_error, place_of_function
 
@@ -29,7 +30,7 @@ def follow(algorithm: Algorithm, instance: Instance, output: Allocation, table: 
             return error
         return found
 
-    again = outcome(plain, copy_of(instance))
+    again = outcome(plain, copy(instance))
     doubts += filter(None, [plain.doubt])
     with standing_in():
         traced = outcome(with_formulas, TracedInstance(instance, table, record))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
 from typing import Any
 
@@ -34,17 +35,10 @@ def allocation_by(algorithm: Algorithm, instance: Instance) -> Allocation:
         raise _NoAllocation(str(error)) from None
 
 
-def copy_of(instance: Instance) -> Instance:
-    """For an algorithm, which may write to it."""
-    fresh = Instance.__new__(Instance)
-    vars(fresh).update(vars(instance))
-    return fresh
-
-
 def run_plainly(algorithm: Algorithm, instance: Instance, seconds: float) -> Allocation | Counterexample:
-    """The output, or why there is none."""
+    """The output, or why there is none. The algorithm gets a copy, as it may write to it."""
     try:
-        return call_within(seconds, lambda: allocation_by(algorithm, copy_of(instance)))
+        return call_within(seconds, lambda: allocation_by(algorithm, copy(instance)))
     except Overdue as error:
         where = f", at {place_of_error(error)}"
         return stopped(instance, f"it had not ended after {seconds:g} s{where.removesuffix(', at the function')}")
