@@ -75,6 +75,11 @@ def spell_out(
     return speller.spelled
 
 
+def require_matching_brackets(text: str) -> None:
+    """Before a text is put inside another formula, whose brackets it could close."""
+    _grouped(scan(text))
+
+
 def _grouped(tokens: list[Token]) -> list[Token | Group]:
     open_groups = [Group("", [])]
     for token in tokens:

@@ -324,6 +324,11 @@ def test_a_crash_or_a_hang_on_one_path_is_reported_with_its_instance(deed, verdi
     assert reason in str(result.counterexample)
 
 
+def test_a_worker_that_dies_while_it_follows_a_path_leaves_the_size_open():
+    result = prove(unless(lambda u, w: type(u[0]) is not Fraction and os._exit(0)), items=2)
+    assert (result.verdict, result.details) == ("tested", ("a worker died at n=2: m=2",))
+
+
 def test_endless_paths_give_no_proof_and_the_sizes_done_are_listed():
     def halving(u, w):
         bound = 1
@@ -363,6 +368,7 @@ def test_nothing_is_proved_of_no_instance(options):
         ({"notion": "EF7"}, "unknown notion"),
         ({"guarantee": "satisfies(B, EF1)"}, "guarantee: .*unknown allocation"),
         ({"guarantee": "welfare(A)"}, "is a number"),
+        ({"guarantee": "len(A[i]) > 9) or (m > 0"}, "the brackets do not match"),
         ({"guarantee": 3}, "expected a condition"),
         ({"guarantee": "utility(A, 3) > 0"}, "no agent 3"),
         ({"guarantee": "1/utility(A, 2) > 0"}, r"utility\(A, 2\) > 0, on Instance.*division by zero"),

@@ -17,6 +17,7 @@ from symbolic.language.library import Library
 from symbolic.language.meanings import meaning_of
 from symbolic.language.nodes import Node
 from symbolic.parser import parse_arithmetic, parse_condition, reading
+from symbolic.spelling import require_matching_brackets
 from symbolic.term_building import Language
 from symbolic.terms import Op, Quantity, Term
 from verify.claims.fields import require_measurable
@@ -111,8 +112,11 @@ def _for_each_agent(condition: object) -> str:
     """A condition that leaves i free is about every agent, as in `feasible`."""
     if not isinstance(condition, str):
         raise InputError(f"expected a condition in quotation marks, or a list of them, not {quoted(condition)}")
-    is_free = re.search(r"\bi\b", condition) and not re.search(r"\bfor\s+i\b", condition)
-    return f"all(({condition}) for i in N)" if is_free else condition
+    if not re.search(r"\bi\b", condition) or re.search(r"\bfor\s+i\b", condition):
+        return condition
+    with located(f"in {quoted(condition)}"):
+        require_matching_brackets(condition)
+    return f"all(({condition}) for i in N)"
 
 
 def _ended(key: str, given: object) -> Counts:
