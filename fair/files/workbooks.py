@@ -8,7 +8,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 from fair.errors import InputError, assumed, quoted, unknown_name
 from fair.files.cells import Date, Stored, looks_numeric
@@ -18,6 +19,12 @@ from fair.rows import require_size
 MAX_UNPACKED = 256 << 20
 _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col) ([^<>]*\bhidden=[\"'](?:1|true)[\"'][^<>]*)>")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_COLUMN = re.compile(rb" r=[\"']([A-Z]{1,3})")
+
+
+class _Sheet(NamedTuple):
+    path: str
+    is_visible: bool
 
 
 def read_workbook(data: bytes, options: Options, account: Account) -> Grid:
@@ -26,26 +33,57 @@ def read_workbook(data: bytes, options: Options, account: Account) -> Grid:
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
             raise InputError(f"the workbook unpacks past the size limit of {MAX_UNPACKED >> 20} MiB")
-        book = _load(data, data_only=True)
-        if options.sheet is not None and options.sheet not in book.sheetnames:
-            raise unknown_name("sheet", options.sheet, book.sheetnames)
-        visible = [page for page in book.worksheets if page.sheet_state == "visible"]
-        for page in visible if options.sheet is None else [book[options.sheet]]:
+        sheets, load = _sheets_in(data), cache(partial(_load, data))
+        if options.sheet is not None and options.sheet not in sheets:
+            raise unknown_name("sheet", options.sheet, list(sheets))
+        visible = [title for title, sheet in sheets.items() if sheet.is_visible]
+        for title in visible if options.sheet is None else [options.sheet]:
             # openpyxl does not say what is hidden, or has a formula, while it reads values row by row.
-            source = archive.read(page._worksheet_path)
+            source = archive.read(sheets[title].path)
+            _require_few_cells(source)
+            page = load(data_only=True)[title]
             if _FORMULA.search(source):
-                _require_stored_values(page, _load(data, data_only=False)[page.title], _is_never_calculated(archive))
+                _require_stored_values(page, load(data_only=False)[title], _is_never_calculated(archive))
             rows = _rows_of(page)
             if options.sheet is not None or any(looks_numeric(cell) for row in rows for cell in row.cells):
-                _account_for_sheets(book, page, options, account)
-                return Grid(_as_shown(rows, source, options.hidden, account), f"the sheet {quoted(page.title)}")
+                _account_for_sheets(sheets, title, options, account)
+                return Grid(_as_shown(rows, source, options.hidden, account), f"the sheet {quoted(title)}")
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
         raise InputError(f"not a readable .xlsx workbook: {error}") from None
-    if hidden := [quoted(page.title) for page in book.worksheets if page not in visible]:
+    if hidden := [quoted(title) for title in sheets if title not in visible]:
         raise InputError(f"no visible sheet holds a number; to read the hidden {' or '.join(hidden)}, use --sheet")
     return Grid([], "a workbook")
+
+
+def _sheets_in(data: bytes) -> dict[str, _Sheet]:
+    """By title, from the index alone: loading a workbook parses each sheet that does not declare its size."""
+    from openpyxl.reader.excel import ExcelReader
+
+    with warnings.catch_warnings(action="ignore"):
+        reader = ExcelReader(io.BytesIO(data), read_only=True)
+        reader.read_manifest()
+        reader.read_workbook()
+        return {
+            sheet.name: _Sheet(link.target, sheet.state == "visible")
+            for sheet, link in reader.parser.find_sheets()
+            if link.target in reader.valid_files and "chartsheet" not in link.Type
+        }
+
+
+def _require_few_cells(source: bytes) -> None:
+    """The rows with a value, by the last column with one. Parsing them would take far longer."""
+    from openpyxl.utils import column_index_from_string
+
+    height = width = 0
+    for row in source.split(b"row>"):
+        if (last_value := max(row.rfind(b"v>"), row.rfind(b"is>"))) >= 0:
+            # A cell that does not name its place follows the one before.
+            place = _COLUMN.match(row, row.rfind(b" r=", 0, last_value))
+            height += 1
+            width = max(width, column_index_from_string(place[1].decode()) if place else row.count(b"v>") // 2)
+            require_size(height, width)
 
 
 def _load(data: bytes, data_only: bool) -> Any:
@@ -103,12 +141,12 @@ def _cell(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _account_for_sheets(book: Any, chosen: Any, options: Options, account: Account) -> None:
-    others = [page for page in book.worksheets if page is not chosen]
-    for page in others:
-        account.skip(f"the {'' if page.sheet_state == 'visible' else 'hidden '}sheet {quoted(page.title)}")
+def _account_for_sheets(sheets: dict[str, _Sheet], chosen: str, options: Options, account: Account) -> None:
+    others = [title for title in sheets if title != chosen]
+    for title in others:
+        account.skip(f"the {'' if sheets[title].is_visible else 'hidden '}sheet {quoted(title)}")
     if others and options.sheet is None:
-        assumed(f"read the sheet {quoted(chosen.title)}; choose another with --sheet")
+        assumed(f"read the sheet {quoted(chosen)}; choose another with --sheet")
 
 
 def _as_shown(rows: list[Row], source: bytes, reads_hidden: bool | None, account: Account) -> list[Row]:

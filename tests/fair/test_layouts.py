@@ -289,3 +289,34 @@ def test_a_table_past_the_limit_is_refused_before_it_is_cut_up(content, monkeypa
 def test_a_table_at_the_limit_is_read(monkeypatch):
     monkeypatch.setattr(grids, "MAX_CELLS", 100)
     assert read("x,y\n" + "3,5\n" * 50)[0].n == 50
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[1, 2]] * 51,
+        [list(range(101))],
+        [[1]] * 20 + [[None] * 5 + [1]],
+        [[1, None, None, None, None, "x"]] + [[1]] * 20,
+    ],
+    ids=["tall", "wide", "sparse", "text"],
+)
+@pytest.mark.parametrize("names_places", [True, False])
+def test_a_sheet_past_the_limit_is_refused_before_it_is_parsed(rows, names_places, monkeypatch):
+    data = workbook(rows if names_places else [[1] * max(map(len, rows))] * len(rows))
+    data = data if names_places else edited(data, "xl/worksheets/sheet1.xml", b" r=", b" place=")
+    monkeypatch.setattr(fair.rows, "MAX_CELLS", 100)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(fair.InputError, match="past the limit of 100 values"):
+        read(data)
+
+
+def test_only_the_values_of_the_sheet_that_is_read_count_against_the_limit(monkeypatch):
+    def add_more(book):
+        book.active["Z1"].number_format = book.active["A60"].number_format = "0.00"
+        book.create_sheet("log").append(list(range(101)))
+        book.create_chartsheet("plot").add_chart(openpyxl.chart.BarChart())
+
+    monkeypatch.setattr(fair.rows, "MAX_CELLS", 100)
+    instance, _, skipped = read(workbook([[3, 5]] * 50, add_more))
+    assert (instance.n, skipped) == (50, ["the sheet 'log'"])
