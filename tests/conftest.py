@@ -1,3 +1,5 @@
+import contextlib
+import io
 import subprocess
 import sys
 import tomllib
@@ -13,6 +15,7 @@ from tests.workers import SharedWorker
 from verify.checking.claims import check_claim
 from verify.checking.context import Context
 from verify.claims.loader import read_document
+from verify.cli.app import app
 from verify.effort import Effort
 from verify.run import pool
 from verify.run.engine import Patience, open_engine
@@ -63,8 +66,21 @@ def checked(engine):
 
 
 @pytest.fixture
-def fairbound(tmp_path):
-    """Run the installed command in an empty folder."""
+def fairbound(tmp_path, capsys, monkeypatch):
+    """Run the command in an empty folder, in this process and on its workers."""
+
+    def run(*arguments, stdin=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        with contextlib.chdir(tmp_path), pytest.raises(SystemExit) as end:
+            app(list(map(str, arguments)), prog_name="fairbound")
+        return subprocess.CompletedProcess(arguments, end.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """The same with the installed command, in a process of its own."""
 
     def run(*arguments, stdin=None, env=None):
         command = [COMMAND, *map(str, arguments)]

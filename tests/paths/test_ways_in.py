@@ -41,22 +41,22 @@ def files(tmp_path):
 
 
 @pytest.mark.usefixtures("files")
-def test_the_command_proves_and_refutes(fairbound):
-    done = fairbound("algorithm", "my code/algorithms.py:by_max", "--notion", "EF1", *SMALLEST, "--require", "proved")
+def test_the_command_proves_and_refutes(installed):
+    done = installed("algorithm", "my code/algorithms.py:by_max", "--notion", "EF1", *SMALLEST, "--require", "proved")
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout == "by_max: satisfies(A, EF1)\nproved: all real values at n=2: m=1..3\n    9 paths\n"
-    done = fairbound("algorithm", "my code/algorithms.py:by_max", "--notion", "EFX", *SMALLEST, "--chores", "--json")
+    done = installed("algorithm", "my code/algorithms.py:by_max", "--notion", "EFX", *SMALLEST, "--chores", "--json")
     result = json.loads(done.stdout)
     assert (done.returncode, result["verdict"], result["counterexample"]["setting"]["chores"]) == (1, "refuted", True)
 
 
 @pytest.mark.usefixtures("files")
-def test_the_command_names_the_line_and_keeps_the_functions_output_out_of_its_own(fairbound):
-    done = fairbound("algorithm", "my code/verify.py:rounded", *SMALLEST, "--json", "--require", "bounded")
+def test_the_command_names_the_line_and_keeps_the_functions_output_out_of_its_own(installed):
+    done = installed("algorithm", "my code/verify.py:rounded", *SMALLEST, "--json", "--require", "bounded")
     result = json.loads(done.stdout)
     assert (done.returncode, result["verdict"]) == (1, "tested")
     assert result["details"][0].startswith('verify.py:6 `print("[red]"')
-    done = fairbound("algorithm", "my code/verify.py:spins", *SMALLEST, "--call-timeout", 0.2)
+    done = installed("algorithm", "my code/verify.py:spins", *SMALLEST, "--call-timeout", 0.2)
     assert (done.returncode, "unknown: it was stopped on a 2×" in done.stdout) == (3, True)
 
 
@@ -72,8 +72,8 @@ def test_the_command_names_the_line_and_keeps_the_functions_output_out_of_its_ow
         ("my code/algorithms.py:heapq", "heapq is not a function"),
     ],
 )
-def test_a_function_that_cannot_be_loaded_is_bad_input(fairbound, named, message):
-    done = fairbound("algorithm", named)
+def test_a_function_that_cannot_be_loaded_is_bad_input(installed, named, message):
+    done = installed("algorithm", named)
     assert (done.returncode, message in done.stderr) == (2, True), done.stderr
 
 

@@ -20,15 +20,15 @@ from verify.cli.app import app
 TABLE = 'name,[b]x[/b],y,z\n"Ann\x1b[2J",5,6,6\nBo,0,1,1\n'
 
 
-def test_a_refutation_exits_1_and_a_proof_0(fairbound):
-    refuted = fairbound(
+def test_a_refutation_exits_1_and_a_proof_0(installed):
+    refuted = installed(
         "check", "-c", "price(EF1) <= 9/8", "--agents", 2, "--items", 3, env={**os.environ, "FORCE_COLOR": "1"}
     )
     assert (refuted.returncode, refuted.stderr) == (1, "")
     assert all(word in refuted.stdout for word in ("refuted", "agent 2", "opt = ", "best(EF1) = "))
     assert "\x1b" not in refuted.stdout
     assert (
-        fairbound("check", "-c", "price(EF1) <= 8/7", "--agents", 2, "--goods", 3, "--require", "proved").returncode
+        installed("check", "-c", "price(EF1) <= 8/7", "--agents", 2, "--goods", 3, "--require", "proved").returncode
         == 0
     )
 

@@ -25,8 +25,8 @@ def listed(entry):
 
 
 @pytest.mark.slow
-def test_the_paper(fairbound, tmp_path):
-    done = fairbound("check", "--json", "--evidence", "evidence", "--hunt", 1)
+def test_the_paper(installed, tmp_path):
+    done = installed("check", "--json", "--evidence", "evidence", "--hunt", 1)
     claims = {claim["id"]: claim for claim in json.loads(done.stdout)["claims"]}
     assert (done.returncode, done.stderr) == (0, "")
     verdicts = {name: claim["verdict"] for name, claim in claims.items() if not claim["section"]}
@@ -54,7 +54,7 @@ def test_the_paper(fairbound, tmp_path):
     assert "gap: the proof of 6.2" in gap["message"]
     assert "exactly for 0 < eps <= 1/4; for 1/4 < eps < 1/2, opt is 1/2 + 2*eps" in finding["message"]
     assert "theorem survives" in finding["message"]
-    assert fairbound("recheck", "evidence").returncode == 0
+    assert installed("recheck", "evidence").returncode == 0
     assert [path.name for path in tmp_path.iterdir()] == ["evidence"]
 
 
