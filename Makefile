@@ -19,7 +19,7 @@ check: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
 
-# The papers, the manual, the rest of each sweep, and the tests that need Chromium or the package registry.
+# Tests of several seconds, the rest of each sweep, and those that need Chromium or the package registry.
 test-slow: $(READY)
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 

@@ -38,11 +38,12 @@ def assert_extremes_agree(instance, notions):
 
 
 @pytest.mark.sweep(every=5)
+@pytest.mark.parametrize("agents", [2, pytest.param(3, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("setting", SETTINGS, ids=str)
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data())
-def test_predicates_and_extremes(setting, data):
-    instance = data.draw(instances((2, 3), (1, 4), **setting))
+def test_predicates_and_extremes(setting, agents, data):
+    instance = data.draw(instances(agents, (1, 4), **setting))
     brute, judge = Brute(instance), predicates.Judge(instance)
     for notion in notions_for(instance.setting):
         parsed = parse_notion(notion, instance.setting)

@@ -90,7 +90,7 @@ def specialists(n, goods_each, copies=1):
     )
 
 
-@pytest.mark.parametrize(("goods_each", "case"), [(1, 2), (3, 1)])
+@pytest.mark.parametrize(("goods_each", "case"), [(1, 2), pytest.param(3, 1, marks=pytest.mark.slow)])
 def test_both_cases_of_theorem_3_8_where_the_proof_applies(goods_each, case):
     instance = specialists(1100 if case == 1 else 300, goods_each)
     plan = bucket_plan(instance)

@@ -329,6 +329,7 @@ def test_a_worker_that_dies_while_it_follows_a_path_leaves_the_size_open():
     assert (result.verdict, result.details) == ("tested", ("a worker died at n=2: m=2",))
 
 
+@pytest.mark.slow
 def test_endless_paths_give_no_proof_and_the_sizes_done_are_listed():
     def halving(u, w):
         bound = 1

@@ -50,6 +50,7 @@ def test_the_command_proves_and_refutes(installed):
     assert (done.returncode, result["verdict"], result["counterexample"]["setting"]["chores"]) == (1, "refuted", True)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("files")
 def test_the_command_names_the_line_and_keeps_the_functions_output_out_of_its_own(installed):
     done = installed("algorithm", "my code/verify.py:rounded", *SMALLEST, "--json", "--require", "bounded")
@@ -60,6 +61,7 @@ def test_the_command_names_the_line_and_keeps_the_functions_output_out_of_its_ow
     assert (done.returncode, "unknown: it was stopped on a 2×" in done.stdout) == (3, True)
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.usefixtures("files")
 @pytest.mark.parametrize(
     ("named", "message"),
@@ -117,6 +119,7 @@ def test_bad_sizes_are_refused(keys, message):
         read_claim(claim(**keys))
 
 
+@pytest.mark.slow
 def test_evidence_is_confirmed_by_following_the_paths_again(tmp_path):
     text = '[[claim]]\n[claim.algorithm]\nname = "round-robin"\nguarantees = "satisfies(A, EF1)"\nprove = "2x2"\n'
     (tmp_path / "a.toml").write_text(text)

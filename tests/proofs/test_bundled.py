@@ -37,6 +37,7 @@ def test_nothing_bundled_is_assumed():
     assert [step.text for line in lines for step in line.walk() if step.keyword == "assume"] == []
 
 
+@pytest.mark.slow
 def test_the_library_is_proved():
     results = library(Setting(), Options()).results()
     assert faults(results) == []

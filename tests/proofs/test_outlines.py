@@ -86,6 +86,7 @@ def test_a_known_false_step_passes_the_run(proved):
     assert (result.verdict, result.exit_code, faults(result)) == ("bounded", 0, [(1, "false")])
 
 
+@pytest.mark.slow
 def test_what_is_assumed_is_listed_and_proves_nothing(proved):
     assuming = {"id": "a", "statement": "exists(EF1)", "proof": "assume exists(EF1) from Lipton et al."}
     citing = {"statement": "exists(EF1)", "proof": "qed by claim a"}
@@ -95,6 +96,7 @@ def test_what_is_assumed_is_listed_and_proves_nothing(proved):
     assert faults(proved({**assuming, "proof": "assume m >= n\nassume exists(EF1)"}))[0] == (1, "false")
 
 
+@pytest.mark.slow
 def test_a_proof_cites_an_earlier_claim_and_falls_with_it(proved):
     proof = """
         obtain A in allocations() with satisfies(A, EF) and welfare(A) == best(EF)
@@ -127,6 +129,7 @@ def test_a_statement_about_no_instance_stays_vacuous(proved, agents):
     assert (result.verdict, result.parts[-1].verdict) == ("unknown", "proved")
 
 
+@pytest.mark.slow
 def test_a_proof_speaks_of_the_notion_as_its_file_defines_it(proved):
     claim = {"statement": "implies(EF, PROP)", "proof": SHARE}
     stronger = {"name": "PROP", "each": "v(i, A[i]) >= v(i, M)/n or len(A[i]) == 0"}
@@ -135,6 +138,7 @@ def test_a_proof_speaks_of_the_notion_as_its_file_defines_it(proved):
     assert proved(claim, notions=[wrong]).verdict == "bounded"
 
 
+@pytest.mark.slow
 def test_a_proof_speaks_of_its_setting(proved):
     assert proved({**FAIR_SHARE, "chores": True}).verdict == "bounded"
     assert proved({**FAIR_SHARE, "chores": True, "proof": SHARE.replace("<=", ">=")}).verdict == "proved"
@@ -166,6 +170,7 @@ def test_symmetry_is_checked(proved):
     assert "the proof of first does not carry over" in result.findings[-1].message
 
 
+@pytest.mark.sweep(every=7)
 @pytest.mark.parametrize(
     "proof",
     [
@@ -224,6 +229,7 @@ def test_a_statement_with_no_value_or_no_instance_is_not_proved(proved, statemen
     assert proved({"statement": statement, "agents": 2, "proof": proof}).parts[-1].verdict in ("refuted", "unknown")
 
 
+@pytest.mark.slow
 def test_a_lower_bound_for_each_n_is_not_met_at_one_n(proved):
     claim = {
         "statement": "price(PO) >= 1",

@@ -115,6 +115,7 @@ def rechecked(written, tmp_path, claim_id, forge):
     return verify.recheck(folder, jobs=1)
 
 
+@pytest.mark.sweep(every=4)
 @pytest.mark.parametrize(
     ("forge", "problem"),
     [

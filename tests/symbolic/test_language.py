@@ -22,11 +22,12 @@ def library(each=None, **keys):
     return read_library([{"name": "P", **({"each": each} if each else {}), **keys}])
 
 
+@pytest.mark.parametrize("agents", [2, pytest.param(3, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("chores", [False, True])
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(data=st.data())
-def test_each_built_in_definition_agrees_with_its_predicate(chores, data):
-    instance = data.draw(instances((2, 3), (1, 4), chores=chores, normalised=data.draw(st.booleans())))
+def test_each_built_in_definition_agrees_with_its_predicate(chores, agents, data):
+    instance = data.draw(instances(agents, (1, 4), chores=chores, normalised=data.draw(st.booleans())))
     judge, allocations = Judge(instance), list(product(range(instance.n), repeat=instance.m))
     assert list(built_in()) == list(NOTIONS)
     for name in (name for name in NOTIONS if has_meaning(name, instance.setting)):

@@ -92,10 +92,11 @@ def outcome(text):
         return error
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.sweep(every=8)
+@pytest.mark.parametrize("seed", range(8))
 def test_each_spelling_of_a_tree_reads_as_that_tree_or_is_refused(seed):
     rng, same, refused = random.Random(seed), 0, []
-    for node in (tree(rng) for _ in range(200)):
+    for node in (tree(rng) for _ in range(100)):
         if isinstance(meant := outcome(bracketed(node)), InputError):
             continue
         with contextlib.suppress(exact.Undefined):

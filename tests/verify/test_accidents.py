@@ -32,6 +32,7 @@ def assert_accident(done, cause):
     assert cause in done.stderr
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(
     "line", [f"{TRUE} --markdown out.md", f"{FALSE} --json --markdown out.md", "--help", "notions"]
 )
@@ -43,6 +44,7 @@ def test_a_closed_pipe(shell, tmp_path, line):
     assert (tmp_path / "out.md").exists() == ("out.md" in line)
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(
     ("ending", "cause"),
     [
@@ -74,6 +76,7 @@ def test_a_fault_of_our_own(tmp_path, error, cause):
     assert (tmp_path / "out").exists()
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("target", ["/dev/stdout >> log", "/dev/fd/3 3>> log", "log >> log"])
 def test_a_report_is_added_to_a_log(shell, tmp_path, target):
     (tmp_path / "log").write_text("earlier\n")

@@ -118,21 +118,25 @@ def mutated(rng):
 PAPER = [claim for path in bundled().values() for claim in tomllib.loads(path.read_text("utf-8"))["claim"]]
 
 
-def test_fuzzed_claims_are_read_or_refused():
-    rng, refusals = random.Random(0), []
-    for _ in range(1500):
+@pytest.mark.sweep(every=5)
+@pytest.mark.parametrize("seed", range(5))
+def test_fuzzed_claims_are_read_or_refused(seed):
+    rng, refusals = random.Random(seed), []
+    for _ in range(300):
         try:
             read_document({"claim": mutated(rng)}, "fuzzed")
         except InputError as error:
             refusals.append(str(error))
-    assert 500 < len(refusals) < 1400
+    assert 100 < len(refusals) < 280
     assert all(message.startswith("claim ") for message in refusals)
 
 
-def test_fuzzed_text_is_read_or_refused(tmp_path):
-    rng, path, refusals = random.Random(0), tmp_path / "fuzzed.toml", 0
+@pytest.mark.sweep(every=6)
+@pytest.mark.parametrize("seed", range(6))
+def test_fuzzed_text_is_read_or_refused(seed, tmp_path):
+    rng, path, refusals = random.Random(seed), tmp_path / "fuzzed.toml", 0
     clean = verify.write_starter(tmp_path).read_bytes()
-    for _ in range(600):
+    for _ in range(100):
         start = rng.randrange(len(clean))
         path.write_bytes(
             clean[:start]
@@ -143,4 +147,4 @@ def test_fuzzed_text_is_read_or_refused(tmp_path):
             load(path)
         except InputError:
             refusals += 1
-    assert 200 < refusals < 600
+    assert 33 < refusals < 100

@@ -40,7 +40,7 @@ def label(setting):
     return "-".join(setting.departures()) or "default"
 
 
-@pytest.mark.sweep(every=5)
+@pytest.mark.sweep(every=9)
 @pytest.mark.parametrize("setting", EVERY_SETTING, ids=label)
 @settings(max_examples=6)
 @given(data=st.data())
@@ -109,7 +109,7 @@ ORACLE_CASES += [("RR", Setting(chores=chores), 2, 4) for chores in (False, True
 ORACLE_CASES += [("EFX(1/2)", Setting(), 2, 5), ("MEW", Setting(True, "egalitarian"), 2, 3)]
 
 
-@pytest.mark.sweep(every=11)
+@pytest.mark.sweep(every=23)
 @pytest.mark.parametrize(
     ("name", "setting", "n", "m"), ORACLE_CASES, ids=lambda x: label(x) if isinstance(x, Setting) else None
 )

@@ -200,6 +200,7 @@ FORGERIES = [
 ]
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(("forge", "message"), FORGERIES)
 @pytest.mark.parametrize("holds_claims", [True, False], ids=["with claims", "format 1 as first released"])
 def test_an_index_that_says_more_fails(written, tmp_path, forge, message, holds_claims):
@@ -304,6 +305,7 @@ def every_kind(tmp_path_factory):
     return folder / "evidence"
 
 
+@pytest.mark.slow
 def test_every_kind_of_verdict_is_derived_anew(every_kind):
     result = verify.recheck(every_kind)
     assert (result.problems, result.undecided, result.notes) == ([], [], [])
@@ -316,6 +318,7 @@ def drop_the_claims(folder, index):
         claim["file"] = "claims.toml"
 
 
+@pytest.mark.slow
 def test_an_index_without_its_claims_needs_their_file_for_what_it_does_not_hold(every_kind, tmp_path):
     folder = shutil.copytree(every_kind, tmp_path / "evidence")
     result = forged(folder, drop_the_claims)

@@ -129,10 +129,12 @@ def either_grounding(request, monkeypatch):
 
 
 @pytest.mark.usefixtures("either_grounding")
-def test_the_search_equals_the_plain_encoding_on_random_formulas():
-    assert {compare_the_engines(seed) for seed in range(100)} == {True, False}
+@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 100), marks=pytest.mark.slow)], ids=str)
+def test_the_search_equals_the_plain_encoding_on_random_formulas(seeds):
+    assert {compare_the_engines(seed) for seed in seeds} == {True, False}
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.usefixtures("either_grounding")
 @pytest.mark.parametrize("setting", [Setting(), Setting(chores=True)], ids=str)
 def test_the_search_equals_the_plain_encoding_on_shares(setting):
@@ -232,6 +234,7 @@ def test_a_model_is_read_exactly(value, method):
     assert session.check().point == {"x": value, "is!yes": 1, "is!no": 0}
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("name", ["EFX", "EF", "PROPX", "EQX & PROP1", "EF1(1/2) & EQ"])
 @pytest.mark.parametrize("setting", [Setting(), Setting(valuations="identical")], ids=str)
 def test_favourites_and_lemmas_at_once_equal_the_plain_encoding(monkeypatch, name, setting):

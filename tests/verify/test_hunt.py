@@ -55,6 +55,7 @@ def assert_caught(sought, record):
     assert is_counterexample(at_size(sought.written, instance.n, instance.m), instance, suspects)
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("table", PASSED_BEFORE, ids=lambda table: table["statement"])
 def test_false_statements_that_small_sizes_pass(engine, table):
     sought = quarry(**table)
@@ -143,6 +144,7 @@ def test_the_solver_gives_the_worst_cases_of_small_sizes():
     assert record.best[2, 3].price > Fraction(7, 5)
 
 
+@pytest.mark.slow
 def test_a_hunt_is_the_same_on_any_number_of_workers(engine):
     sought, sources = quarry("price(EF1) <= n"), bundled_sources()
     with open_engine(Deadline(), jobs=1) as alone:
@@ -152,6 +154,7 @@ def test_a_hunt_is_the_same_on_any_number_of_workers(engine):
     assert first.instances > 50
 
 
+@pytest.mark.slow
 def test_a_counterexample_is_shrunk_printed_with_copies_and_rechecked(engine, tmp_path):
     claims = [claim_of("price(BAL) <= 13/10", agents=2), claim_of("implies(EF1, MMS(1/4))", id="2")]
     report = Report("", tuple(check_claim(Context(engine, claim, HUNTING)) for claim in claims))
@@ -185,6 +188,7 @@ def test_a_true_bound_gets_how_far_and_how_near_apart_from_what_was_proved(check
     assert stored["most_items"][1] >= 200
 
 
+@pytest.mark.slow
 def test_a_worst_case_that_climbs_is_pointed_out(checked):
     by_agents = checked({"statement": "price(BAL) <= 8"}, replace(SMALL, hunt=2)).parts[0].hunt
     assert by_agents.most_agents[0] >= 16
@@ -223,6 +227,7 @@ def test_a_catch_at_a_size_that_is_proved_is_our_own_error(checked, monkeypatch)
     assert "own error" in result.findings[0].message
 
 
+@pytest.mark.slow
 def test_a_hunt_does_not_wait_for_a_proof_that_never_ends():
     assert verify.check(statement="exists(MMS)", agents=3, items=9, timeout=200)["1"].coverage == ["fails at 3×9"]
 
@@ -237,6 +242,7 @@ def test_the_option(fairbound):
             verify.check(statement="opt >= 1", hunt=bad)
 
 
+@pytest.mark.slow
 def test_a_lower_bound_finds_an_instance_or_a_family_that_recheck_accepts(engine, tmp_path):
     claims = [claim_of("price(BAL) >= 2"), claim_of("price(BAL) >= 4/3", agents=2, id="2")]
     report = Report("", tuple(check_claim(Context(engine, claim, HUNTING)) for claim in claims))

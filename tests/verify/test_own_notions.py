@@ -107,6 +107,7 @@ def test_a_witness_may_use_one(with_notions, asserted, is_right):
     assert (not result.findings) == is_right
 
 
+@pytest.mark.slow
 def test_the_python_functions_take_notions():
     library = verify.read_notions(TABLES)
     assert fair.price([[5, 6, 6], [0, 1, 1]], "MINE", notions=library) == Fraction(44, 39)

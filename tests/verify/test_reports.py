@@ -66,7 +66,7 @@ qed by opt_at_least_one'''
 def report(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "claims.toml"
     path.write_text(CLAIMS)
-    return verify.check(path, plots=True)
+    return verify.check(path, plots=True, hunt=0.2)
 
 
 class Page(HTMLParser):

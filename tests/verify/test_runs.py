@@ -237,6 +237,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_cluster_finishes_although_a_worker_is_killed(cluster):
     from distributed import Client
 

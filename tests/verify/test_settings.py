@@ -104,6 +104,7 @@ def test_a_bound_on_a_price_rules_out_no_sup():
     assert [claim.verdict for claim in report] == ["proved", "proved"]
 
 
+@pytest.mark.slow
 def test_any_entitlements_are_a_sample_and_never_proved(checked):
     result = checked({"statement": "implies(WEF, WPROP)", "entitlements": "any", **PAIR})
     assert (result.verdict, result.coverage) == ("bounded", ["n=2: m=1..3; entitlements 1:1, 2:1, 3:2, 4:1, 9:1"])
@@ -315,6 +316,7 @@ def test_a_reduction_is_off_under_a_trait_that_it_does_not_declare(names):
     assert Goal(parse("exists(EF)"), setting, 2, 2).agents_alike <= (Trait.ENTITLEMENTS not in setting.traits)
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(
     "keys",
     [
@@ -387,6 +389,7 @@ def every_key(tmp_path_factory):
     return verify.check(file, hunt=0, work=file.with_name("work"))
 
 
+@pytest.mark.slow
 def test_every_key_reaches_the_reports(every_key):
     assert [claim.verdict for claim in every_key] == ["bounded", *["proved"] * 4]
     for format in ("text", "json", "html", "markdown", "latex", "junit"):
@@ -396,6 +399,7 @@ def test_every_key_reaches_the_reports(every_key):
         assert all(words in page for words in ("any entitlements", "nobody gets", "Nash welfare", "submodular"))
 
 
+@pytest.mark.slow
 def test_every_key_is_rechecked_and_a_changed_setting_is_caught(every_key, tmp_path):
     verify.write_evidence(every_key, tmp_path)
     result = verify.recheck(tmp_path)

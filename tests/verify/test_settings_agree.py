@@ -80,8 +80,9 @@ def compare_the_extremes(names, seed):
     assert fair.optimum(instance)[0] == (min if setting.chores else max)(fair.welfare(instance, A) for A in every)
 
 
-def test_the_extremes_are_those_of_all_allocations():
-    for names in [*SINGLES, *PAIRS]:
+@pytest.mark.parametrize("settings", [SINGLES, pytest.param(PAIRS, marks=pytest.mark.slow)], ids=["singles", "pairs"])
+def test_the_extremes_are_those_of_all_allocations(settings):
+    for names in settings:
         compare_the_extremes(names, 0)
 
 
@@ -124,6 +125,7 @@ def compare_the_engines(names, seed):
     return expected
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("names", SINGLES, ids=" ".join)
 def test_the_search_agrees_with_the_plain_encoding_in_each_setting(names, monkeypatch):
     seen = set()

@@ -57,7 +57,7 @@ def task(kind, name, setting, n, m):
     return Supremum(Quantity(kind, (parse_notion(name, setting),)), setting, n, m)
 
 
-@pytest.mark.sweep(every=9)
+@pytest.mark.sweep(every=10)
 @pytest.mark.parametrize(("kind", "name", "setting", "n", "m", "value"), CASES)
 def test_exact_worst_cases_with_a_witness_that_pastes(engine, checked, kind, name, setting, n, m, value):
     found = find_supremum(engine, task(kind, name, setting, n, m))
