@@ -136,6 +136,12 @@ class Finding:
         return self.severity == "error" and self.known is None
 
 
+def shortfall(verdict: Verdict, demand: Verdict | None, source: str = "the run requires") -> list[Finding]:
+    """An error if the verdict is weaker than is asked. A refutation is one already."""
+    is_short = demand is not None and verdict is not Verdict.REFUTED and verdict.strength < demand.strength
+    return [Finding(f"the verdict is {verdict}, and {source} {demand}")] if is_short else []
+
+
 @dataclass(frozen=True)
 class Series:
     label: str

@@ -19,7 +19,7 @@ from verify.checking.reaches import bound_and_price
 from verify.checking.second_opinion import cross_checked
 from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
-from verify.results import ClaimResult, Finding, Part, Verdict, weakest
+from verify.results import ClaimResult, Finding, Part, Verdict, shortfall, weakest
 from verify.run.engine import Engine
 
 
@@ -90,9 +90,7 @@ def _concluded(checked: _Checked, require: Verdict | None) -> ClaimResult:
     parts = acknowledge(checked.parts, claim.known, "the claim", verdict is Verdict.REFUTED)
     findings = [finding for part in parts for finding in part.findings]
     findings += [Finding(remark, "warning") for remark in claim.remarks]
-    for demand, source in ((claim.expect, "the claim expects"), (require, "the run requires")):
-        if demand is not None and verdict is not Verdict.REFUTED and verdict.strength < demand.strength:
-            findings.append(Finding(f"the verdict is {verdict}, and {source} {demand}"))
+    findings += shortfall(verdict, claim.expect, "the claim expects") + shortfall(verdict, require)
     copied = ("known", "file", "title", "section", "source", "note", "readings", "table", "definitions", "setting")
     return ClaimResult(
         claim.id,

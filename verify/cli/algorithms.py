@@ -48,7 +48,7 @@ def algorithm(
     from verify.cli.output import emit, progress_bar, reporting, say
     from verify.cli.scripts import function_in
     from verify.report import as_json, terminal
-    from verify.results import Finding, Verdict
+    from verify.results import shortfall
 
     with reporting():
         demand, keys = requirement(require), o.setting_keys(context)
@@ -61,10 +61,9 @@ def algorithm(
                 progress=progress,
             )  # fmt: skip
     part = replace(part, statement=function.rpartition(":")[2])
-    if demand and part.verdict is not Verdict.REFUTED and part.verdict.strength < demand.strength:
-        shortfall = Finding(f"the verdict is {part.verdict}, and the run requires {demand}")
-        part = replace(part, findings=(*part.findings, shortfall))
-        say("error", shortfall.message)
+    for finding in shortfall(part.verdict, demand):
+        part = replace(part, findings=(*part.findings, finding))
+        say("error", finding.message)
     code = 1 if any(finding.fails for finding in part.findings) else 0 if part else 3
     emit(json, lambda: as_json.algorithm(part, setting, code), lambda: terminal.algorithm_screen(part, setting))
     raise typer.Exit(code)
