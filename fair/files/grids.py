@@ -78,6 +78,10 @@ class Account:
         return InputError(". Also, ".join([*self.needs, *more]))
 
 
+def ragged(row: Row, first: Row) -> InputError:
+    return InputError(f"row {row.number} has {len(row.cells)} cells, but row {first.number} has {len(first.cells)}")
+
+
 def require_few_cells(count: int) -> None:
     """For a count that is taken before the text is cut up, which would take far longer."""
     if count > MAX_CELLS:

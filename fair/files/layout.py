@@ -9,7 +9,7 @@ from fair.files import headings
 from fair.files.cells import are_numbered, is_formula, is_text, looks_numeric
 from fair.files.columns import column_of_names, columns_aside, warn_of_further_names
 from fair.files.evidence import ENOUGH_SIGNS, Doubts, Line, share_a_budget, signs_of_labels
-from fair.files.grids import SAMPLE, Account, Grid, Options, Row
+from fair.files.grids import SAMPLE, Account, Grid, Options, Row, ragged
 
 
 @dataclass
@@ -111,9 +111,7 @@ def _make_rectangular(header: Row | None, rows: list[Row]) -> None:
     for row in rows:
         if len(row.cells) != most:
             if len(row.cells) != least:
-                raise InputError(
-                    f"row {row.number} has {len(row.cells)} cells, but row {first.number} has {len(first.cells)}"
-                )
+                raise ragged(row, first)
             row.cells.append("")
     if header and len(header.cells) < most:
         header.cells.append("")

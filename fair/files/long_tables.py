@@ -9,7 +9,7 @@ from fair.errors import InputError, assumed, quoted
 from fair.files import headings
 from fair.files.cells import is_text, looks_numeric
 from fair.files.evidence import as_label
-from fair.files.grids import Account, Options, Row, Table
+from fair.files.grids import Account, Options, Row, Table, ragged
 from fair.files.values import read_values
 from fair.rows import require_size
 from fair.setting import Setting
@@ -81,9 +81,7 @@ def read_long(rows: list[Row], columns: Columns, options: Options, setting: Sett
         raise InputError("there is a header but no values")
     for row in body:
         if len(row.cells) != len(first.cells):
-            raise InputError(
-                f"row {row.number} has {len(row.cells)} cells, but row {first.number} has {len(first.cells)}"
-            )
+            raise ragged(row, first)
         if not (row.cells[columns.agent] and row.cells[columns.item]):
             raise InputError(f"row {row.number}: the agent or the item is not named")
     for k, heading in enumerate(first.cells):
