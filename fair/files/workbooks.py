@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from fair.errors import InputError, assumed, quoted, unknown_name
 from fair.files.cells import Date, Stored, looks_numeric
 from fair.files.grids import Account, Grid, Options, Row
-from fair.rows import require_size
+from fair.rows import MAX_CELLS, require_size
 
 MAX_UNPACKED = 256 << 20
 _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col) ([^<>]*\bhidden=[\"'](?:1|true)[\"'][^<>]*)>")
@@ -40,7 +40,7 @@ def read_workbook(data: bytes, options: Options, account: Account) -> Grid:
         for title in visible if options.sheet is None else [options.sheet]:
             # openpyxl does not say what is hidden, or has a formula, while it reads values row by row.
             source = archive.read(sheets[title].path)
-            _require_few_cells(source)
+            _require_few_cells(source, title)
             page = load(data_only=True)[title]
             if _FORMULA.search(source):
                 _require_stored_values(page, load(data_only=False)[title], _is_never_calculated(archive))
@@ -72,7 +72,7 @@ def _sheets_in(data: bytes) -> dict[str, _Sheet]:
         }
 
 
-def _require_few_cells(source: bytes) -> None:
+def _require_few_cells(source: bytes, title: str) -> None:
     """The rows with a value, by the last column with one. Parsing them would take far longer."""
     from openpyxl.utils import column_index_from_string
 
@@ -83,7 +83,11 @@ def _require_few_cells(source: bytes) -> None:
             place = _COLUMN.match(row, row.rfind(b" r=", 0, last_value))
             height += 1
             width = max(width, column_index_from_string(place[1].decode()) if place else row.count(b"v>") // 2)
-            require_size(height, width)
+            if height * width > MAX_CELLS:
+                raise InputError(
+                    f"sheet {quoted(title)}: its first {height:,} rows, with values as far as column {width:,}, "
+                    f"are past the limit of {MAX_CELLS:,} values"
+                )
 
 
 def _load(data: bytes, data_only: bool) -> Any:

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 
 import fair
-from fair.files import delimited, grids, readers
+from fair.files import delimited, grids, readers, workbooks
 from fair.files.grids import Options
 from fair.setting import Setting
 
@@ -305,9 +305,9 @@ def test_a_table_at_the_limit_is_read(monkeypatch):
 def test_a_sheet_past_the_limit_is_refused_before_it_is_parsed(rows, names_places, monkeypatch):
     data = workbook(rows if names_places else [[1] * max(map(len, rows))] * len(rows))
     data = data if names_places else edited(data, "xl/worksheets/sheet1.xml", b" r=", b" place=")
-    monkeypatch.setattr(fair.rows, "MAX_CELLS", 100)
+    monkeypatch.setattr(workbooks, "MAX_CELLS", 100)
     monkeypatch.delattr(openpyxl, "load_workbook")
-    with pytest.raises(fair.InputError, match="past the limit of 100 values"):
+    with pytest.raises(fair.InputError, match=r"sheet 'Sheet': its first \d+ rows, .* past the limit of 100 values"):
         read(data)
 
 
@@ -317,6 +317,6 @@ def test_only_the_values_of_the_sheet_that_is_read_count_against_the_limit(monke
         book.create_sheet("log").append(list(range(101)))
         book.create_chartsheet("plot").add_chart(openpyxl.chart.BarChart())
 
-    monkeypatch.setattr(fair.rows, "MAX_CELLS", 100)
+    monkeypatch.setattr(workbooks, "MAX_CELLS", 100)
     instance, _, skipped = read(workbook([[3, 5]] * 50, add_more))
     assert (instance.n, skipped) == (50, ["the sheet 'log'"])
