@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from fair.errors import InputError, assumed, quoted, unknown_name
 from fair.files.cells import Date, Stored, looks_numeric
+from fair.files.formulas import is_uncalculated, require_stored_values
 from fair.files.grids import Account, Grid, Options, Row
 from fair.rows import MAX_CELLS, require_size
 
@@ -43,7 +44,8 @@ def read_workbook(data: bytes, options: Options, account: Account) -> Grid:
             _require_few_cells(source, title)
             page = load(data_only=True)[title]
             if _FORMULA.search(source):
-                _require_stored_values(page, load(data_only=False)[title], _is_never_calculated(archive))
+                typed = _cells_of(load(data_only=False)[title], False)
+                require_stored_values(title, _cells_of(page, False), typed, is_uncalculated(archive))
             rows = _rows_of(page)
             if options.sheet is not None or any(looks_numeric(cell) for row in rows for cell in row.cells):
                 _account_for_sheets(sheets, title, options, account)
@@ -101,25 +103,6 @@ def _cells_of(page: Any, values_only: bool) -> Iterator[Any]:
     # The size that a sheet declares may be wrong, or reach to a far cell that is only formatted.
     page.reset_dimensions()
     return page.iter_rows(values_only=values_only)  # type: ignore[no-any-return]
-
-
-def _is_never_calculated(archive: zipfile.ZipFile) -> bool:
-    """A program that writes formulas and cannot work them out stores 0, and asks for a calculation on opening."""
-    name = "xl/workbook.xml"
-    return name in archive.namelist() and bool(re.search(rb"fullCalcOnLoad=[\"'](?:1|true)", archive.read(name)))
-
-
-def _require_stored_values(page: Any, formulas: Any, is_never_calculated: bool) -> None:
-    for stored_row, typed_row in zip(_cells_of(page, False), _cells_of(formulas, False), strict=True):
-        for stored, typed in zip(stored_row, typed_row, strict=True):
-            is_missing = stored.data_type == "n" and (
-                stored.value is None or (stored.value == 0 and is_never_calculated)
-            )
-            if typed.data_type == "f" and is_missing:
-                raise InputError(
-                    f"sheet {quoted(page.title)}, cell {typed.coordinate}: the formula has no stored value; "
-                    "open the workbook in a spreadsheet program and save it"
-                )
 
 
 def _rows_of(page: Any) -> list[Row]:

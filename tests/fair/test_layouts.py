@@ -247,6 +247,25 @@ def test_a_formula_needs_a_stored_value():
     assert read(edited(data, sheet, empty, b"<v>9</v>"))[0].values == VALUES
 
 
+@pytest.mark.parametrize(
+    ("calculation", "is_refused"),
+    [(b'fullCalcOnLoad="1"', True), (b'calcMode="manual" calcOnSave="0"', True), (b'calcOnSave="0"', False)],
+)
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [(b"<v>0</v>", b"<f>B1-4</f><v>0</v>"), (b"<v>7</v>", b'<f t="array" ref="A1:A2">B1:B2</f><v>7</v>')],
+    ids=["formula", "rest of an array formula"],
+)
+def test_a_zero_that_was_never_calculated_is_no_value(old, new, calculation, is_refused):
+    data = edited(workbook(VALUES), "xl/worksheets/sheet1.xml", old, new)
+    data = edited(data, "xl/workbook.xml", b'fullCalcOnLoad="1"', calculation)
+    if is_refused:
+        with pytest.raises(fair.InputError, match="cell A2: the formula has no stored value but a 0"):
+            read(data)
+    else:
+        assert read(data)[0].values == VALUES
+
+
 def test_nothing_hidden_is_read_in_silence():
     def hide(book):
         book.active.row_dimensions[2].hidden = book.active.column_dimensions["D"].hidden = True
