@@ -43,7 +43,7 @@ def read_delimited(text: str, delimiter: str | None, account: Account) -> Grid:
     if delimiter == " ":
         grid.rows = with_names_joined(grid.rows)
     if "#" in text:
-        grid.rows = _without_rows_commented_out(grid.rows, comments)
+        grid.rows = _without_rows_commented_out(grid.rows, delimiter, comments)
     grid.has_names = _split_off_names(grid.rows)
     _account_for(comments, grid, delimiter, account)
     return grid
@@ -74,7 +74,7 @@ def _is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line)) and not _MAY_BE_A_ROW.fullmatch(line[:2000])
 
 
-def _without_rows_commented_out(rows: list[Row], comments: list[Line]) -> list[Row]:
+def _without_rows_commented_out(rows: list[Row], delimiter: str, comments: list[Line]) -> list[Row]:
     def is_marked(row: Row) -> bool:
         return bool(re.match(r"#[\w.]", row.cells[0])) and looks_numeric(row.cells[-1])
 
@@ -82,7 +82,7 @@ def _without_rows_commented_out(rows: list[Row], comments: list[Line]) -> list[R
     kept = []
     for row in rows:
         if other and is_marked(row) and (looks_numeric(other.cells[0]) or len(row.cells) != len(other.cells)):
-            comments.append((row.number, ""))
+            comments.append((row.number, delimiter.join(row.cells)))
             continue
         if other and is_marked(row) and not row.cells[0][1].isdigit():
             assumed(f"row {row.number} was read as values; with a space after its # it is a comment")
@@ -187,5 +187,9 @@ def _account_for(comments: list[Line], grid: Grid, delimiter: str, account: Acco
         if len(names) > 1 and fits and are_names:
             grid.rows.insert(0, Row(above[0][0], names))
             comments.remove(above[0])
+    for number, line in comments[:SAMPLE]:
+        cells = line.lstrip("#%/ ").split(None if delimiter == " " else delimiter)
+        if first and len(cells) == len(grid.rows[-1].cells) > 1 and all(looks_numeric(x.strip()) for x in cells[1:]):
+            assumed(f"row {number} looks like values but was skipped as a comment")
     if comments:
         account.skip(f"the comment on line {comments[0][0]}" if len(comments) == 1 else f"{len(comments):,} comments")

@@ -20,6 +20,7 @@ _REMARK = re.compile(
     r"(?:note|remark|comment|description|timestamp|(?:\w+ )?(?:time|date)|e ?mail(?: address)?"
     r"|status|bemerkung(?:en)?)s?"
 )
+_ABOUT_AGENTS = re.compile(r"(?:weight|entitlement|budget|share|capacity|quota|priority|age)s?")
 _TOTAL = re.compile(r"(?:grand )?totals?|sums?|summe|gesamt|σ|ς")
 
 
@@ -71,6 +72,10 @@ def names_values(heading: str) -> bool:
 
 def is_remark(heading: str) -> bool:
     return bool(_REMARK.fullmatch(_words(heading)))
+
+
+def describes_agents(heading: str) -> bool:
+    return bool(_ABOUT_AGENTS.fullmatch(_words(heading)))
 
 
 def is_total(heading: str) -> bool:

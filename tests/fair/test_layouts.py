@@ -339,3 +339,16 @@ def test_only_the_values_of_the_sheet_that_is_read_count_against_the_limit(monke
     monkeypatch.setattr(workbooks, "MAX_CELLS", 100)
     instance, _, skipped = read(workbook([[3, 5]] * 50, add_more))
     assert (instance.n, skipped) == (50, ["the sheet 'log'"])
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("name,x,y,Weight\n" + ROWS, "column 4 ('Weight') was read as values"),
+        ("name,x,y,z\n# Kim,1,1,1\n" + ROWS, "row 2 looks like values but was skipped as a comment"),
+        ("7 4 9\n#1 1 1\n0 2 3", "row 2 looks like values but was skipped as a comment"),
+    ],
+)
+def test_what_may_be_meant_otherwise_is_read_with_a_warning(content, warning):
+    instance, said, _ = read(content)
+    assert (instance.values, warning in said) == (VALUES, True)
