@@ -27,6 +27,8 @@ def _is_narrow_float(array: Any) -> bool:
 
 
 def as_rows(values: Any, missing: int | None) -> tuple[list[Sequence[Any]], list[object] | None, list[object] | None]:
+    if hasattr(values, "columns") and hasattr(values, "to_dict"):
+        raise InputError('a data frame is not read as it is; with pandas, give frame.to_dict("index")')
     agents = list(values) if isinstance(values, Mapping) else None
     rows = _as_list("the values", list(values.values()) if isinstance(values, Mapping) else values)
     items = None

@@ -61,6 +61,8 @@ def _require_size(text: str) -> None:
 
 def _rows_in_brackets(text: str) -> list[str]:
     end = text.rfind({"[": "]", "(": ")", "{": "}"}[text[0]])
+    if end >= 0 and re.fullmatch(r"[\s)]*(?:\.?'|\.T)[\s;]*", text[end + 1 :]):
+        raise InputError("the matrix ends in a mark that transposes it; leave that off, and use --transpose")
     if end < 0 or not _CLOSING.fullmatch(text, end + 1) or '"' in text:
         return []
     _require_size(text)

@@ -35,6 +35,8 @@ def read_workbook(data: bytes, options: Options, account: Account) -> Grid:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
             raise InputError(f"the workbook unpacks past the size limit of {MAX_UNPACKED >> 20} MiB")
         sheets, load = _sheets_in(data), cache(partial(_load, data))
+        if not isinstance(options.sheet, str | None):
+            raise InputError(f"a sheet is chosen by its name, as text, and not by {quoted(options.sheet)}")
         if options.sheet is not None and options.sheet not in sheets:
             raise unknown_name("sheet", options.sheet, list(sheets))
         visible = [title for title, sheet in sheets.items() if sheet.is_visible]
@@ -56,7 +58,7 @@ def read_workbook(data: bytes, options: Options, account: Account) -> Grid:
         raise InputError(f"not a readable .xlsx workbook: {error}") from None
     if hidden := [quoted(title) for title in sheets if title not in visible]:
         raise InputError(f"no visible sheet holds a number; to read the hidden {' or '.join(hidden)}, use --sheet")
-    return Grid([], "a workbook")
+    raise InputError("the file holds no values: no sheet has a number, and TRUE and FALSE are none")
 
 
 def _sheets_in(data: bytes) -> dict[str, _Sheet]:

@@ -352,3 +352,26 @@ def test_only_the_values_of_the_sheet_that_is_read_count_against_the_limit(monke
 def test_what_may_be_meant_otherwise_is_read_with_a_warning(content, warning):
     instance, said, _ = read(content)
     assert (instance.values, warning in said) == (VALUES, True)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "cause"),
+    [
+        ("[7 0; 4 2; 9 3]'", {}, "use --transpose"),
+        ("np.array([[7, 0], [4, 2], [9, 3]]).T", {}, "use --transpose"),
+        (workbook([[True, False]]), {}, "TRUE and FALSE"),
+        (workbook(VALUES), {"sheet": 1}, "by its name, as text"),
+    ],
+    ids=["MATLAB", "numpy", "truths", "sheet by number"],
+)
+def test_a_refusal_names_its_cause(content, options, cause):
+    with pytest.raises(fair.InputError, match=cause):
+        read(content, **options)
+
+
+def test_a_data_frame_is_not_taken_for_its_column_labels():
+    class Frame(list):
+        columns = to_dict = None
+
+    with pytest.raises(fair.InputError, match="to_dict"):
+        fair.Instance(Frame([(1, 2), (3, 4)]))
