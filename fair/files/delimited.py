@@ -191,5 +191,6 @@ def _account_for(comments: list[Line], grid: Grid, delimiter: str, account: Acco
         cells = line.lstrip("#%/ ").split(None if delimiter == " " else delimiter)
         if first and len(cells) == len(grid.rows[-1].cells) > 1 and all(looks_numeric(x.strip()) for x in cells[1:]):
             assumed(f"row {number} looks like values but was skipped as a comment")
+            break
     if comments:
         account.skip(f"the comment on line {comments[0][0]}" if len(comments) == 1 else f"{len(comments):,} comments")

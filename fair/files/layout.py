@@ -45,9 +45,7 @@ def lay_out(grid: Grid, options: Options, account: Account) -> Layout:
         raise InputError(f"row {rows[0].number}: no values beside {quoted(rows[0].cells[0])}; see --delimiter")
     for k in sorted({*values[:SAMPLE], *values[-SAMPLE:]}):
         if header and headings.describes_agents(heading := header.cells[k]):
-            assumed(
-                f"column {k + 1} ({quoted(heading)}) was read as values; if it only describes the agents, remove it"
-            )
+            assumed(f"column {k + 1} ({quoted(heading)}) was read as values; if it describes the agents, remove it")
     if names is not None:
         warn_of_further_names(rows[:SAMPLE], values[:SAMPLE])
     return Layout(header, rows, names, values)

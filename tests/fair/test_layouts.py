@@ -56,7 +56,7 @@ DECORATED = [
         "2×3 Matrix{Rational{Int64}}:\n 14//2  4  9\n 0  2  3\n",
         "2 3\n7 4 9\n0 2 3",
         "2,3\n,x,y,z\n" + ROWS,
-        "# made by hand, 1 2 3\n% so\n7 4 9 # her own\n// 1 1 1\n0 2 3\n# 0.35\t0.2\t0.45",
+        "# made by hand, 1 2 3\n% so\n7 4 9 # her own\n// 1 1\n0 2 3\n# 0.35\t0.2",
         "# g1 g2 g3\n7 4 9\n0 2 3",
         "#1,7,4,9\n#2,0,2,3",
         "Mary Ann Lee 7 4 9\nJon 0 2 3",
@@ -68,9 +68,8 @@ DECORATED = [
         "(1),(2),(3)\n7,4,9\n0,2,3",
         "Room,g1,g2,g3\n#101,7,4,9\nAttic,0,2,3",
         "Name,g1,g2,g3\n#101,7,4,9\n#102,0,2,3",
-        "7,4,9\n#1,1,1\n0,2,3",
         "# 2 agents, 3 items\n7,4,9\n0,2,3",
-        "Name,pen,paper,weights\n" + ROWS,
+        "Name,pen,paper,points\n" + ROWS,
         "Na,7,4,9\nNull,0,2,3",
         "Ida:7,4,9\nJon:0,2,3",
         "agent,item,value\nI,x,7\nI,y,4\nI,z,9\nJ,z,3\nJ,y,2\nJ,x,0",
@@ -346,6 +345,7 @@ def test_only_the_values_of_the_sheet_that_is_read_count_against_the_limit(monke
     [
         ("name,x,y,Weight\n" + ROWS, "column 4 ('Weight') was read as values"),
         ("name,x,y,z\n# Kim,1,1,1\n" + ROWS, "row 2 looks like values but was skipped as a comment"),
+        ("7,4,9\n#1,1,1\n0,2,3", "row 2 looks like values but was skipped as a comment"),
         ("7 4 9\n#1 1 1\n0 2 3", "row 2 looks like values but was skipped as a comment"),
     ],
 )
