@@ -19,7 +19,7 @@ def formula(text: str) -> Any:
     """Parse an arithmetic formula without running any code. Its variables are real symbols."""
     from symbolic import as_sympy, parser
 
-    return as_sympy.to_sympy(parser.parse_arithmetic(text))
+    return as_sympy.to_sympy(parser.parse_arithmetic(str(text)))
 
 
 @any_digits()
@@ -27,7 +27,7 @@ def derivative(text: str, by: str) -> Any:
     """The partial derivative, factored."""
     from symbolic import as_sympy, calculus, parser
 
-    return as_sympy.to_sympy(calculus.derivative(parser.parse_arithmetic(text), by))
+    return as_sympy.to_sympy(calculus.derivative(parser.parse_arithmetic(str(text)), by))
 
 
 @any_digits()
@@ -38,7 +38,7 @@ def maximise(text: str, over: str, where: str) -> tuple[Any, Any]:
     """
     from symbolic import maxima, parser
 
-    found = maxima.maximise(parser.parse_arithmetic(text), over, parser.parse_condition(where))
+    found = maxima.maximise(parser.parse_arithmetic(str(text)), over, parser.parse_condition(str(where)))
     return found.value, found.at
 
 
@@ -47,4 +47,4 @@ def limit(text: str, variable: str, to: str) -> Any:
     """The limit as `variable` falls to a number, or grows to "inf"."""
     from symbolic import as_sympy, calculus, parser
 
-    return as_sympy.to_sympy(calculus.limit(parser.parse_arithmetic(text), variable, parser.parse_number(to)))
+    return as_sympy.to_sympy(calculus.limit(parser.parse_arithmetic(str(text)), variable, parser.parse_number(str(to))))
