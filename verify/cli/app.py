@@ -14,7 +14,7 @@ from verify.cli.accidents import run_guarded
 
 app = typer.Typer(
     help="Prove or refute the claims of fair-division papers.\n\n"
-    "Exit codes: 0 nothing wrong, 1 refuted or an error found, 2 bad input, 3 undecided.",
+    "Exit codes: 0 nothing wrong, 1 refuted or an error found, 2 bad input, 3 undecided, 4 an accident.",
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,

@@ -77,7 +77,7 @@ def _chosen(asked: list[str], usual: Iterable[str], library: "Library", instance
 def price(
     context: typer.Context,
     file: o.ValuesFile,
-    more: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
+    more: Annotated[list[str] | None, Argument(hidden=True, metavar="P")] = None,
     notion: Annotated[list[str] | None, Option(metavar="P", help="One or more. Default: the paper's eight.")] = None,
     allocation: Annotated[str | None, Option(metavar="FILE", help="Audit this allocation (JSON) instead.")] = None,
     chores: o.Chores = False,

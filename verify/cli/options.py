@@ -29,7 +29,7 @@ Feasible = Annotated[
 Items = Annotated[str | None, Option("--items", "--goods", metavar="M", help="4 or 2..6. Default: any number.")]
 Timeout = Annotated[float | None, Option(metavar="SECONDS", help="For the whole run; inf for no limit.")]
 Require = Annotated[str | None, Option(metavar="VERDICT", help="Fail below proved, or below bounded.")]
-Hunt = Annotated[float | None, Option(metavar="SECONDS", help="Work for the search past the small sizes; 0 for none.")]
+Hunt = Annotated[float | None, Option(metavar="SECONDS", help="Work for the hunt for bad instances; 0 for none.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: one a core.")]
 Work = Annotated[Path | None, Option(metavar="DIR", help="Save finished cases here, and resume from them.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the cases on this Dask cluster.")]
