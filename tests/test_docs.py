@@ -60,7 +60,7 @@ def test_the_tables_match_the_code():
         assert start + (notion.chores or "refused") in notions or (notion.chores == notion.goods and start in notions)
     assert all(f"`{rule}`" in commands for rule in RULES)
     api = (ROOT / "docs" / "python-api.md").read_text("utf-8")
-    assert [name for name in (*fair.__all__, *verify.__all__) if name not in api] == []
+    assert [name for name in (*fair.__all__, *fair.algorithms.__all__, *verify.__all__) if name not in api] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
