@@ -120,5 +120,5 @@ def test_every_obligation_has_a_show_to_mutate():
 
 
 def test_the_manual_names_every_lemma():
-    page = (Path(__file__).parents[2] / "docs" / "outlines.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "library.md").read_text("utf-8")
     assert [line.label for line in books.library_lines() if f"`{line.label}" not in page] == []
