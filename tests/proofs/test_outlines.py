@@ -75,6 +75,7 @@ def test_a_true_step_without_its_reason_is_not_shown_and_later_steps_are_checked
     assert "is not shown; cite more or split it" in result.findings[0].message
 
 
+@pytest.mark.slow
 def test_an_incomplete_proof_leaves_the_run_undecided(proved):
     result = proved({**FAIR_SHARE, "proof": SHARE.replace("qed by bundles_add_up(A, i)", "")})
     assert (result.verdict, result.exit_code) == ("bounded", 3)

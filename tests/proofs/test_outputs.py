@@ -67,6 +67,7 @@ def written(report, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_recheck_replays_each_proof_from_the_folder_alone(report, written):
     result = verify.recheck(written)
     assert (result.exit_code, result.problems) == (0, [])
@@ -132,6 +133,7 @@ def test_a_forged_proof_fails_even_with_new_digests(written, tmp_path, forge, pr
     assert problem in " ".join(rechecked(written, tmp_path, "3", forge).problems)
 
 
+@pytest.mark.sweep(every=2)
 @pytest.mark.parametrize(
     ("change", "problem"),
     [

@@ -89,6 +89,7 @@ def test_the_quick_reading_of_the_bundled_files_finds_all_their_instances():
     assert len(whole) == len(bundled_sources())
 
 
+@pytest.mark.slow
 def test_a_files_own_family_is_grown_and_credited(tmp_path):
     (tmp_path / "own.toml").write_text(
         """
@@ -252,6 +253,7 @@ def test_a_lower_bound_finds_an_instance_or_a_family_that_recheck_accepts(engine
     assert verify.recheck(tmp_path, timeout=120).exit_code == 0
 
 
+@pytest.mark.slow
 def test_a_lower_bound_that_is_too_high_is_not_reached(checked):
     result = checked({"statement": "price(BAL) >= 1.334", "agents": 2}, BRIEF)
     assert result.verdict == "unknown"
@@ -267,6 +269,7 @@ def test_worst_starts_from_the_hunt(engine):
     assert with_first_bound(engine, task, 0) == task
 
 
+@pytest.mark.slow
 def test_further_sizes_follow_the_cost(checked):
     effort = replace(SMALL, further=0.6)
     cheap, costly = (checked({"statement": f"price({P}) <= 2", "agents": 2}, effort) for P in ("BAL", "EFX"))

@@ -99,6 +99,7 @@ def test_cheap_work_does_not_wait_behind_work_that_never_ends(monkeypatch):
     assert answers == list(range(20))
 
 
+@pytest.mark.slow
 def test_a_task_that_gave_way_is_finished_later(monkeypatch):
     monkeypatch.setattr(pool, "_LONGEST_TURN", 0.1)
     shares = []

@@ -309,6 +309,7 @@ ARGUMENT = {
 }
 
 
+@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize(
     ("change", "message"),
     [
