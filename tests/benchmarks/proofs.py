@@ -1,21 +1,23 @@
 """Checks the library and the bundled proofs under five seeds of z3, and gives their queries to cvc5.
 
-python -m tests.benchmarks.proofs [seeds] [cvc5]
+python -m tests.benchmarks.proofs [seeds] [cvc5] [commands]
 """
 
 import sys
+import tempfile
 import time
 from collections import Counter
 
 from fair.errors import Deadline
 from fair.setting import Setting
+from tests.benchmarks.engine import ROOT, claim, seconds_for
 from verify.checking.second_opinion import second_opinion
 from verify.claims.loader import load
 from verify.proofs.books import Options, book_of, library
 from verify.proofs.outcome import check_outline
 from verify.run.engine import open_engine
 
-OUTLINES = [claim.proof for claim in load("price-of-fairness").claims if claim.proof]
+OUTLINES = [result.proof for result in load("price-of-fairness").claims if result.proof]
 
 
 def seeds():
@@ -43,7 +45,15 @@ def cvc5():
     assert not any(finding.fails for finding in findings)
 
 
+def commands():
+    with tempfile.TemporaryDirectory() as folder:
+        seconds_for(ROOT, ["check", "--evidence", folder])
+        print(f"recheck of the whole paper: {seconds_for(ROOT, ['recheck', folder]):.0f} s")
+    egalitarian = [*claim("price(MNW) <= 1.755 and strong_price(MNW) <= 1.755", 2), "--welfare", "egalitarian"]
+    print(f"egalitarian prices of MNW: {seconds_for(ROOT, [*egalitarian, '--require', 'proved']):.1f} s")
+
+
 if __name__ == "__main__":
-    for part in (seeds, cvc5):
+    for part in (seeds, cvc5, commands):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()
