@@ -6,11 +6,19 @@ to have one confirmed, write it as a step of a claim.
 
 from __future__ import annotations
 
+from numbers import Real
 from typing import Any
 
 from fair.digits import any_digits
+from fair.errors import InputError, quoted
 
 __all__ = ["derivative", "formula", "limit", "maximise"]
+
+
+def _as_text(given: object) -> str:
+    if isinstance(given, bool) or not isinstance(given, str | Real):
+        raise InputError(f"a formula must be text or a number, not {quoted(given)}")
+    return str(given)
 
 
 # sympy is imported on first use: the command line and the solver's workers start without it.
@@ -19,7 +27,7 @@ def formula(text: str) -> Any:
     """Parse an arithmetic formula without running any code. Its variables are real symbols."""
     from symbolic import as_sympy, parser
 
-    return as_sympy.to_sympy(parser.parse_arithmetic(str(text)))
+    return as_sympy.to_sympy(parser.parse_arithmetic(_as_text(text)))
 
 
 @any_digits()
@@ -27,7 +35,7 @@ def derivative(text: str, by: str) -> Any:
     """The partial derivative, factored."""
     from symbolic import as_sympy, calculus, parser
 
-    return as_sympy.to_sympy(calculus.derivative(parser.parse_arithmetic(str(text)), by))
+    return as_sympy.to_sympy(calculus.derivative(parser.parse_arithmetic(_as_text(text)), by))
 
 
 @any_digits()
@@ -38,7 +46,7 @@ def maximise(text: str, over: str, where: str) -> tuple[Any, Any]:
     """
     from symbolic import maxima, parser
 
-    found = maxima.maximise(parser.parse_arithmetic(str(text)), over, parser.parse_condition(str(where)))
+    found = maxima.maximise(parser.parse_arithmetic(_as_text(text)), over, parser.parse_condition(_as_text(where)))
     return found.value, found.at
 
 
@@ -47,4 +55,5 @@ def limit(text: str, variable: str, to: str) -> Any:
     """The limit as `variable` falls to a number, or grows to "inf"."""
     from symbolic import as_sympy, calculus, parser
 
-    return as_sympy.to_sympy(calculus.limit(parser.parse_arithmetic(str(text)), variable, parser.parse_number(str(to))))
+    term, point = parser.parse_arithmetic(_as_text(text)), parser.parse_number(_as_text(to))
+    return as_sympy.to_sympy(calculus.limit(term, variable, point))
