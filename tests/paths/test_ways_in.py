@@ -40,6 +40,7 @@ def files(tmp_path):
     (tmp_path / "typo.py").write_text("x = 1\ndef f(:\n")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("files")
 def test_the_command_proves_and_refutes(installed):
     done = installed("algorithm", "my code/algorithms.py:by_max", "--notion", "EF1", *SMALLEST, "--require", "proved")

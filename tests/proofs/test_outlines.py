@@ -68,6 +68,7 @@ def test_a_false_step_is_shown_on_an_instance_and_the_theorem_stands(proved):
     assert worth[i][k] == worth[i][i]
 
 
+@pytest.mark.slow
 def test_a_true_step_without_its_reason_is_not_shown_and_later_steps_are_checked(proved):
     proof = SHARE.replace(", termwise", "").replace("qed by", "have v(i, M) == 2\nqed by")
     result = proved({**FAIR_SHARE, "proof": proof})

@@ -116,7 +116,7 @@ def rechecked(written, tmp_path, claim_id, forge):
     return verify.recheck(folder, jobs=1)
 
 
-@pytest.mark.sweep(every=4)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("forge", "problem"),
     [
@@ -133,7 +133,7 @@ def test_a_forged_proof_fails_even_with_new_digests(written, tmp_path, forge, pr
     assert problem in " ".join(rechecked(written, tmp_path, "3", forge).problems)
 
 
-@pytest.mark.sweep(every=2)
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "problem"),
     [

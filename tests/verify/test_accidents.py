@@ -59,6 +59,7 @@ def test_the_other_reports_are_still_written(shell, tmp_path, ending, cause):
     assert (tmp_path / "proofs" / "index.json").exists()
 
 
+@pytest.mark.slow
 def test_streams_that_the_result_does_not_need(shell):
     done = shell(f"{TRUE} <&- 2>&-")
     assert (done.returncode, "1 proved" in done.stdout) == (0, True)

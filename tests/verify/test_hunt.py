@@ -233,6 +233,7 @@ def test_a_hunt_does_not_wait_for_a_proof_that_never_ends():
     assert verify.check(statement="exists(MMS)", agents=3, items=9, timeout=200)["1"].coverage == ["fails at 3×9"]
 
 
+@pytest.mark.slow
 def test_the_option(fairbound):
     arguments = ("check", "-c", "price(RR) <= 19/10", "--agents", 2, "--hunt")
     assert fairbound(*arguments, 1).returncode == 1

@@ -120,6 +120,7 @@ def test_the_python_functions_take_notions():
         fair.price([[1, 1], [1, 1]], "EF2")
 
 
+@pytest.mark.slow
 def test_the_commands_take_notions(fairbound, tmp_path):
     (tmp_path / "own.toml").write_text(NOTIONS)
     (tmp_path / "values.csv").write_text("5,6,6\n0,1,1\n")

@@ -82,6 +82,7 @@ def test_a_lower_bound_says_where_its_search_was_cut_short(monkeypatch):
     assert "1 scope cut short" in verify.render(result)
 
 
+@pytest.mark.slow
 def test_cheap_work_does_not_wait_behind_work_that_never_ends(monkeypatch):
     monkeypatch.setattr(pool, "_LONGEST_TURN", 0.5)
     answers = []
@@ -192,6 +193,7 @@ def test_no_worker_outlives_the_command(stop):
     wait_for(lambda: not running(workers))
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_a_damaged_entry_is_recomputed(tmp_path):
     work, counts = tmp_path / "work", []
     with subprocess.Popen([COMMAND, *ENDLESS, "--work", work]) as command:

@@ -412,6 +412,7 @@ def test_every_key_is_rechecked_and_a_changed_setting_is_caught(every_key, tmp_p
     assert verify.recheck(tmp_path).confirmed == []
 
 
+@pytest.mark.slow
 def test_each_key_is_a_flag(fairbound, tmp_path):
     def run(*arguments):
         return json.loads(fairbound(*arguments, "--json").stdout)

@@ -59,6 +59,7 @@ def test_an_algorithm_that_uses_chance():
     assert not fair.check(found.instance, found.allocations["A"], "BAL")
 
 
+@pytest.mark.slow
 def test_no_folder_is_left_behind(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import fair, verify\nassert verify.check_algorithm(fair.algorithms.round_robin, 'EF1', examples=20)\n"
