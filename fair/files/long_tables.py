@@ -14,6 +14,9 @@ from fair.files.values import read_values
 from fair.rows import require_size
 from fair.setting import Setting
 
+# How pandas heads the rows and the columns of a frame that it has stacked.
+_STACKED = {"level_0": "agent", "level_1": "item"}
+
 
 class Columns(NamedTuple):
     agent: int
@@ -27,7 +30,7 @@ def long_columns(rows: list[Row], options: Options) -> Columns | None:
     first = rows[0].cells
     if options.long is False or (options.long is None and (options.row_names is not None or len(first) > 20)):
         return None
-    has_header = not any(map(looks_numeric, first)) if options.header is None else options.header
+    has_header = _starts_with_header(rows) if options.header is None else options.header
     body, plain = rows[has_header:], Columns(0, 1, 2, has_header)
     if has_header and (headed := _by_headings(first)):
         # In a wide table two items may be called "paper" and "weights", but no agent is repeated.
@@ -55,14 +58,32 @@ def long_columns(rows: list[Row], options: Options) -> Columns | None:
     return None
 
 
-def _by_headings(header: list[str]) -> Columns | None:
+def _starts_with_header(rows: list[Row]) -> bool:
+    """The values may be headed by a number, such as a year or the 0 of pandas, if the names are headed as such."""
+    first = rows[0].cells
+    if not any(map(looks_numeric, first)):
+        return True
+    labels = first[:-1]
+    if len(labels) < 2 or not all(map(_may_head_names, labels)):
+        return False
+    # An agent may be called "i" and an item "g", but then they come again.
+    return not any(label and label == cell for row in rows[1:] for label, cell in zip(labels, row.cells, strict=False))
+
+
+def _may_head_names(cell: str) -> bool:
+    return not cell or cell in _STACKED or headings.may_name_agents(cell) or headings.may_name_items(cell)
+
+
+def _by_headings(cells: list[str]) -> Columns | None:
+    header = [_STACKED.get(cell, cell) for cell in cells]
     item = next((k for k, heading in enumerate(header) if headings.may_name_items(heading)), None)
     agents = [k for k, heading in enumerate(header) if headings.may_name_agents(heading)]
     if item is None or not agents:
         return None
     # A bare "id" is more likely that of the row.
     agent = min(agents, key=lambda k: header[k].lower() == "id")
-    rest = [k for k in range(len(header)) if k not in (agent, item)]
+    has_index = len(header) > 3 and not header[0]
+    rest = [k for k in range(has_index, len(header)) if k not in (agent, item)]
     values = [k for k in rest if headings.names_values(header[k])]
     # "Name, room, car" is a wide table.
     if (
@@ -79,6 +100,8 @@ def read_long(rows: list[Row], columns: Columns, options: Options, setting: Sett
     first, body = rows[0], rows[columns.has_header :]
     if not body:
         raise InputError("there is a header but no values")
+    if columns.has_header and options.header is None and looks_numeric(first.cells[columns.value]):
+        assumed(f"row {first.number} was read as a header; for the other reading, use --no-header")
     for row in body:
         if len(row.cells) != len(first.cells):
             raise ragged(row, first)

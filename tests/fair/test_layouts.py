@@ -124,6 +124,23 @@ def test_a_guess_is_right_and_is_said(content, said):
 
 
 @pytest.mark.parametrize(
+    "header",
+    ["level_0,level_1,0", "agent,item,0", ",,0", "tenant,room,2024", "Student,Course,2024", ",level_0,level_1,0"],
+)
+def test_a_number_may_head_the_values_of_a_long_table(header):
+    rows = ["Ida,x,7", "Ida,y,4", "Ida,z,9", "Jon,x,0", "Jon,y,2", "Jon,z,3"]
+    if header.count(",") == 3:
+        rows = [f"{k},{row}" for k, row in enumerate(rows)]
+    instance, warned, _ = read("\n".join([header, *rows]))
+    assert (instance.values, "--no-header" in warned) == (VALUES, True), warned
+
+
+def test_a_first_row_whose_names_come_again_is_no_header():
+    instance, warned, _ = read("i,g,7\ni,h,4\ni,k,9\nj,g,0\nj,h,2\nj,k,3")
+    assert (instance.values, "--no-header" in warned) == (VALUES, False), warned
+
+
+@pytest.mark.parametrize(
     ("content", "flags", "options"),
     [
         ("201,202,203\n7,4,9\n0,2,3", "--header", {"header": True}),
