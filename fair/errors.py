@@ -66,6 +66,18 @@ class Deadline:
             raise Unfinished("the time limit passed")
 
 
+class OwnTime(Deadline):
+    """Passes when this thread has computed for so long, so that no input is refused because the machine is busy."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(seconds)
+        self._own_end = time.thread_time() + seconds
+
+    def passed(self) -> bool:
+        # The wall clock is never behind, and is cheaper to read.
+        return super().passed() and time.thread_time() >= self._own_end
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of any InputError raised inside."""

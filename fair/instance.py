@@ -10,7 +10,7 @@ from typing import Any
 
 from fair import bundles
 from fair.digits import any_digits
-from fair.errors import NEGATIVE_HINT, Deadline, InputError, Unfinished, assumed
+from fair.errors import NEGATIVE_HINT, Deadline, InputError, OwnTime, Unfinished, assumed
 from fair.numbers import to_fraction
 from fair.rows import as_rows, checked_names, with_bundles
 from fair.setting import Classes, Condition, Entitlements, Setting
@@ -53,7 +53,7 @@ class Instance:
         )  # fmt: skip
         self._fill(values, agents, items, setting)
         try:
-            self._require_assumption(Deadline(SECONDS_TO_ASSUME))
+            self._require_assumption(OwnTime(SECONDS_TO_ASSUME))
         except Unfinished:
             raise InputError(
                 f"the assumption {setting.assume} is not decided in {SECONDS_TO_ASSUME} s on these values"

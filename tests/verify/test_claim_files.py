@@ -1,12 +1,15 @@
 """A claim file comes from a stranger: it gives a result or a clear refusal, and does nothing else."""
 
 import copy
+import itertools
 import random
 import tomllib
 from decimal import Decimal
+from types import SimpleNamespace
 
 import pytest
 
+import fair
 import verify
 from fair.errors import InputError
 from verify.claims.loader import bundled, load, read_document
@@ -148,3 +151,20 @@ def test_fuzzed_text_is_read_or_refused(seed, tmp_path):
         except InputError:
             refusals += 1
     assert 33 < refusals < 100
+
+
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda: read_document(tomllib.loads(CLAIM), "file").claims,
+        lambda: fair.Instance([[1, 2], [2, 1]], assume=verify.read_condition("exists(EF)")).values,
+    ],
+    ids=["claim file", "assumption"],
+)
+def test_input_is_refused_for_the_time_it_computes_and_not_for_the_time_it_waits(read, monkeypatch):
+    racing = itertools.count(step=60).__next__
+    monkeypatch.setattr(fair.errors, "time", SimpleNamespace(monotonic=racing, thread_time=lambda: 0))
+    assert read()
+    monkeypatch.setattr(fair.errors, "time", SimpleNamespace(monotonic=racing, thread_time=racing))
+    with pytest.raises(InputError, match=" 5 s "):
+        read()

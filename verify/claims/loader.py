@@ -12,7 +12,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from fair.errors import Deadline, InputError, Unfinished, located, quoted, unknown_name
+from fair.errors import InputError, OwnTime, Unfinished, located, quoted, unknown_name
 from fair.files.text import Source, decode, read_bytes, source_name
 from fair.instance import Instance
 from fair.notions import notion_at
@@ -96,7 +96,7 @@ def _top_level(document: Mapping[str, Any]) -> Fields:
     version = document.get("format", FORMAT)
     if type(version) is not int or version != FORMAT:
         raise InputError(f"format: this release reads format {FORMAT}, not {quoted(version)}")
-    return Fields(document, ("format", "title", "notion", "claim"), Deadline(MAX_READING_SECONDS))
+    return Fields(document, ("format", "title", "notion", "claim"), OwnTime(MAX_READING_SECONDS))
 
 
 def _read_notions(document: Mapping[str, Any]) -> Library:
