@@ -18,6 +18,8 @@ __all__ = ["derivative", "formula", "limit", "maximise"]
 def _as_text(given: object) -> str:
     if isinstance(given, bool) or not isinstance(given, str | Real):
         raise InputError(f"a formula must be text or a number, not {quoted(given)}")
+    if not isinstance(given, str) and str(given) == "nan":
+        raise InputError("a formula must be text or a number, not nan")
     return str(given)
 
 

@@ -179,7 +179,7 @@ def test_the_closed_forms_of_the_paper_are_derived():
     assert symbolic.maximise("(1 + y)/max(y, 1/2)", "y", "0 <= y <= 1") == (3, Fraction(1, 2))
     assert symbolic.limit("(4/3 - 2eps)/(7/6 - eps)", "eps", "0") == Fraction(8, 7)
     assert symbolic.limit("1/x", "x", Fraction(1, 2)) == symbolic.formula(2)
-    for other in (None, True, sympy.pi):
+    for other in (None, True, sympy.pi, float("nan")):
         with pytest.raises(InputError, match="text or a number"):
             symbolic.formula(other)
 
