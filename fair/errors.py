@@ -73,9 +73,12 @@ class OwnTime(Deadline):
         super().__init__(seconds)
         self._own_end = time.thread_time() + seconds
 
+    def left(self) -> float:
+        return max(0.0, self._own_end - time.thread_time())
+
     def passed(self) -> bool:
         # The wall clock is never behind, and is cheaper to read.
-        return super().passed() and time.thread_time() >= self._own_end
+        return super().passed() and not self.left()
 
 
 @contextmanager

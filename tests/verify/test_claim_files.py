@@ -165,6 +165,7 @@ def test_input_is_refused_for_the_time_it_computes_and_not_for_the_time_it_waits
     racing = itertools.count(step=60).__next__
     monkeypatch.setattr(fair.errors, "time", SimpleNamespace(monotonic=racing, thread_time=lambda: 0))
     assert read()
+    assert fair.errors.OwnTime(5).left() == 5
     monkeypatch.setattr(fair.errors, "time", SimpleNamespace(monotonic=racing, thread_time=racing))
     with pytest.raises(InputError, match=" 5 s "):
         read()
