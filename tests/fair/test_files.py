@@ -168,6 +168,7 @@ def test_a_file_past_the_limit_is_refused(read, monkeypatch):
 PIECES = [*'0129.,;\t\n\n /%-e"[]{}:&a|', "\\\\", "Total", "\\frac", "\\begin{matrix}", "\ufeff", "²", "٣", "null"]
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(st.lists(st.sampled_from(PIECES), max_size=25).map("".join), st.booleans())
 def test_any_text_gives_an_instance_or_an_input_error(tmp_path_factory, text, transpose):

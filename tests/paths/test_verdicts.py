@@ -130,6 +130,7 @@ def test_a_fault_that_no_comparison_marks_out_is_found():
     assert prove(by_max, None, floor="1/2 + 10^(-20)", items=2).verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_the_faulty_chores_algorithm_is_refuted_by_a_small_instance():
     found = verify.prove_algorithm(any_cycle, "EF1", chores=True).counterexample
     assert (found.instance.n, found.instance.m) == (3, 5)
@@ -306,6 +307,7 @@ def test_a_function_that_cannot_be_sent_is_tested():
     assert (result.verdict, "cannot be sent to a worker" in result.details[0]) == ("tested", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("deed", "verdict", "reason"),
     [

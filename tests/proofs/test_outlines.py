@@ -339,6 +339,7 @@ def test_a_wrong_witness_is_the_fault_of_its_take(proved):
     assert result.findings[0].message.endswith("(what is left to show of what it takes): take 1")
 
 
+@pytest.mark.slow
 def test_a_step_about_no_value_is_not_called_false(proved):
     assert faults(proved({"statement": "opt >= 1", "proof": "have v(n + 1, 1) > 0\nqed by opt_at_least_one"})) == [
         (1, "not shown")

@@ -108,6 +108,7 @@ WORDS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(st.lists(st.sampled_from(WORDS), max_size=12).map("".join) | st.text(max_size=12))
 def test_any_text_parses_and_reads_back_or_is_refused(text):

@@ -113,6 +113,7 @@ def test_start_up_loads_nothing_heavy(module):
     assert not {"fair", "z3", "sympy", "rich", "ortools", "hypothesis"} & set(loaded)
 
 
+@pytest.mark.slow
 def test_the_plugin_makes_a_test_of_each_claim(tmp_path):
     claims = [
         ("true", "8/7", ""),

@@ -124,6 +124,7 @@ def test_the_engine_equals_the_plain_encoding_at_and_below_each_supremum(engine,
     agree(engine, "exists", [name], None, setting, n, m)
 
 
+@pytest.mark.slow
 def test_implications_equal_the_plain_encoding(engine):
     rng, answers = random.Random(0), set()
     for setting in ORACLE_SETTINGS[:2]:

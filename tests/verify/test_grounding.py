@@ -74,6 +74,7 @@ def compare_the_readings(seed):
     return truth
 
 
+@pytest.mark.slow
 def test_a_random_formula_grounds_to_what_it_evaluates_to():
     assert {compare_the_readings(seed) for seed in range(400)} == {True, False, None}
 

@@ -107,7 +107,7 @@ def statement_mutants():
                 yield pytest.param(mutant, obligation.kind, id=f"{claim['id']}: {mutant['statement']}")
 
 
-@pytest.mark.sweep(every=15)
+@pytest.mark.slow
 @pytest.mark.parametrize(("mutant", "kind"), list(statement_mutants()))
 def test_each_bound_made_false_is_caught(checked, mutant, kind):
     result = checked(mutant)

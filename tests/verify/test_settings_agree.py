@@ -57,7 +57,7 @@ def compare_the_readings(name, names, seed):
     return seen
 
 
-@pytest.mark.sweep(every=9)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NOTIONS)
 def test_predicate_definition_and_grounding_agree(name):
     chosen = [*(names for names in GENERAL if len(names) == 1), *random.Random(name).sample(GENERAL, 10)]
