@@ -106,6 +106,20 @@ def always_exists(notion: Notion) -> bool:
     return len(notion) <= 1 and not may_lack and all(atom.custom is None and atom.name in certain for atom in notion)
 
 
+def is_known_to_exist(notion: Notion, setting: Setting, most_agents: int | None) -> bool:
+    """By a standard theorem. It only spares a report the remark that instances may be left out.
+
+    Round-robin and envy cycles give EF1, and with it PROP1. Two agents get EFX and MMS by cut and choose.
+    """
+    if len(notion) != 1 or notion[0].custom is not None or setting.constrained:
+        return always_exists(notion)
+    (atom,), traits = notion, setting.traits
+    if atom.name == "EF1":
+        return Trait.ENTITLEMENTS not in traits or not traits & {Trait.MIXED, Trait.NON_ADDITIVE}
+    plain = ("PROP1", "EFX", "EFX_POS", "MMS") if most_agents == 2 else ("PROP1",)
+    return always_exists(notion) or (atom.name in plain and not setting.is_general)
+
+
 @runtime_checkable
 class Vocabulary(Protocol):
     """Notions that a file defines, as `verify.read_notions` gives them. Iterating gives their names."""

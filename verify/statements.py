@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, combinations_with_replacement, product
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from fair.allocation import Allocation, Owners, admitted, bundles_of, totals, welfare
 from fair.checks import verdict
-from fair.errors import Deadline
+from fair.errors import Deadline, InputError
 from fair.extremes import settled
 from fair.instance import Instance
 from fair.notions import Notion, notion_text, tells_apart
@@ -24,6 +25,7 @@ from symbolic import exact, terms
 from symbolic.display import show
 from symbolic.language.applied import Applied
 from symbolic.terms import INFINITY, OPT, Op, Quantity, Term
+from verify.left_out import made_total, not_left_out, notions_measured, where_missing
 from verify.results import Counterexample, Fact
 
 
@@ -89,15 +91,6 @@ def has_products(statement: Term, setting: Setting) -> bool:
     return (setting.nash and measures) or any(atom.custom is None and atom.name in ("MNW", "FPO") for atom in atoms)
 
 
-def left_out_unless(quantity: Quantity) -> list[Notion]:
-    """The notions that an instance must have an allocation of, for the quantity to say anything of it."""
-    if quantity.kind == "sup":
-        return [notion for part in quantity.parts for notion in left_out_unless(part)]
-    return (
-        [*quantity.notions[1:]] if quantity.is_closed else [] if quantity.kind == "exists" else [*quantity.notions[:1]]
-    )
-
-
 class Measurer:
     """The exact value of each quantity on one instance. It uses `fair` alone.
 
@@ -130,12 +123,27 @@ class Measurer:
         return self._welfares[OPT]
 
     def holds(self, statement: Term, values: exact.Values | None = None) -> bool | None:
-        """None if the statement speaks of a notion that no allocation satisfies, or none is feasible."""
+        """None if the instance is left out: the answer needs a number that is missing, or no allocation is feasible."""
         if self.has_no_allocation:
             return None
         measured = {quantity: self.value(quantity) for quantity in terms.quantities(statement)}
-        known = {quantity: value for quantity, value in measured.items() if value is not None}
-        return exact.holds(statement, {**(values or {}), **known}) if len(known) == len(measured) else None
+        known = {**(values or {}), **{quantity: value for quantity, value in measured.items() if value is not None}}
+        if None not in measured.values():
+            return exact.holds(statement, known)
+        at_best, at_worst = (
+            exact.holds(where_missing(statement, known.__contains__, truth), known) for truth in (True, False)
+        )
+        return at_best if at_best == at_worst else None
+
+    def lacking(self, statement: Term) -> list[Notion]:
+        """The notions that it measures and that no allocation satisfies."""
+        return [notion for notion in notions_measured(statement) if self.value(Quantity("best", (notion,))) is None]
+
+    def formula_of(self, closed: Quantity) -> Applied:
+        """In a form that asks for no missing number."""
+        formula = self.judge.sized(made_total(closed) if self.lacking(closed) else closed.notion[0]).custom
+        assert isinstance(formula, Applied)
+        return formula
 
     @cached_property
     def has_no_allocation(self) -> bool:
@@ -168,16 +176,26 @@ class Measurer:
             )
             if quantity.kind == "implies":
                 reason = f"this allocation is {notion_text(quantity.notion)} but {reason}"
-        elif quantity.kind == "holds" and value is False and (custom := quantity.notion[0].custom):
-            reason = custom.explain(self.judge, *(self.allocations[name] for name in quantity.allocations))[0]
+        elif quantity.kind == "holds" and value is False:
+            reason = "; ".join(filter(None, [self._lack(quantity), self._why_not(quantity)]))
         elif value is None:
-            reason = (
-                f"no allocation is {' or none is '.join(map(notion_text, filter(None, left_out_unless(quantity))))}"
-            )
+            reason = self._lack(quantity)
         elif quantity.kind == "exists" and not value:
             reason = f"no allocation is {notion_text(quantity.notion)}"
         text = "undefined" if value is None else str(value).lower() if isinstance(value, bool) else show(value)
         return Fact(show(terms.without_sup(quantity)), text, allocation, reason)
+
+    def _lack(self, quantity: Quantity) -> str:
+        lacking = " and none is ".join(map(notion_text, self.lacking(quantity)))
+        return lacking and f"no allocation is {lacking}"
+
+    def _why_not(self, closed: Quantity) -> str:
+        """In the words of the condition as it was written, unless reading that in order meets a missing number."""
+        named, written = [self.allocations[name] for name in closed.allocations], closed.notion[0].custom
+        assert written is not None
+        with suppress(InputError):
+            return written.explain(self.judge, *named)[0]
+        return self.formula_of(closed).explain(self.judge, *named)[0]
 
     def _measured(self, quantity: Quantity) -> tuple[Term | None, Owners | None]:
         if quantity not in self._known:
@@ -195,14 +213,10 @@ class Measurer:
         if quantity.is_supremum:
             return self._of_parts(quantity), None
         if quantity.is_closed:
-            (formula,), *needed = quantity.notions
-            if self.has_no_allocation or any(self.value(Quantity("best", (notion,))) is None for notion in needed):
+            if self.has_no_allocation or (self.lacking(quantity) and not self.value(not_left_out(quantity))):
                 return None, None
-            custom = judge.sized(formula).custom
-            assert isinstance(custom, Applied)
-            if kind == "amount":
-                return custom.amount(judge), None
-            return custom.holds(judge, *(self.allocations[name] for name in quantity.allocations)), None
+            formula, named = self.formula_of(quantity), [self.allocations[name] for name in quantity.allocations]
+            return formula.amount(judge) if kind == "amount" else formula.holds(judge, *named), None
         if kind == "exists":
             owners = self.owners(Quantity("best", quantity.notions))
             return owners is not None, owners

@@ -310,7 +310,7 @@ def quantity_node(quantity: Quantity, satisfied: Callable[[Node], list[Node]]) -
     fair, *concluded = satisfied(other) or [TRUE]
 
     def over_the_fair(binder: str, body: Node) -> Node:
-        # An instance with no fair allocation is left out, so the default is never used.
+        # With no fair allocation the number is missing, and nothing that is said may depend on this default.
         default = (nodes.number(0),) if body.kind == NUMBER else ()
         return Node(binder, body.kind, (nodes.clause("A'", nodes.ALLOCATIONS, fair, body), *default))
 

@@ -69,7 +69,7 @@ def _own_need(node: Node) -> Node:
         return both(*map(_whole, args))
     if name == "setof":
         whole = _whole(nodes.clauses_of(node)[1])
-        return TRUE if nodes.is_truth(whole, True) else condition("all", _with_body(args[0], whole))
+        return TRUE if nodes.is_truth(whole, True) else condition("all", nodes.with_body(args[0], whole))
     if name == "satisfies":
         domain = domain_of(node.value)
         return both(_among(args[1], AGENTS), TRUE if domain is None else replace(node, value=domain))
@@ -101,11 +101,6 @@ def _power_need(base: Node, exponent: Node) -> Node:
     return condition("or", condition(">", base, _ZERO), of_zero, both(condition("<", base, _ZERO), _whole(exponent)))
 
 
-def _with_body(loop: Node, body: Node) -> Node:
-    domain, keep, inner = loop.args
-    return nodes.clause(loop.value, domain, keep, _with_body(inner, body) if inner.name == "for" else body)
-
-
 def _non_empty(loop: Node) -> Node:
     def has_members(domain: Node) -> bool:
         if domain.name == "allocations" and domain.args:
@@ -118,4 +113,4 @@ def _non_empty(loop: Node) -> Node:
     loops, _ = nodes.clauses_of(condition("any", loop))
     if all(has_members(each.args[0]) and nodes.is_truth(each.args[1], True) for each in loops):
         return TRUE
-    return condition("any", _with_body(loop, TRUE))
+    return condition("any", nodes.with_body(loop, TRUE))

@@ -17,6 +17,12 @@ MAX_NODES = 5000
 MAX_NESTING = 3
 
 
+def require_few_parts(body: Node) -> Node:
+    if any(islice(body.walk(), MAX_NODES, None)):
+        raise InputError(f"written out, the formula has over {MAX_NODES} parts")
+    return body
+
+
 def define(
     body: Node,
     name: str = "",
@@ -28,9 +34,7 @@ def define(
     general: bool = False,
 ) -> Defined:
     """One with no name goes by its formula."""
-    if any(islice(body.walk(), MAX_NODES, None)):
-        raise InputError(f"written out, the formula has over {MAX_NODES} parts")
-    text = text_of(body)
+    text = text_of(require_few_parts(body))
     used = [node.value.fingerprint for node in body.walk() if node.name == "satisfies"]
     described = repr((name, text, per_agent, allocations, parameters, built_in, general, used))
     fingerprint = hashlib.sha256(described.encode()).hexdigest()

@@ -127,6 +127,12 @@ def clause(name: str, domain: Node, keep: Node, inner: Node) -> Node:
     return Node("for", inner.kind, (domain, keep, inner), name)
 
 
+def with_body(loop: Node, body: Node) -> Node:
+    """The same `for` nodes around another body."""
+    domain, keep, inner = loop.args
+    return clause(loop.value, domain, keep, with_body(inner, body) if inner.name == "for" else body)
+
+
 def clauses_of(binder: Node) -> tuple[list[Node], Node]:
     """Its `for` nodes from the outermost in, and its body."""
     found, inner = [], binder.args[0]

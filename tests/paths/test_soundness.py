@@ -99,6 +99,9 @@ GUARANTEES = [
     "all(v(i, A[i]) >= min(v(i, g) for g in A[i]) + 1/m for i in N)",
     "all(v(1, A[1]) >= v(1, B[1]) for B in allocations() if satisfies(B, EF1)) or welfare(A) < best(EF)",
     "sup(opt - best(EF)) <= 0",
+    "not (best(EF) > 0 and satisfies(A, EF1)) and (welfare(A) >= worst(PROP) or opt > 1)",
+    "welfare(A) >= (best(EF) if exists(EF) else opt)",
+    "all(welfare(A) <= best(EF) and len(A[i]) > 0 for i in N)",
 ]
 
 

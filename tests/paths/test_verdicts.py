@@ -277,6 +277,13 @@ def test_a_guarantee_that_leaves_instances_out_says_so_and_excuses_no_other():
         return [range(instance.m), []]
 
     assert prove(all_to_one, "satisfies(A, EF) and welfare(A) <= best(EF)", items=1).verdict == "refuted"
+    for false in ("welfare(A) <= (best(EF) if exists(EF) else 0)", "len(A[i]) > 0 and welfare(A) <= best(EF)"):
+        assert prove(all_to_one, false, items=1).verdict == "refuted"
+    assert prove(by_max, "welfare(A) >= best(EF) or satisfies(A, EF1)", items=2).verdict == "proved"
+    guarded = prove(by_max, "not exists(EF) or welfare(A) <= best(EF)", items=2)
+    assert (guarded.verdict, guarded.coverage) == ("proved", "all real values at n=2: m=2")
+    tested = verify.check_algorithm(by_max, guarantee="v(i, A[i]) <= best(EF)", agents=2, items=2, examples=20)
+    assert tested.coverage.endswith("; any instance with no EF allocation is left out")
     result = prove(by_max, "v(i, A[i]) <= best(EF)", items=2)
     assert (result.verdict, result.coverage.endswith("only where such an allocation exists")) == ("proved", True)
     assert prove(by_max, "welfare(A) <= best(EF1)", items=2).coverage == "all real values at n=2: m=2"
@@ -375,9 +382,6 @@ def test_nothing_is_proved_of_no_instance(options):
         ({"guarantee": 3}, "expected a condition"),
         ({"guarantee": "utility(A, 3) > 0"}, "no agent 3"),
         ({"guarantee": "1/utility(A, 2) > 0"}, r"utility\(A, 2\) > 0, on Instance.*division by zero"),
-        ({"guarantee": "welfare(A) >= best(EF) or satisfies(A, EF1)"}, "may have no EF allocation"),
-        ({"guarantee": "welfare(A) >= (best(EF) if exists(EF) else 1)"}, "may have no EF allocation"),
-        ({"guarantee": "len(A[i]) > 0 and welfare(A) >= best(EF)"}, "may have no EF allocation"),
         (
             {"guarantee": "min(v(1, g) for g in A[1] if v(1, g) != 1234/9871) >= 0", "items": 2, "normalised": False},
             "min of nothing",

@@ -108,7 +108,6 @@ def test_a_claim_proves_a_built_in_algorithm_at_the_sizes_it_lists(checked, keys
         ({"prove": 5}, 'prove: .*expected a size such as "2x5"'),
         ({"prove": {"slow": "2x3"}}, "unknown key 'slow'"),
         ({"prove": "3x3", "name": "ef1-two-agents"}, "3×3 is not among"),
-        ({"guarantees": "satisfies(A, EF1) and welfare(A) >= best(EF)"}, "guarantees: .*may have no EF allocation"),
         ({"prove": "4x20"}, "past the limit"),
         ({"name": "rotate-envy-cycle"}, "can only be tested"),
         ({"name": "mine.py:f"}, "unknown algorithm"),

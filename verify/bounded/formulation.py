@@ -29,7 +29,7 @@ from verify.bounded.grounding import Grounder, TooLarge
 from verify.bounded.heuristics.attempts import Attempt, ignores_scale
 from verify.bounded.polarity import Polarity
 from verify.bounded.reductions import favourites, leader, ordering, pivot, rescaling, sorting, trimming
-from verify.bounded.restating import not_left_out
+from verify.left_out import made_total, not_left_out
 from verify.solver.lowering import Lowering
 from verify.solver.relaxation import Relaxation
 from verify.solver.script import Query, Script
@@ -182,9 +182,10 @@ class Formulation:
         if quantity.kind == "exists":
             return False
         if quantity.kind == "holds":
-            return self.grounder.holds(quantity.notion[0], [])
+            # It is the whole statement, so an instance that is left out is no counterexample if this is true of it.
+            return self.grounder.holds(made_total(quantity), [])
         if quantity.kind == "amount":
-            self.assumptions.append(self.grounder.holds(not_left_out(quantity), []))
+            self.assumptions.append(self.grounder.holds(not_left_out(quantity).notion[0], []))
             return self.grounder.amount(quantity.notion[0])
         variable = f"{quantity.kind}!{slot}"
         if not v.setting.mixed:

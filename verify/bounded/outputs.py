@@ -20,7 +20,7 @@ from verify.bounded import encodings, numbers
 from verify.bounded.classes import in_class
 from verify.bounded.encodings import Valuation
 from verify.bounded.grounding import Grounder
-from verify.sizes import notions_measured
+from verify.left_out import made_total, not_left_out, notions_measured, notions_needed, where_missing
 from verify.statements import without_prices
 
 
@@ -62,29 +62,27 @@ class OutputGoal:
         return terms.replace(assumed, lambda part: f"{part}.0" if type(part) is str and part not in shared else None)
 
     def applies(self, guarantee: Term, limit: Deadline) -> Term:
-        """That the instance has each allocation whose best, worst or price the guarantee speaks of."""
+        """That the instance has each allocation whose best, worst or price the guarantee may need."""
         grounder = self._grounder(limit)
-        return all_of([self._applies(guarantee, grounder), *grounder.definitions])
+        present = [self._exists(notion, grounder) for notion in notions_needed(guarantee)]
+        return all_of([*present, *grounder.definitions])
 
     def broken(self, guarantee: Term, output: Owners, limit: Deadline) -> Term:
-        """That the guarantee applies, and is false of this output or has no value."""
+        """That the guarantee is false of this output, or has a part with no value other than a missing number."""
         grounder = self._grounder(limit)
-        plain = terms.without_sup(guarantee)
+        plain = where_missing(terms.without_sup(guarantee), _is_known, True)
         quantities = list(dict.fromkeys(part for quantity in terms.quantities(plain) for part in quantity.parts))
         meaning: dict[Term, Term] = {quantity: self._measure(quantity, output, grounder) for quantity in quantities}
         meaning |= {"n": self.n, "m": self.m}
         kept = terms.replace(_true(without_prices(plain, self.setting)), meaning.get)
         defined = [fact for quantity in quantities for fact in self._has_value(quantity, output, grounder)]
-        return all_of([self._applies(guarantee, grounder), negate(all_of([*defined, kept])), *grounder.definitions])
+        return all_of([negate(all_of([*defined, kept])), *grounder.definitions])
 
     def _grounder(self, limit: Deadline) -> Grounder:
         return Grounder(Valuation(self.rows, self.setting, limit=limit))
 
     def _sized(self, notion: Notion) -> Notion:
         return notion_at(notion, self.n, self.m, self.setting)
-
-    def _applies(self, guarantee: Term, grounder: Grounder) -> Term:
-        return all_of(self._exists(notion, grounder) for notion in notions_measured(guarantee))
 
     def _exists(self, notion: Notion, grounder: Grounder) -> Term:
         return any_of(is_fair for is_fair, _ in self._members(notion, grounder))
@@ -126,12 +124,18 @@ class OutputGoal:
 
     def _has_value(self, quantity: Quantity, output: Owners, grounder: Grounder) -> Iterator[Term]:
         """Grounding gives some value to the min of nothing, and that must not pass for an answer."""
-        spoken_of = quantity.notions[:1] if quantity.is_closed else quantity.notions
+        spoken_of = [(made_total(quantity),)] if quantity.is_closed else quantity.notions
         for domain in filter(None, (domain_atom(atom) for notion in spoken_of for atom in self._sized(notion))):
             if quantity.is_closed or quantity.allocations:
                 yield grounder.holds(domain, [output] * len(quantity.allocations))
             else:
                 yield from (grounder.holds(domain, [owners]) for owners in grounder.v.allocations())
+
+
+def _is_known(quantity: Quantity) -> Term:
+    if not (measured := notions_measured(quantity)):
+        return True
+    return not_left_out(quantity) if quantity.is_closed else Quantity("exists", tuple(measured))
 
 
 def _true(condition: Term, wanted: bool = True) -> Term:

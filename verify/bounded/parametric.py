@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ from symbolic.terms import INFINITY, Op, Quantity, Term, all_of, any_of, negate
 from verify.bounded import any_price, encodings
 from verify.bounded.classes import in_class
 from verify.bounded.grounding import Grounder
-from verify.bounded.restating import not_left_out
+from verify.left_out import made_total, not_left_out, where_missing
 from verify.solver.arithmetic import Decision, prove
 from verify.solver.limits import Approach, approaches, confirmed_limit
 from verify.solver.script import Query
@@ -135,7 +136,8 @@ class Parametric:
 
     def _require_defined(self, quantity: Quantity) -> None:
         named = [self.allocations[name] for name in quantity.allocations]
-        for domain in filter(None, (domain_atom(atom) for notion in quantity.notions for atom in notion)):
+        atoms = [made_total(quantity)] if quantity.is_closed else [atom for P in quantity.notions for atom in P]
+        for domain in filter(None, map(domain_atom, atoms)):
             given = [named] if named or quantity.is_closed else ([A] for A in self.v.allocations())
             everywhere = all_of(self.grounder.holds(domain, allocations) for allocations in given)
             if not self.prove(everywhere, "the definition has a value").proved:
@@ -143,15 +145,12 @@ class Parametric:
 
     def _direct(self, quantity: Quantity) -> Term:
         v, named = self.v, [self.allocations[name] for name in quantity.allocations]
-        if quantity.kind == "holds":
-            has_values = (self._direct(Quantity("exists", (notion,))) for notion in quantity.notions[1:])
-            if not self.prove(all_of(has_values), "the range has fair allocations").proved:
+        if quantity.is_closed:
+            is_known = self.grounder.holds(not_left_out(quantity).notion[0], named)
+            if not self.prove(is_known, "the range has fair allocations").proved:
                 raise Undecided("part of the range may have no fair allocation")
-            return self.grounder.holds(quantity.notion[0], named)
-        if quantity.kind == "amount":
-            if not self.prove(self.grounder.holds(not_left_out(quantity), []), "the range has fair allocations").proved:
-                raise Undecided("part of the range may have no fair allocation")
-            return self.grounder.amount(quantity.notion[0])
+            (formula,) = quantity.notion
+            return self.grounder.holds(formula, named) if quantity.is_truth else self.grounder.amount(formula)
         if quantity.kind == "satisfies":
             return self.grounder.satisfies(quantity.notion, named[0])
         if quantity.kind == "beats":
@@ -203,7 +202,7 @@ class Parametric:
         return any_of(reasons)
 
     def condition(self, assertion: Term) -> Term:
-        """The assertion as a formula in the parameters. It is false where one of its quantities has no value."""
+        """The assertion as a formula in the parameters. It is false where it needs a number that is missing."""
         assertion = self._on_this_size(assertion)
         expanded = without_prices(assertion, self.setting)
         needed = list(dict.fromkeys(q.fair_side if q.is_price else q for q in terms.quantities(assertion)))
@@ -211,8 +210,8 @@ class Parametric:
         options = []
         for chosen in product(*map(self.pieces, needed)):
             values: dict[Term, Term | None] = {q: piece.value for q, piece in zip(needed, chosen, strict=True)}
-            if None not in values.values():
-                options.append(all_of([*(piece.condition for piece in chosen), terms.replace(expanded, values.get)]))
+            shown = without_prices(where_missing(assertion, partial(_has_value, values), False), self.setting)
+            options.append(all_of([*(piece.condition for piece in chosen), terms.replace(shown, values.get)]))
         return any_of(options)
 
     def _on_this_size(self, term: Term) -> Term:
@@ -288,6 +287,10 @@ class Parametric:
         if quantity.kind == "sup" and INFINITY in limits.values():
             raise Undecided("a welfare in it grows without end")
         return exact.substitute(self._on_this_size(quantity), limits)
+
+
+def _has_value(values: Mapping[Term, Term | None], quantity: Quantity) -> bool:
+    return values[quantity.fair_side if quantity.is_price else quantity] is not None
 
 
 def _decided_at(term: Term, point: Point) -> Term:

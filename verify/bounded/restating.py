@@ -5,7 +5,6 @@ The search can then fix the allocation case by case, and use what it knows of th
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import lru_cache
 
 from fair.notions import Atom, Notion
@@ -15,21 +14,21 @@ from symbolic.language import nodes
 from symbolic.language.applied import atom_of
 from symbolic.language.definedness import domain_of
 from symbolic.language.defining import define
+from symbolic.language.from_terms import as_node
 from symbolic.language.meanings import meaning_of
 from symbolic.language.nodes import Node, both, condition
 from symbolic.terms import Op, Quantity, Term
+from verify.left_out import can_fail_without, closed_condition, notions_measured
 
 
 @lru_cache(maxsize=1024)
 def restated(statement: Term, setting: Setting) -> Term:
     if not isinstance(statement, Quantity) or statement.kind != "holds":
-        return terms.without_sup(statement)
-    (closed,), *needed = statement.notions
+        return _with_every_instance(terms.without_sup(statement))
+    (closed,), *measured = statement.notions
     defined, _ = meaning_of(closed)
     body = defined.body
-    if needed:
-        return replace(statement, notions=((_anonymous(_unless_left_out(body), ()),), *needed))
-    if body.name not in ("all", "any"):
+    if measured or body.name not in ("all", "any"):
         return statement
     if (domain := body.args[0].args[0]).name != "allocations" or domain.args or (domain.value and setting.partial):
         return statement
@@ -53,21 +52,12 @@ def _anonymous(body: Node, allocations: tuple[str, ...], per_agent: bool = False
     return atom_of(define(body, per_agent=per_agent, allocations=allocations))
 
 
-def _unless_left_out(body: Node) -> Node:
-    """True of an instance that lacks an allocation whose `best` or `worst` the condition speaks of."""
-    return condition("or", *(condition("not", exists) for exists in _existences(body)), body)
-
-
-def not_left_out(amount: Quantity) -> Atom:
-    """That the instance has each allocation whose `best` or `worst` the amount speaks of."""
-    return _anonymous(both(*_existences(meaning_of(amount.notion[0])[0].body)), ())
-
-
-def _existences(body: Node) -> list[Node]:
-    measured = (node for node in body.walk() if node.name == "quantity" and not node.value.is_truth)
-    loops = {node.value.notion: next(part for part in node.walk() if part.name == "for") for node in measured}
-    fair = (nodes.clause(loop.value, nodes.ALLOCATIONS, loop.args[1], nodes.TRUE) for loop in loops.values())
-    return [condition("any", loop) for loop in fair]
+def _with_every_instance(statement: Term) -> Term:
+    """Outside a closed condition, the search takes each best(P) to exist. That must lose no counterexample."""
+    measured = tuple(notions_measured(statement))
+    if terms.is_op(statement, "and", "or") and any(can_fail_without(statement, notion) for notion in measured):
+        return closed_condition(as_node(statement), measured=measured)
+    return statement
 
 
 def _atoms(test: Node, name: str) -> Notion:

@@ -26,6 +26,7 @@ from verify.bounded.goals import Case, Goal
 from verify.bounded.heuristics.attempts import LINEAR, Attempt, first_attempt
 from verify.bounded.rationing import in_turn
 from verify.bounded.search import Outcome, search_portfolio
+from verify.left_out import made_total
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
 from verify.run.meter import longest_wait
 from verify.run.worker import TIME_UP, Failure
@@ -70,13 +71,14 @@ def _doubt_of_definedness(engine: Engine, goal: Goal, patience: Patience) -> str
             return f"feasible was not shown to have a value everywhere: {tried.reason}"
         engine.memo[size] = True
     for quantity in terms.quantities(terms.without_sup(goal.statement)):
-        for atom in (atom for notion in quantity.notions for atom in notion):
+        atoms = [atom for notion in quantity.notions for atom in notion]
+        for atom in [made_total(quantity), *atoms[1:]] if quantity.is_closed else atoms:
             if (domain := domain_atom(atom)) is None:
                 continue
             is_closed = not meaning_of(atom)[0].allocations
             everywhere = Quantity("implies", ((), (domain,)))
             if is_closed:
-                everywhere = replace(quantity, kind="holds", notions=((domain,), *quantity.notions[1:]))
+                everywhere = Quantity("holds", ((domain,),))
             needed = replace(goal, statement=everywhere)
             outcome = engine.memo.get(needed) or _close_cases(engine, needed, patience, "")
             if outcome.broken is not None:

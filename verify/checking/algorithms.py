@@ -14,9 +14,12 @@ from fair.errors import Unfinished
 from fair.instance import Instance
 from fair.rules import RULES
 from fair.setting import Setting
+from symbolic import terms
 from symbolic.terms import Term
 from verify.bounded.shrinking import shrink
 from verify.claims.model import AlgorithmClaim
+from verify.claims.promises import Promise
+from verify.left_out import remark_on
 from verify.paths.trials import Algorithm, broken_guarantee, run_plainly, trial, was_stopped
 from verify.results import Counterexample, Finding, Part, Verdict
 from verify.scope import Counts
@@ -133,10 +136,11 @@ def size_of(found: Counterexample) -> str:
     return f"{found.instance.n}×{found.instance.m}"
 
 
-def tested_part(statement: str, found: Counterexample | None, tried: int, agents: Counts, items: Counts) -> Part:
+def tested_part(statement: str, found: Counterexample | None, tried: int, promise: Promise) -> Part:
     if found is not None:
         return faulty_part(statement, found)
-    coverage = f"{tried} instances, {agents.describe('n')}, {items.describe('m')}"
+    coverage = f"{tried} instances, {promise.agents.describe('n')}, {promise.items.describe('m')}"
+    coverage += remark_on(terms.all_of(promise.guarantees), promise.setting, promise.agents)
     return Part("algorithm", statement, Verdict.TESTED if tried else Verdict.UNKNOWN, coverage)
 
 
@@ -154,5 +158,7 @@ def check_built_in(claimed: AlgorithmClaim, setting: Setting, examples: int) -> 
         return broken_guarantee(instance, {"A": output, "S": start}, guarantees, rule.noted(instance))
 
     found, tried = hunt(one, claimed.agents, claimed.items, setting, examples, starts=rule.takes_start)
-    part = tested_part(algorithm_text(claimed), found, tried, claimed.agents, claimed.items)
+    part = tested_part(
+        algorithm_text(claimed), found, tried, Promise(tuple(guarantees), setting, claimed.agents, claimed.items)
+    )
     return replace(part, derived=tuple(("guarantee", term) for term in guarantees))

@@ -17,7 +17,7 @@ from verify.checking.price_curves import with_price_curve
 from verify.checking.proofs import unless_disputed
 from verify.checking.reaches import bound_and_price
 from verify.checking.second_opinion import cross_checked
-from verify.checking.vacuity import Vacuity
+from verify.checking.vacuity import Vacuity, remark_on_the_left_out
 from verify.claims.obligations import Obligation
 from verify.results import ClaimResult, Finding, Part, Verdict, shortfall, weakest
 from verify.run.engine import Engine
@@ -63,7 +63,9 @@ def check_claims(
     for entry in checked:
         with located(f"{entry.context.claim.file}: claim {entry.context.claim.id}"):
             for k, (context, obligation) in enumerate(owed(replace(entry.context, engine=contexts[0].engine))):
-                entry.parts[k] = _reconciled(context, obligation, entry.parts[k], upper_bounds)
+                part = _reconciled(context, obligation, entry.parts[k], upper_bounds)
+                remark = remark_on_the_left_out(context, obligation, part.verdict, part.counterexample is not None)
+                entry.parts[k] = replace(part, coverage=part.coverage + remark)
     return [_concluded(entry, require) for entry in checked]
 
 

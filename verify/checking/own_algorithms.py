@@ -137,7 +137,7 @@ class OwnAlgorithm:
 
         promise = self.promise
         found, tried = hunt(one, promise.agents, promise.items, promise.setting, self.examples, self.seed)
-        return tested_part(self.name, found, tried + tried_before, promise.agents, promise.items)
+        return tested_part(self.name, found, tried + tried_before, promise)
 
     def _confirmed(self, fault: Counterexample) -> Counterexample | None:
         """What a worker found, run again here and made small. None if it does not happen here."""

@@ -11,22 +11,27 @@ from fair.instance import Instance
 from fair.notions import Notion, notion_text
 from fair.setting import Setting
 from symbolic import terms
+from symbolic.language import missing, nodes
+from symbolic.language.from_terms import as_node
 from symbolic.terms import Quantity, Term
 from verify.bounded.goals import Goal
 from verify.bounded.settling import settle
 from verify.checking.context import Context
+from verify.claims.obligations import Obligation
 from verify.entitlements import settings_at
-from verify.sizes import Size, needed_notions, sizes_text
+from verify.left_out import closed_condition, notions_needed, notions_presumed, remark_on, says_nothing_without
+from verify.results import Verdict
+from verify.sizes import Size, sizes_text
 from verify.statements import Measurer
 
 _MOST_VALUES, _SECONDS = 100_000, 10
 
 
 class Vacuity:
-    """Looks at each size that is proved, until it finds one instance that has all the notions of a statement."""
+    """Looks at each size that is proved, until it finds one instance that the statement does not leave out."""
 
     def __init__(self, statement: Term, setting: Setting) -> None:
-        self._notions = needed_notions(statement)
+        self._statement, self._notions = statement, notions_presumed(statement)
         self._has_conditions = setting.assume is not None or setting.constrained
         self._found = not (self._notions or self._has_conditions)
         self._sizes: list[Size] = []
@@ -38,12 +43,8 @@ class Vacuity:
         (n, m), items = size, context.scope.items
         if self._found and self.has_instances(n):
             return
-        # Any instance that is not left out is a counterexample to this.
-        impossible = terms.any_of(
-            terms.lt(best, best) for best in (Quantity("best", (P,)) for P in self._notions or [()])
-        )
         for setting in settings_at(context.claim.setting, n):
-            goal = Goal(impossible, setting, n, m or max(items.low, min(n, items.high or n)))
+            goal = Goal(self._all_are_left_out(), setting, n, m or max(items.low, min(n, items.high or n)))
             outcome = settle(context.engine.with_grace(), goal, context.effort.patience)
             self._certain &= outcome.proof is not None and m is not None
             if outcome.broken is not None:
@@ -51,6 +52,14 @@ class Vacuity:
                 self._agents.add(n)
                 break
         self._sizes.append(size)
+
+    def _all_are_left_out(self) -> Term:
+        """A statement to which any instance that is not left out is a counterexample."""
+        statement = terms.without_sup(self._statement)
+        if all(says_nothing_without(statement, notion) for notion in notions_needed(statement)):
+            bests = (Quantity("best", (notion,)) for notion in self._notions or [()])
+            return terms.any_of(terms.lt(best, best) for best in bests)
+        return closed_condition(nodes.condition("not", missing.is_known(as_node(statement))))
 
     def has_instances(self, n: int) -> bool:
         """The conditions of a setting may leave some numbers of agents with none at the sizes looked at."""
@@ -67,9 +76,17 @@ class Vacuity:
         return f"{opening} instance at {sizes_text(self._sizes)} {' and '.join(needs)}"
 
 
+def remark_on_the_left_out(context: Context, obligation: Obligation, verdict: Verdict, by_example: bool) -> str:
+    """For the end of the coverage, where the verdict rests on all instances and not on one."""
+    resting_on_all = {"lower bound": [Verdict.REFUTED], "negation": [Verdict.PROVED, Verdict.REFUTED]}
+    if by_example or verdict not in resting_on_all.get(obligation.kind, [Verdict.PROVED, Verdict.BOUNDED]):
+        return ""
+    return remark_on(obligation.term, context.claim.setting, context.scope.agents)
+
+
 def doubt_without_a_search(context: Context, statement: Term) -> str:
     """There is none if the notions all have an allocation where every value is the same."""
-    notions, (n, items) = needed_notions(statement), (context.scope.agents.low, context.scope.items)
+    notions, (n, items) = notions_presumed(statement), (context.scope.agents.low, context.scope.items)
     if not notions:
         return ""
     evenly = n * math.ceil(items.low / n)

@@ -8,21 +8,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from fair.errors import InputError, located, quoted
-from fair.notions import notion_text
 from fair.pricing import require_prices
 from fair.setting import Setting
 from symbolic import terms
-from symbolic.language import nodes
 from symbolic.language.library import Library
-from symbolic.language.meanings import meaning_of
-from symbolic.language.nodes import Node
 from symbolic.parser import parse_arithmetic, parse_condition, reading
 from symbolic.spelling import require_matching_brackets
 from symbolic.term_building import Language
 from symbolic.terms import Op, Quantity, Term
 from verify.claims.fields import require_measurable
 from verify.scope import Counts, parse_counts
-from verify.sizes import notions_measured
 
 _WELFARE = Quantity("welfare", allocations=("A",))
 _COUNTS = ("n", "m")
@@ -81,31 +76,10 @@ def read_promise(
         for text in (_for_each_agent(given) for given in conditions):
             condition = parse_condition(text, _COUNTS, None, language)
             require_measurable(condition, setting, ("A",), agent_counts.low)
-            guarantees += map(excusing_only_itself, terms.conjuncts(condition))
+            guarantees += terms.conjuncts(condition)
             readings[text] = reading(text, _COUNTS, None, language)
     said = tuple(f"{typed} is read as {read}" for typed, read in readings.items() if read)
     return Promise(tuple(guarantees), setting, agent_counts, item_counts, said)
-
-
-def excusing_only_itself(guarantee: Term) -> Term:
-    """An instance with no EF allocation is left out of a guarantee about best(EF), and would be of all joined to it."""
-    if not (needed := notions_measured(guarantee)) or terms.is_op(guarantee, *terms.COMPARISONS):
-        return guarantee
-    if isinstance(guarantee, Quantity) and guarantee.is_closed:
-        body = meaning_of(guarantee.notion[0])[0].body
-        while body.name in ("all", "for"):
-            body = body.args[-1]
-        if body.name in nodes.COMPARISONS and not _has_choice(body):
-            return guarantee
-    name = notion_text(needed[0])
-    raise InputError(
-        f"an instance may have no {name} allocation, so its best, worst or price stands only in a comparison "
-        f"by itself; or write max((welfare(B) for B in allocations() if satisfies(B, {name})), default=0)"
-    )
-
-
-def _has_choice(node: Node) -> bool:
-    return node.name == "if" or (node.name != "quantity" and any(map(_has_choice, node.args)))
 
 
 def _for_each_agent(condition: object) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from fair.errors import InputError, located, quoted, unknown_name
+from fair.errors import InputError, quoted, unknown_name
 from fair.rules import RULES, rule_key
 from fair.setting import OF_VALUES, Setting
 from symbolic import terms
@@ -21,7 +21,6 @@ from verify.claims.fields import (
     require_plain_variables,
 )
 from verify.claims.model import AlgorithmClaim, Argument, Formula, Step
-from verify.claims.promises import excusing_only_itself
 from verify.effort import EFFORTS
 from verify.entitlements import settings_at
 from verify.scope import Counts, Scope, parse_counts, require_searchable
@@ -134,9 +133,6 @@ def read_algorithm(outer: Fields, table: Any, scope: Scope, setting: Setting) ->
     items = _tested_counts("items", claimed.items, 8, MAX_TESTED_ITEMS)
     setting.require_items(items.high or 0)
     to_prove = fields.get("prove", lambda value: _read_prove(fields, value, name, claimed, setting)) or {}
-    with located("guarantees"):
-        for formula in guarantees if to_prove else ():
-            excusing_only_itself(formula.term)
     return AlgorithmClaim(name, guarantees, agents, items, fields.known(), to_prove, claimed.finite)
 
 

@@ -21,6 +21,7 @@ from verify.evidence.files import fault_of_counterexample, fault_of_query, read_
 from verify.evidence.index import INDEX, is_evidence_name, read_index, read_text
 from verify.evidence.replay import Replay
 from verify.evidence.stated import Stated
+from verify.left_out import REMARK_OPENING
 from verify.report.wording import definition_line
 from verify.results import Recheck, Verdict, weakest
 from verify.run.engine import Engine, open_engine
@@ -135,17 +136,19 @@ class _Folder:
 
     def _stated(self, part: Entry, library: Library) -> Stated:
         example = self.texts.get(part["counterexample"] or "")
+        coverage, opening, left_out = part["coverage"].partition(REMARK_OPENING)
         return Stated(
             part["kind"],
             part["statement"],
             Verdict(part["verdict"]),
-            part["coverage"],
+            coverage,
             tuple(part.get("assumed", ())),
             tuple(part["goals"]),
             tuple((self.texts.get(query["file"], ""), query["method"]) for query in part["queries"]),
             None if example is None else read_counterexample(example, library),
             tuple(part.get("found", ())),
             self.by_this_engine,
+            left_out=opening + left_out,
         )
 
     def _derive(self, entry: Entry, replay: Replay, engine: Engine) -> tuple[Derivation, Claim | None, str]:

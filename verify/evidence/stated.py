@@ -37,6 +37,8 @@ class Stated:
     by_this_engine: bool
     # If not, `proved` can only be held against the sizes of its coverage.
     scope_is_known: bool = True
+    # The end of its coverage, which says what instances are left out.
+    left_out: str = ""
 
     @property
     def supports(self) -> bool:

@@ -23,7 +23,7 @@ from verify.checking.parts import discharge, witness_parts
 from verify.checking.proofs import BY_THE_PROOF, Proof, apart_from_the_proof, by_the_proof
 from verify.checking.reaches import Witnessed, bound_and_price
 from verify.checking.universal import check_universal
-from verify.checking.vacuity import Vacuity, doubt_without_a_search
+from verify.checking.vacuity import Vacuity, doubt_without_a_search, remark_on_the_left_out
 from verify.claims.loader import read_claim
 from verify.claims.obligations import Obligation
 from verify.evidence.coverage import sizes_in
@@ -50,6 +50,10 @@ def confirm(
         return
     if stated.verdict is Verdict.TESTED:
         raise Overstated("a statement is never tested")
+    remark = remark_on_the_left_out(context, obligation, stated.verdict, stated.counterexample is not None)
+    # The first two releases made no such remark.
+    if stated.left_out != remark and stated.scope_is_known and (stated.left_out or stated.by_this_engine):
+        raise Overstated("its coverage does not say rightly which instances are left out")
     if stated.coverage.endswith(BY_THE_PROOF) and obligation.kind != "negation":
         _replayed(context, obligation, stated, proof)
         return

@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 
 from verify.evidence.stated import Overstated, Stated, Unconfirmed, require_as_strong
+from verify.left_out import REMARK_OPENING
 from verify.results import Part, Verdict
 from verify.solver.script import Query
 
@@ -13,6 +14,7 @@ from verify.solver.script import Query
 def confirm_support(derived: Part, stated: Stated) -> None:
     if stated.verdict is Verdict.UNKNOWN:
         return
+    derived = replace(derived, coverage=derived.coverage.partition(REMARK_OPENING)[0])
     if derived.kind == "algorithm" and stated.verdict is Verdict.TESTED:
         # The run had no time for the paths, or its claim did not ask for them.
         derived = replace(derived, coverage=derived.coverage.rpartition("; tested on ")[2])

@@ -15,7 +15,6 @@ from fair.pricing import loss_ratio
 from fair.setting import Setting
 from fair.solve import picking
 from symbolic import exact, terms
-from symbolic.language.applied import Applied
 from symbolic.terms import INFINITY, OPT, Op, Quantity, Term
 from verify.hunt.strain import FAILS, FAR_PAST, HOLDS, nearness_of, of_formula, strain
 from verify.statements import Measurer, PriceBound, count_distinct, distinct_allocations
@@ -86,9 +85,7 @@ class Gauge:
             return self._of_existence(quantity.notion)
         if (holds := self.measurer.value(quantity)) is None:
             raise LeftOut
-        condition = self.judge.sized(quantity.notion[0]).custom
-        assert isinstance(condition, Applied)
-        return of_formula(self.judge, condition) if holds else FAILS
+        return of_formula(self.judge, self.measurer.formula_of(quantity)) if holds else FAILS
 
     def _of_existence(self, notion: Notion) -> float:
         """Near where even the safest fair allocation is strained, and then where few are fair."""

@@ -6,17 +6,16 @@ from collections.abc import Collection
 from functools import cache, reduce
 from typing import NamedTuple
 
-from fair.errors import InputError
-from fair.notions import Notion
+from fair.notions import Notion, always_exists
 from fair.setting import Setting
 from symbolic import terms
-from symbolic.language import nodes
-from symbolic.language.building import quantity_node
+from symbolic.language import missing
 from symbolic.language.definedness import has_value
-from symbolic.language.meanings import meaning_of
+from symbolic.language.from_terms import as_node
 from symbolic.language.nodes import Node
 from symbolic.terms import INFINITY, Op, Quantity, Term
 from verify.claims.obligations import Obligation
+from verify.left_out import can_fail_without
 from verify.proofs import logic
 from verify.proofs.kernel import Theorem
 from verify.proofs.logic import (
@@ -67,16 +66,17 @@ def goals_of(obligation: Obligation, scope: Scope, setting: Setting, for_each: C
     in_world = Translation(setting, everywhere.world, {_RATIO: variable("t", REAL)})
     if obligation.kind != "lower bound":
         statement = as_node(without_prices(obligation.term, setting))
-        premises = (*everywhere.premises, *(in_world.expr(exists) for exists in _existences(obligation.term)))
+        premises = (*everywhere.premises, *map(in_world.expr, _not_left_out(obligation.term)))
         holds = everywhere._replace(premises=premises, conclusion=in_world.expr(statement))
         return holds, holds._replace(conclusion=in_world.expr(has_value(statement)))
 
     # A supremum is at least f if every t below f is exceeded on some instance.
     assert isinstance(obligation.term, Op)
     bound, price = obligation.term.args
+    assert isinstance(price, Quantity)
     exceeded, t = as_node(without_prices(Op("<", (_RATIO, price)), setting)), in_world.names[_RATIO]
     named = {*terms.variables(bound), *for_each}
-    shown = both(*map(in_world.expr, (*_existences(price), exceeded)))
+    shown = both(*map(in_world.expr, (as_node(Quantity("exists", price.notions)), exceeded)))
     somewhere = on_some_instance(everywhere.world, scope, setting, shown, chosen={"n", "m"} - named)
     lower = TRUE if bound == INFINITY else below(t, in_world.expr(as_node(bound)))
     sizes = [(size, counts) for size, counts in _sizes(everywhere.world, scope) if size.value in named]
@@ -149,36 +149,15 @@ def is_instance(setting: Setting) -> Definition:
     return Definition("instance", world, body)
 
 
-def _existences(statement: Term) -> list[Node]:
-    """An instance is left out unless each notion whose best, worst or price is spoken of has an allocation."""
-    notions: list[Notion] = []
+def _not_left_out(statement: Term) -> list[Node]:
+    """Conditions that hold of every instance on which the statement is false, and leave it no missing number to need.
+
+    The kernel takes a missing number to be some number, so nothing that is shown under them depends on which.
+    """
+    measured: list[Notion] = []
     for quantity in terms.quantities(statement):
-        if quantity.kind == "holds":
-            notions += quantity.notions[1:]
-        elif not quantity.is_truth and quantity.kind != "sup":
-            notions.append(quantity.notion)
-    return [as_node(Quantity("exists", (notion,))) for notion in dict.fromkeys(notions) if notion]
-
-
-def as_node(term: Term) -> Node:
-    if isinstance(term, bool):
-        return nodes.TRUE if term else nodes.FALSE
-    if isinstance(term, str):
-        return Node(term, nodes.NUMBER) if term in ("n", "m") else nodes.variable(term, nodes.NUMBER)
-    if isinstance(term, Op):
-        kind = nodes.CONDITION if terms.is_truth(term) else nodes.NUMBER
-        return Node("if" if term.name == "ite" else term.name, kind, tuple(map(as_node, term.args)))
-    if not isinstance(term, Quantity):
-        return nodes.number(term)
-    if term.kind == "sup":
-        raise InputError("an outline is not supported for sup(…); state an upper bound without it")
-    if term.kind == "holds":
-        return meaning_of(term.notion[0])[0].body
-    return quantity_node(term, lambda allocation: [_satisfying(allocation, notion) for notion in term.notions])
-
-
-def _satisfying(allocation: Node, notion: Notion) -> Node:
-    uses = (meaning_of(atom) for atom in notion)
-    return nodes.both(
-        *(nodes.condition("satisfies", allocation, nodes.EVERYONE, *map(as_node, given), value=d) for d, given in uses)
-    )
+        measured += quantity.notions[1:] if quantity.is_closed else [] if quantity.is_truth else quantity.notions
+    measured = [notion for notion in dict.fromkeys(measured) if notion]
+    present = [notion for notion in measured if always_exists(notion) or not can_fail_without(statement, notion)]
+    conditions = [as_node(Quantity("exists", (notion,))) for notion in present]
+    return conditions if present == measured else [*conditions, missing.is_known(as_node(statement))]

@@ -229,7 +229,7 @@ class Translation:
         return bind("max", i, own, agent) if self.setting.chores else minus(bind("max", i, minus(own), agent))
 
     def _quantity(self, meaning: Node) -> Expr:
-        """Without its default, which only an instance that is left out would take."""
+        """Without its default, which stands for a missing number."""
         if meaning.name != "if":
             return self.expr(meaning)
         extreme = meaning.args[1] if self.setting.chores else meaning.args[2]
