@@ -385,3 +385,9 @@ def test_a_proof_knows_each_class_of_a_list(proved):
     }
     assert proved({**claim, "valuations": ["binary", "bivalued"]}).verdict == "proved"
     assert proved({**claim, "valuations": "bivalued"}).verdict == "refuted"
+
+
+@pytest.mark.parametrize("name", ["self", "names", "cls", "setting"])
+def test_a_variable_may_have_a_name_that_the_code_uses(checked, name):
+    statement = f"all(v({name}, M) == 1 for {name} in N)"
+    assert checked({"statement": statement, "agents": "9..", "proof": "qed"}).verdict == "proved"

@@ -147,7 +147,7 @@ class Translation:
     world: World
     names: Mapping[str, Any]
 
-    def naming(self, **names: Any) -> Any:
+    def naming(self, /, **names: Any) -> Any:
         return replace(self, names={**self.names, **names})
 
     @property
