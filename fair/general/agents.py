@@ -72,8 +72,12 @@ def _proportional(relief: str, view: View, is_strict: bool = False) -> Shortfall
     if has > share or (has == share and not is_strict):
         return None
     return Shortfall(
-        f"{'does not pass' if is_strict else 'misses'} her proportional share{_even(relief)}", None, has, share
+        f"{_not_past(view) if is_strict else 'misses'} her proportional share{_even(relief)}", None, has, share
     )
+
+
+def _not_past(view: View) -> str:
+    return "does not stay under" if view.instance.setting.chores else "does not pass"
 
 
 def _up_to_the_least(combine: Callable[[list[int]], int | Fraction], view: View) -> Shortfall | None:
@@ -85,7 +89,7 @@ def _up_to_the_least(combine: Callable[[list[int]], int | Fraction], view: View)
     options += [held + combine(goods)] if goods else []
     if held >= share or all(has > share for has in options):
         return None
-    return Shortfall(f"does not pass her proportional share{_even('any')}", None, min(options), share)
+    return Shortfall(f"{_not_past(view)} her proportional share{_even('any')}", None, min(options), share)
 
 
 def _maximin_share(view: View) -> Fraction:
@@ -137,6 +141,8 @@ def _minimum_share(name: str, view: View) -> Shortfall | None:
     if needs is None:
         return Shortfall(f"finds no allocation that is {name} for her")
     grievance = f"has less than any allocation that is {name} for her gives"
+    if view.instance.setting.chores:
+        grievance = f"has a bundle that costs her more than any allocation that is {name} for her does"
     return Shortfall(grievance, None, has, needs) if has < needs else None
 
 

@@ -124,3 +124,12 @@ def test_fpo_is_that_no_fractional_allocation_dominates():
         seen.add(expected := solver.check() == z3.unsat)
         assert fair.check(instance, allocation, "FPO").holds == expected, (instance, owners)
     assert seen == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("notion", "words"),
+    [("MEFS", "costs her more than"), ("MXS", "costs her more than"), ("PROPM", "does not stay under")],
+)
+def test_a_complaint_about_chores_speaks_of_costs(notion, words):
+    chores = fair.Instance([[10, 10, 10, 10]] * 2, chores=True, normalised=False)
+    assert words in fair.check(chores, [[0, 1, 2, 3], []], notion).reason
