@@ -18,12 +18,15 @@ from symbolic.language.library import built_in, read_library
 from symbolic.language.nodes import ALLOCATION
 from symbolic.parser import parse
 from tests.formulas import Formulas
+from tests.settings import DEPARTURES, setting_of
+from verify.claims.model import Outline
 from verify.claims.obligations import obligations
 from verify.proofs import logic
 from verify.proofs.evaluation import Evaluation, Table, Undecided
 from verify.proofs.formulas import Names
 from verify.proofs.goals import goals_of, is_instance
 from verify.proofs.kernel import AXIOMS
+from verify.proofs.outcome import check_outline
 from verify.proofs.translation import Owners, any_world
 from verify.scope import Scope
 from verify.sizes import at_size
@@ -144,3 +147,25 @@ def test_the_axioms_hold_at_sampled_points(name):
             number = chance.randint(-2, 2) if bound.sort == logic.INT else reals.from_term(chance.choice(numbers))
             given[bound] = function if bound.sort.arity else number
         assert Evaluation().of(formula, given)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        *(setting_of((name,), 2) for name in DEPARTURES),
+        Setting.of(entitlements=[1, 1]),
+        Setting.of(entitlements="any"),
+    ],
+    ids=lambda setting: ", ".join(setting.departures()),
+)
+def test_the_trusted_code_refuses_a_setting_that_it_does_not_model(setting):
+    """With no loader before it. The statement is false with entitlements, and with mixed items."""
+    statement = parse("all(w(i) == 1/n and v(i, g) >= 0 for i in N for g in M)", ["n", "m"])
+    outline = Outline("x", "qed", ((statement, Scope()),), Scope(), setting)
+    if not (setting.is_general or setting.nash or setting.assume):
+        assert list(check_outline(outline).stated.values()) == [True]
+        return
+    (obligation,) = obligations(statement)
+    for attempt in (check_outline, outline), (goals_of, obligation, Scope(), setting, ()), (is_instance, setting):
+        with pytest.raises(InputError, match="not supported in this setting"):
+            attempt[0](*attempt[1:])

@@ -139,6 +139,17 @@ def _unsupported(node: Node, why: str) -> InputError:
     return InputError(f"a proof cannot speak of {text_of(node)}: {why}")
 
 
+@lru_cache(maxsize=256)
+def require_modelled(setting: Setting) -> None:
+    """The formulas take for granted that w(i) = 1/n, that values add up and have one sign, and that every way to give
+    out all the items is an allocation. What is modelled is listed, so anything that a setting gains is refused.
+    """
+    welfare = "egalitarian" if setting.egalitarian else "utilitarian"
+    classes = ", ".join(setting.classes & {"binary", "bivalued", "ternary", "identical", "positive"}) or "additive"
+    if setting != Setting(setting.chores, welfare, setting.normalised, classes):
+        raise InputError(f"an outline is not supported in this setting: {', '.join(setting.departures())}")
+
+
 @dataclass(frozen=True)
 class Translation:
     """A name means an Expr, Members or Owners."""
@@ -146,6 +157,9 @@ class Translation:
     setting: Setting
     world: World
     names: Mapping[str, Any]
+
+    def __post_init__(self) -> None:
+        require_modelled(self.setting)
 
     def naming(self, /, **names: Any) -> Any:
         return replace(self, names={**self.names, **names})
