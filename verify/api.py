@@ -36,6 +36,7 @@ from verify.hunt.sources import sources_of
 from verify.results import Part, Report, Verdict
 from verify.run.engine import open_engine
 from verify.scope import EVERY_M, EVERY_N, parse_counts, require_searchable
+from verify.solver.session import require_sound_z3
 from verify.versions import versions
 
 # A number, a (least, most) pair, a range, or text such as "2..4" or "3..".
@@ -124,6 +125,7 @@ def check(
     started, level = time.monotonic(), effort_named(effort, hunt)
     deadline = Deadline(level.timeout if timeout is None else timeout)
     demand = requirement(require)
+    require_sound_z3()
     if cross_check:
         require_cvc5()
     library = _library(notions)
@@ -230,6 +232,7 @@ def worst_by_items(
     setting.require_items(counts.high or 0)
     hunt = None if hunt is None else seconds_to_hunt(hunt)
     notion_at(price.notion, agents, counts.high or 1, setting)
+    require_sound_z3()
     if cross_check:
         require_cvc5()
     sizes: list[int | None] = [None] if counts.high is None else [*counts.up_to(0)]

@@ -22,6 +22,7 @@ from verify.run.engine import open_engine
 from verify.run.parcels import CannotBeSent, pack
 from verify.run.places import place_of_function
 from verify.scope import is_searchable, require_searchable
+from verify.solver.session import require_sound_z3
 
 # Brief errands for each thousand examples, where paths only look for a counterexample, and the seconds for them.
 _LOOKS, _SECONDS_TO_LOOK = 30, 15
@@ -47,6 +48,7 @@ class OwnAlgorithm:
         if not isinstance(self.call_seconds, int | float) or not self.call_seconds > 0:
             raise InputError(f"call_timeout must be more than 0 seconds, not {quoted(self.call_seconds)}")
         self.promise.setting.require_items(self.promise.items.high or 0)
+        require_sound_z3()
 
     @property
     def name(self) -> str:

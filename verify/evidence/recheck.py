@@ -26,6 +26,7 @@ from verify.report.wording import definition_line
 from verify.results import Recheck, Verdict, weakest
 from verify.run.engine import Engine, open_engine
 from verify.run.worker import Failure
+from verify.solver.session import require_sound_z3
 from verify.storage import digest, digest_of_json
 from verify.text import counted
 from verify.versions import engine_version, versions
@@ -40,6 +41,7 @@ def recheck(folder: str | Path, *, timeout: float | None = None, jobs: int | Non
     """Derive each verdict anew, and fail if a file was altered or the index says more than follows."""
     folder, result = Path(folder), Recheck()
     index = read_index(folder)
+    require_sound_z3()
     if index.pop("sha256", None) != digest_of_json(index):
         result.problems.append(f"{INDEX} was altered")
     with open_engine(Deadline(EFFORTS["quick"].timeout if timeout is None else timeout), jobs) as engine:

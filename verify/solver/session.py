@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from fair.errors import InputError
 from symbolic.terms import Term
 from verify.run.meter import Meter
 from verify.solver.script import Script
@@ -15,6 +16,8 @@ from verify.solver.script import Script
 # quantifiers instantiated by matching alone.
 LINEAR_METHODS = ("simplex", "older-simplex")
 METHODS = (*LINEAR_METHODS, "core", "default", "ordered-nlsat", "matching")
+# Earlier ones answer unsat wrongly on some nonlinear queries: Z3 issues 5036, 6130 and 7114.
+OLDEST_Z3 = (4, 15, 8)
 _STATUSES = {1: "sat", -1: "unsat", 0: "unknown"}
 # A truth is 0 or 1.
 Point = dict[str, Fraction]
@@ -36,6 +39,18 @@ class Ration(NamedTuple):
     context: Any
 
 
+def require_sound_z3() -> None:
+    """Of the library that is loaded, which need not be the one that pip has recorded."""
+    import z3
+
+    if z3.get_version()[:3] < OLDEST_Z3:
+        oldest = ".".join(map(str, OLDEST_Z3))
+        raise InputError(
+            f"z3 {z3.get_version_string()} can find a satisfiable nonlinear query unsatisfiable, so no proof may rest "
+            f'on it; run pip install "z3-solver>={oldest}"'
+        )
+
+
 def fresh_context() -> Any:
     import z3
 
@@ -45,6 +60,7 @@ def fresh_context() -> Any:
 def _solver(method: str, context: Any) -> Any:
     import z3
 
+    require_sound_z3()
     context = context or z3.main_ctx()
     if method == "default":
         return z3.Solver(ctx=context)
