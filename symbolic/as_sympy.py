@@ -28,6 +28,7 @@ _TO_SYMPY = {
     "ceil": sympy.ceiling,
     "min": sympy.Min,
     "max": sympy.Max,
+    "root_of": lambda place, *coefficients: sympy.CRootOf(sympy.Poly(coefficients[::-1], sympy.Dummy()), place - 1),
     "inf": lambda: sympy.oo,
 }
 

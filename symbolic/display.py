@@ -7,7 +7,7 @@ from typing import Any
 
 from fair.digits import any_digits
 from fair.notions import notion_text
-from symbolic.terms import COMPARISONS, OPT, Op, Quantity, Term, is_number, is_op, mul, neg, quantities, variables
+from symbolic.terms import COMPARISONS, OPT, Op, Quantity, Term, add, is_number, is_op, mul, neg, quantities, variables
 
 OR, AND, NOT, COMPARE, SUM, PRODUCT, POWER, ATOM = range(8)
 _MIRRORED = {"<": ">", "<=": ">=", "==": "==", "!=": "!="}
@@ -23,6 +23,12 @@ def _prominence(term: Term) -> int:
     if isinstance(term, Quantity):
         return 3 if term == OPT else 4
     return 2 if quantities(term) else int(bool(variables(term)))
+
+
+def _polynomial(coefficients: Sequence[Term]) -> Term:
+    """In t, from the constant coefficient up."""
+    powers: list[Term] = [1, "t", *(Op("^", ("t", degree)) for degree in range(2, len(coefficients)))]
+    return add(*reversed([mul(factor, power) for factor, power in zip(coefficients, powers, strict=True)]))
 
 
 class Writer:
@@ -127,6 +133,8 @@ class Writer:
         if name == "^":
             exponent = self.write(args[1], OR if self.stacks_fractions else ATOM)
             return self.power(self.write(args[0], ATOM), exponent), POWER
+        if name == "root_of":
+            return self.call(name, [self.write(_polynomial(args[1:])), self.write(args[0])]), ATOM
         return self.name("inf") if name == "inf" else self.call(name, [self.write(arg) for arg in args]), ATOM
 
     def _chain(self, args: Sequence[Term]) -> str | None:

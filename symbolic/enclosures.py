@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -33,9 +34,31 @@ def interval(constant: Term, bits: int) -> tuple[Fraction, Fraction] | None:
     return middle - radius, middle + radius
 
 
+@lru_cache(maxsize=256)
+def real_roots(coefficients: tuple[int, ...], bits: int) -> list[tuple[Fraction, Fraction]]:
+    """An interval around each, from the least. The coefficients start with the constant one."""
+    import flint
+
+    with _PRECISION, flint.ctx.workprec(bits):
+        balls = [(_fraction(ball.mid(), bits), _fraction(ball.rad(), bits)) for ball in _real_roots(coefficients)]
+    return [(middle - radius, middle + radius) for middle, radius in balls]
+
+
+def _real_roots(coefficients: Sequence[Any]) -> list[Any]:
+    """Arb isolates the roots, and gives a real one an imaginary part of exactly 0."""
+    from flint import fmpz_poly
+
+    roots: Any = fmpz_poly(list(coefficients)).complex_roots()
+    return sorted((root.real for root, _ in roots if root.imag.is_zero()), key=lambda ball: ball.mid())
+
+
 def _ball(term: Term) -> Any:
     from flint import arb
 
+    if is_op(term, "root_of"):
+        place, *coefficients = term.args
+        assert isinstance(place, int)
+        return _real_roots(coefficients)[place - 1]
     if is_number(term):
         return arb(term.numerator) / arb(term.denominator)
     assert is_op(term, "+", "*", "/", "^", "sqrt", "log2", "ln"), term

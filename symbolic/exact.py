@@ -202,7 +202,9 @@ def compare(left: Term, right: Term) -> int:
 
     roots = {part for part in terms.subterms(difference) if is_op(part, "sqrt", "^")}
     degrees = (part.args[1].denominator if part.name == "^" and is_number(part.args[1]) else 2 for part in roots)
-    if math.prod(degrees) <= MAX_ALGEBRAIC_DEGREE and is_zero(difference):
+    polynomials = {part for part in terms.subterms(difference) if is_op(part, "root_of")}
+    degree = math.prod(degrees) * math.prod(len(each.args) - 2 for each in polynomials)
+    if degree <= MAX_ALGEBRAIC_DEGREE and is_zero(difference):
         return 0
     raise OutOfReach("two constants are too close to tell apart")
 

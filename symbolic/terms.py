@@ -15,7 +15,10 @@ from fair.notions import Notion
 
 
 class Op(NamedTuple):
-    """One of + * / ^ sqrt log2 ln floor ceil min max ite inf, < <= == !=, and or not."""
+    """One of + * / ^ sqrt log2 ln floor ceil min max ite inf, < <= == !=, and or not.
+
+    `root_of` is a real root of a polynomial: its place from the least, and the coefficients from the constant one.
+    """
 
     name: str
     args: tuple[Term, ...] = ()

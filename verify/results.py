@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from fractions import Fraction
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from fair import bundles
 from fair.digits import any_digits
 from fair.setting import Setting, in_proportion
+from symbolic.display import show
 from verify.scope import runs
 from verify.text import aligned, is_large, panels, plain
 
@@ -94,7 +94,8 @@ class Counterexample:
 
     instance: Instance | None
     facts: tuple[Fact, ...] = ()
-    point: Mapping[str, Fraction] = field(default_factory=dict)
+    # Each value is a fraction. Only a step can also fail at an irrational point, which is then a formula.
+    point: Mapping[str, Term] = field(default_factory=dict)
     # What is false here, as a formula in the parameters and the named allocations. Empty for a crash.
     statement: str = ""
     allocations: Mapping[str, Allocation] = field(default_factory=dict)
@@ -108,7 +109,7 @@ class Counterexample:
 
     @any_digits()
     def sentences(self) -> list[str]:
-        point = ", ".join(f"{name} = {value}" for name, value in self.point.items())
+        point = ", ".join(f"{name} = {show(value)}" for name, value in self.point.items())
         facts = [fact.sentence(self.instance) for fact in self.facts]
         origin = self.origin and f"derived from {self.origin}"
         return list(filter(None, [*_how_to_read(self.instance), point and f"at {point}", *facts, origin]))

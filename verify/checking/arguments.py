@@ -64,7 +64,7 @@ def check_argument(argument: Argument, setting: Setting, examples: int) -> Part:
         fault = "contradict each other" if decision.status == "vacuous" else f"do not give the bound: {values}"
         finding = Finding(f"{subject}: the premises {fault}")
     elif not decision.proved:
-        finding = Finding(f"{subject} is undecided: z3 gave no answer", "warning")
+        finding = Finding(f"{subject} is undecided: {decision.doubt}", "warning")
     else:
         return part
     verdict = Verdict.REFUTED if finding.fails else Verdict.UNKNOWN

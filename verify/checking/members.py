@@ -69,7 +69,7 @@ def welfare_of(name: str) -> Quantity:
 
 
 def point_text(point: Point) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in point.items())
+    return ", ".join(f"{name} = {show(value)}" for name, value in point.items())
 
 
 def examine(
@@ -164,9 +164,7 @@ def _with_parameters(
     if not validity.proved:
         vacuous = validity.status == "vacuous"
         return Examined(
-            Checked(
-                False if vacuous else None, "vacuous: nothing satisfies its where" if vacuous else "z3 gave no answer"
-            )
+            Checked(False if vacuous else None, "vacuous: nothing satisfies its where" if vacuous else validity.doubt)
         )
     result = Examined(sample=family.sample())
     if any(total != 1 for total in family.sums):
@@ -211,7 +209,7 @@ def _on_range(family: Parametric, assertion: Term) -> Checked:
         return Checked(None, str(error))
     known = len(family.queries)
     decision = family.prove(condition, show(assertion))
-    result = Checked(None, "z3 gave no answer") if not decision.proved else Checked(True)
+    result = Checked(None, decision.doubt) if not decision.proved else Checked(True)
     if decision.failed:
         point = {**family.sample(), **decision.point}
         result = _at_point(family.at(point), assertion, point)

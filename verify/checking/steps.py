@@ -105,15 +105,15 @@ class _Work:
         on_the_line = step.kind in ("differentiate", "limit_of")
         self.integers = [name for name in step.integers if not (on_the_line and name == step.variable)]
 
-    def _decide(self, claim: Term, where: Term) -> Decision:
-        decision = prove(claim, where, self.integers, show(claim))
+    def _decide(self, claim: Term, where: Term, algebraic: bool = False) -> Decision:
+        decision = prove(claim, where, self.integers, show(claim), algebraic)
         self.queries += decision.queries
         return decision
 
     def _require(self, claim: Term, what: str, within: Term = True) -> None:
         """Something that the paper states."""
         where = terms.all_of([self.where, within])
-        decision = self._decide(claim, where)
+        decision = self._decide(claim, where, algebraic=True)
         if constants := [name for name in decision.point if name in _CONSTANTS and not self._is_bound(name)]:
             raise NoClosedForm(f"{constants[0]} was read as a variable; if it is one, give its range in where")
         if decision.status == "vacuous" and within is True:
@@ -123,7 +123,7 @@ class _Work:
             place = f" at {point_text(decision.point)}" if decision.point else ""
             raise _Fails(fault + place, Counterexample(None, (), decision.point, show(terms.implies(where, claim))))
         if not decision.proved:
-            raise NoClosedForm("z3 gave no answer")
+            raise NoClosedForm(decision.doubt or "nothing in its range has a value")
 
     def _is_bound(self, name: str) -> bool:
         return name == self.step.variable or name in terms.variables(self.where)

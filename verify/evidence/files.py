@@ -11,6 +11,7 @@ from fair.allocation import Allocation, as_allocation
 from fair.errors import InputError
 from fair.instance import Instance
 from symbolic import exact
+from symbolic.algebraic import read_root
 from symbolic.language.conditions import read_setting
 from symbolic.language.library import Library, read_library
 from symbolic.parser import parse
@@ -35,6 +36,12 @@ def _stored_number(text: str) -> Fraction:
     if len(text) > _MAX_LENGTH or not re.fullmatch(r"-?[0-9]+(?:/[0-9]*[1-9][0-9]*)?", text):
         raise InputError("a stored number is no fraction")
     return Fraction(text)
+
+
+def _stored_constant(text: str) -> Term:
+    if "sqrt" in text:
+        return stored_formula(text, ())
+    return read_root(text[:_MAX_LENGTH]) or _stored_number(text)
 
 
 def _stored_row(row: list[Any] | dict[str, Any]) -> list[Fraction] | dict[str, Fraction]:
@@ -64,7 +71,8 @@ def fault_of_query(text: str, method: str) -> str:
 
 def read_counterexample(text: str, library: Library) -> Counterexample:
     stored: dict[str, Any] = json.loads(text)
-    point = {name: _stored_number(value) for name, value in stored["point"].items()}
+    read = _stored_constant if stored["values"] is None else _stored_number
+    point = {name: read(value) for name, value in stored["point"].items()}
     if stored["values"] is None:
         return Counterexample(None, (), point, stored["statement"])
     instance = Instance(list(map(_stored_row, stored["values"])), **read_setting(stored["setting"], library).keywords())

@@ -63,7 +63,7 @@ def counterexample(found: Counterexample | None) -> Json | None:
         "setting": instance.setting.as_table() if instance else None,
         "statement": found.statement,
         "origin": found.origin,
-        "point": {name: str(value) for name, value in found.point.items()},
+        "point": {name: show(value) for name, value in found.point.items()},
         "allocations": {name: bundles(instance, allocation) for name, allocation in found.allocations.items()},
         "facts": [
             {

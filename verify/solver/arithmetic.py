@@ -5,15 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 from symbolic import exact, terms
 from symbolic.enclosures import OutOfReach
 from symbolic.terms import Op, Term
 from verify.solver.lowering import Lowering, is_described_exactly
 from verify.solver.script import Query, Script
-from verify.solver.session import Point, decide_text
+from verify.solver.session import Point, algebraic_model, decide_text
 
 _SCHEDULE = (("default", 1.0), ("core", 1.0), ("ordered-nlsat", 1.0), ("default", 6.0))
+_NOT_CONFIRMED = (
+    "z3 found a point against it that exact arithmetic does not confirm; "
+    "the point may be irrational, and z3 knows logarithms, variable exponents and rounding only in part"
+)
 
 
 @dataclass(frozen=True)
@@ -21,8 +27,11 @@ class Decision:
     """`status` is proved, refuted (at `point`), undefined (at `point`), vacuous or unknown."""
 
     status: str
-    point: Point = field(default_factory=dict)
+    # Its values are fractions, unless algebraic numbers were asked for.
+    point: dict[str, Any] = field(default_factory=dict)
     queries: tuple[Query, ...] = ()
+    # Why it is unknown.
+    doubt: str = ""
 
     @property
     def proved(self) -> bool:
@@ -33,8 +42,13 @@ class Decision:
         return self.status in ("refuted", "undefined")
 
 
-def prove(claim: Term, where: Term = True, integers: Collection[str] = (), label: str = "") -> Decision:
-    """`proved` means: some point satisfies `where`, and at all such points `claim` is defined and true."""
+def prove(
+    claim: Term, where: Term = True, integers: Collection[str] = (), label: str = "", algebraic: bool = False
+) -> Decision:
+    """`proved` means: some point satisfies `where`, and at all such points `claim` is defined and true.
+
+    With `algebraic`, it may fail at an irrational point, if no rational one is found.
+    """
     names = terms.variables(Op("and", (where, claim)))
     whole = [name for name in names if name in integers]
     lowering = Lowering()
@@ -55,8 +69,8 @@ def prove(claim: Term, where: Term = True, integers: Collection[str] = (), label
     lowered_claim = lower(claim)
     facts, ordered = lowering.facts(), terms.all_of(parts)
 
-    def search(assertions: list[Term], confirm: Callable[[Point], bool]) -> Point | Query | None:
-        return _search([*assertions, *facts], lowering.integers, names, whole, confirm, label)
+    def search(assertions: list[Term], confirm: Callable[[Point], bool]) -> Point | Query | str:
+        return _search([*assertions, *facts], lowering.integers, names, whole, confirm, label, algebraic)
 
     queries = []
     for assumed, condition in obligations:
@@ -65,20 +79,23 @@ def prove(claim: Term, where: Term = True, integers: Collection[str] = (), label
                 [*assumed, terms.negate(condition)], lambda p: _is_undefined(terms.implies(ordered, claim), p)
             )
             if not isinstance(found, Query):
-                return Decision("unknown") if found is None else Decision("undefined", found)
+                return Decision("unknown", doubt=found) if isinstance(found, str) else Decision("undefined", found)
             queries.append(found)
     found = search(
         [*premises, terms.negate(lowered_claim)], lambda p: _value(ordered, p) is True and _value(claim, p) is False
     )
     if isinstance(found, dict):
         return Decision("refuted", found)
-    if found is None:
-        return Decision("proved" if not names and _value(terms.all_of([ordered, claim]), {}) else "unknown")
+    if isinstance(found, str):
+        is_true = not names and _value(terms.all_of([ordered, claim]), {})
+        return Decision("proved") if is_true else Decision("unknown", doubt=found)
     # Where nothing was only partly described, any model shows that the premises can be met, even an irrational one.
     exactly_described = not whole and is_described_exactly(where)
     inhabited = search(premises, lambda p: exactly_described or _value(ordered, p) is True) if premises else {}
-    if not isinstance(inhabited, dict):
-        return Decision("unknown" if inhabited is None else "vacuous")
+    if isinstance(inhabited, str):
+        return Decision("unknown", doubt="no point of its range was found")
+    if isinstance(inhabited, Query):
+        return Decision("vacuous")
     return Decision("proved", queries=(*queries, found))
 
 
@@ -112,8 +129,10 @@ def _search(
     whole: list[str],
     confirm: Callable[[Point], bool],
     label: str,
-) -> Point | Query | None:
-    """A confirmed point, the query that shows there is none, or None. Integers are first relaxed to reals."""
+    algebraic: bool,
+) -> Point | Query | str:
+    """A confirmed point, the query that shows there is none, or why neither. Integers are first relaxed to reals."""
+    doubt = "z3 gave no answer"
     for extra in [[], [Op("is_int", (k,)) for k in integers]][: 2 if integers else 1]:
         script = Script()
         script.add([*assertions, *extra])
@@ -123,15 +142,22 @@ def _search(
             if answer.status == "unsat":
                 return Query(label, text, method)
             if answer.status == "sat":
-                model = {name: answer.point.get(name, Fraction(0)) for name in names}
-                for point in _simpler_first(model):
-                    if all(point[name].denominator == 1 for name in whole) and confirm(point):
+                doubt = _NOT_CONFIRMED
+                exact_model = partial(algebraic_model, text, method, seconds, script) if algebraic else None
+                for point in _simpler_first(names, answer.point, exact_model):
+                    if all(terms.is_number(point[k]) and point[k].denominator == 1 for k in whole) and confirm(point):
                         return point
                 break
-    return None
+    return doubt
 
 
-def _simpler_first(model: Point) -> Iterator[Point]:
+def _simpler_first(
+    names: list[str], model: Point, exact_model: Callable[[], dict[str, Term]] | None
+) -> Iterator[dict[str, Any]]:
+    near = {name: model.get(name, Fraction(0)) for name in names}
     for limit in (*range(1, 13), 20, 100, 1000, 10**6, 10**12):
-        yield {name: value.limit_denominator(limit) for name, value in model.items()}
-    yield model
+        yield {name: value.limit_denominator(limit) for name, value in near.items()}
+    yield near
+    if exact_model is not None:
+        found = exact_model()
+        yield {name: found.get(name, Fraction(0)) for name in names}

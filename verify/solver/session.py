@@ -112,6 +112,24 @@ def decide_text(text: str, method: str, seconds: float | None = None, script: Sc
     return _check(solver, script or Script(), seconds)
 
 
+def algebraic_model(text: str, method: str, seconds: float, script: Script) -> dict[str, Term]:
+    """Of a query that is satisfiable, with its irrational values exact. Empty if none is found this time."""
+    import z3
+
+    from symbolic.algebraic import number_near
+
+    solver = _solver(method, fresh_context())
+    solver.from_string(text)
+    status, near = _check(solver, script, seconds)
+    model = solver.model() if status == "sat" else {}
+    irrational = {constant.name(): model[constant] for constant in model if z3.is_algebraic_value(model[constant])}
+    found: dict[str, Term] = dict(near)
+    for name, symbol in script.symbols.items():
+        if symbol in irrational:
+            found[name] = number_near([int(c.as_string()) for c in irrational[symbol].poly()], near[name])
+    return found
+
+
 def refutes(text: str, method: str, resources: int, seed: int = 0, context: Any = None) -> bool:
     """Whether z3 finds a whole query unsatisfiable within so many of its own steps, which no machine's speed sways."""
     solver = _solver(method, context or fresh_context())
