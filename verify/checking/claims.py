@@ -14,7 +14,7 @@ from verify.checking.context import Context, owed
 from verify.checking.lower_bounds import ruled_out
 from verify.checking.parts import all_parts
 from verify.checking.price_curves import with_price_curve
-from verify.checking.proofs import unless_disputed
+from verify.checking.proofs import is_disputed, without_the_proof
 from verify.checking.reaches import bound_and_price
 from verify.checking.second_opinion import cross_checked
 from verify.checking.vacuity import Vacuity, remark_on_the_left_out
@@ -42,16 +42,23 @@ def check_claims(
 ) -> list[ClaimResult]:
     """The contexts have one engine, whose time the claims share equally."""
 
+    files = {context.claim.file for context in contexts}
+    ids = {file: frozenset(c.claim.id for c in contexts if c.claim.file == file) for file in files}
+
     def one(context: Context, engine: Engine) -> _Checked:
-        context = replace(context, engine=engine)
+        context = replace(context, engine=engine, elsewhere=ids[context.claim.file])
         with located(f"{context.claim.file}: claim {context.claim.id}"):
             parts = all_parts(context)
             parts = with_price_curve(context, parts) if context.plots else parts
         if cross_check:
-            parts = unless_disputed([cross_checked(engine, part) for part in parts])
+            parts = [cross_checked(engine, part) for part in parts]
         return _Checked(context, parts, engine.share.used)
 
     checked = contexts[0].engine.side_by_side([partial(one, context) for context in contexts], on_done)
+    disputed = {(entry.context.claim.file, entry.context.claim.id) for entry in checked if is_disputed(entry.parts)}
+    for entry in checked if disputed else ():
+        if any((claim.file, claim.id) in disputed for claim in (entry.context.claim, *entry.context.claim.cited)):
+            entry.parts = without_the_proof(entry.parts)
     upper_bounds = [
         proof
         for entry in checked
@@ -102,7 +109,7 @@ def _concluded(checked: _Checked, require: Verdict | None) -> ClaimResult:
         tuple(parts),
         tuple(findings),
         seconds=checked.seconds,
-        cited=tuple({**other.table, "id": other.id} for other in claim.cited),
+        cited=tuple(other.table_with_id for other in claim.cited),
         notions=tuple(claim.library[name].table for name in claim.library if claim.proof and claim.library.is_own),
         **{key: getattr(claim, key) for key in copied},
     )

@@ -23,6 +23,8 @@ class Context:
     plots: bool = False
     # The instances and families of the claim's file, for the hunt.
     sources: tuple[Source, ...] = ()
+    # The ids of the claims of its file that the run checks too. Each brings the queries of its own proof.
+    elsewhere: frozenset[str] = frozenset()
 
     @property
     def scope(self) -> Scope:

@@ -40,11 +40,14 @@ def check_proof(context: Context) -> Proof | None:
     if (outline := context.claim.proof) is None:
         return None
     # Imported here, so that a claim without a proof does not wait for the prover.
+    from verify.proofs.books import Options
     from verify.proofs.outcome import check_outline
 
     # The other checks must still get their turn.
     with located("proof"):
-        outcome = context.engine.within_portion(2 / 3).at_home().call(check_outline, outline)
+        outcome = (
+            context.engine.within_portion(2 / 3).at_home().call(check_outline, outline, Options(), context.elsewhere)
+        )
     if isinstance(outcome, Failure):
         finding = Finding(f"its proof is undecided: {outcome.reason}", "warning")
         return Proof(Part(KIND, STATEMENT, Verdict.UNKNOWN, outcome.reason, findings=(finding,), cut_short=True))
@@ -132,12 +135,15 @@ def by_the_proof(context: Context, obligation: Obligation, apart: Part) -> Part:
     return replace(part, details=details, values=apart.values, evidence=apart.evidence)
 
 
-def unless_disputed(parts: list[Part]) -> list[Part]:
-    """What rests on a proof falls with it, if a second solver contradicts one of its steps."""
-    if not any(part.kind == KIND and not found.excusable for part in parts for found in part.findings):
-        return parts
+def is_disputed(parts: list[Part]) -> bool:
+    """Whether a second solver contradicts a step of the claim's proof."""
+    return any(part.kind == KIND and not found.excusable for part in parts for found in part.findings)
+
+
+def without_the_proof(parts: list[Part]) -> list[Part]:
+    """A disputed proof falls, with what rests on it."""
     fallen = partial(replace, verdict=Verdict.UNKNOWN, coverage="two solvers disagree about its proof")
-    return [fallen(part) if part.coverage.endswith(BY_THE_PROOF) else part for part in parts]
+    return [fallen(part) if part.kind == KIND or part.coverage.endswith(BY_THE_PROOF) else part for part in parts]
 
 
 def _for_every(context: Context, obligation: Obligation) -> set[str]:

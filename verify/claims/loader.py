@@ -116,8 +116,10 @@ def _parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {str(error).partition('; use sys')[0]}") from None
 
 
-def read_document(document: Mapping[str, Any], file: str, library: Library | None = None) -> ClaimFile:
-    """`library` has the notions, if the document has none of its own."""
+def read_document(
+    document: Mapping[str, Any], file: str, library: Library | None = None, earlier: Sequence[Claim] = ()
+) -> ClaimFile:
+    """`library` has the notions, if the document has none of its own. Its proofs may cite the `earlier` claims."""
     fields = _top_level(document)
     own = _read_notions(document) if library is None else library
     fields.language = Language(own)
@@ -132,7 +134,7 @@ def read_document(document: Mapping[str, Any], file: str, library: Library | Non
             try:
                 claim = _read_claim(fields.nested(table, _CLAIM_KEYS), number, file, own)
                 with located("proof"):
-                    claim = with_proof(claim, list(claims.values()))
+                    claim = with_proof(claim, [*earlier, *claims.values()])
             except Unfinished:
                 raise InputError(f"the file is past the limit of {MAX_READING_SECONDS} s to read") from None
             if claim.id in claims:
@@ -149,9 +151,9 @@ def _with_remarks(claim: Claim) -> Claim:
     return replace(claim, remarks=remarks)
 
 
-def read_claim(table: Any, file: str = "", library: Library | None = None, cited: Sequence[Any] = ()) -> Claim:
+def read_claim(table: Any, file: str = "", library: Library | None = None, earlier: Sequence[Claim] = ()) -> Claim:
     """One claim that is not in a file, after those that its proof cites."""
-    return read_document({"claim": [*cited, table]}, file, library).claims[-1]
+    return read_document({"claim": [table]}, file, library, earlier).claims[0]
 
 
 def _read_id(value: Any) -> str:

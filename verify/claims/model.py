@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from fair.instance import Instance
@@ -12,6 +13,7 @@ from symbolic.families import Family, Member
 from symbolic.language.library import Library, built_in
 from symbolic.language.nodes import Defined
 from symbolic.terms import Term
+from verify.claims.citing import Outline as Outline
 from verify.results import Verdict
 from verify.scope import Counts, Scope
 
@@ -101,22 +103,6 @@ class Argument:
 
 
 @dataclass(frozen=True)
-class Outline:
-    """A claim's proof, with all that a worker needs to check it."""
-
-    id: str
-    text: str
-    statements: tuple[tuple[Term, Scope], ...]
-    scope: Scope
-    setting: Setting
-    for_each: tuple[str, ...] = ()
-    # The [[notion]] tables of its file, as JSON.
-    notions: str = "[]"
-    # Those of the earlier claims that it cites.
-    cited: tuple[Outline, ...] = ()
-
-
-@dataclass(frozen=True)
 class Claim:
     id: str
     statements: tuple[Statement, ...]
@@ -150,6 +136,10 @@ class Claim:
     library: Library = field(default_factory=built_in, compare=False, repr=False)
     definitions: tuple[Defined, ...] = ()
     remarks: tuple[str, ...] = ()
+
+    @cached_property
+    def table_with_id(self) -> Mapping[str, Any]:
+        return {**self.table, "id": self.id}
 
     def describe_scope(self) -> str:
         size = f"one {self.instance.n}×{self.instance.m} instance" if self.instance else self.scope.describe()

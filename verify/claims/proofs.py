@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -32,7 +33,8 @@ def with_proof(claim: Claim, earlier: Sequence[Claim]) -> Claim:
         claim.scope,
         claim.setting,
         claim.for_each,
-        json.dumps([dict(claim.library[name].table) for name in claim.library] if claim.library.is_own else []),
+        # One string for the whole file, so that a chain of outlines is sent with one copy.
+        sys.intern(json.dumps([dict(claim.library[name].table) for name in claim.library if claim.library.is_own])),
         tuple(other.proof for other in earlier if other.id in direct and other.proof),
     )
     needed = {*direct, *(each.id for other in earlier if other.id in direct for each in other.cited)}

@@ -47,9 +47,9 @@ class Derivation:
     # The claim's proof, replayed through the kernel.
     proof: Proof | None = None
 
-    def from_claim(self, claim: Claim, stated: Sequence[Stated], is_stored: bool) -> None:
+    def from_claim(self, claim: Claim, stated: Sequence[Stated], is_stored: bool, elsewhere: frozenset[str]) -> None:
         """A claim that the index does not store itself may have gained or lost support since."""
-        context = Context(self.engine, claim, self.effort)
+        context = Context(self.engine, claim, self.effort, elsewhere=elsewhere)
         deciding = [part for part in stated if not part.supports]
         owing, jobs = owed(context), [*instance_jobs(context), *support_jobs(context)]
         if len(deciding) != (len(claim.statements) if claim.instance else len(owing)):

@@ -12,7 +12,6 @@ from fair.digits import any_digits
 from fair.errors import Deadline, InputError
 from fair.setting import Setting
 from symbolic.language.library import Library, read_library
-from verify.claims.loader import read_claim
 from verify.claims.model import Claim
 from verify.effort import EFFORTS, effort_named
 from verify.evidence import sources
@@ -21,6 +20,7 @@ from verify.evidence.files import fault_of_counterexample, fault_of_query, read_
 from verify.evidence.index import INDEX, is_evidence_name, read_index, read_text
 from verify.evidence.replay import Replay
 from verify.evidence.stated import Stated
+from verify.evidence.stored import StoredClaims
 from verify.left_out import REMARK_OPENING
 from verify.report.wording import definition_line
 from verify.results import Recheck, Verdict, weakest
@@ -65,6 +65,7 @@ class _Folder:
     def __init__(self, path: Path, index: Entry, result: Recheck) -> None:
         self.index, self.result = index, result
         self.texts = self._intact_files(path)
+        self.entries = {(entry["file"], entry["id"]) for entry in index["claims"]}
         named = dict.fromkeys(entry["file"] for entry in index["claims"] if "claim" not in entry)
         self.named_files = {name: list(sources.named_files(name, path)) for name in named}
         self.by_this_engine = (index["engine"], index["versions"]) == (engine_version(), versions())
@@ -91,7 +92,11 @@ class _Folder:
         unsat = self._check_files(engine)
         digests = {name: digest(text) for name, text in self.texts.items()}
         replay = Replay({digests[name] for name in unsat}, digests)
-        derived = engine.side_by_side([partial(self._derive, entry, replay) for entry in entries])
+        stored = StoredClaims()
+        held = [_held_by(entry, stored) for entry in entries]
+        derived = engine.side_by_side(
+            [partial(self._derive, *pair, replay) for pair in zip(entries, held, strict=True)]
+        )
         for entry, (derivation, claim, _) in zip(entries, derived, strict=True):
             result.problems += derivation.problems
             result.undecided += derivation.undecided
@@ -153,7 +158,9 @@ class _Folder:
             left_out=opening + left_out,
         )
 
-    def _derive(self, entry: Entry, replay: Replay, engine: Engine) -> tuple[Derivation, Claim | None, str]:
+    def _derive(
+        self, entry: Entry, held: Claim | Exception | None, replay: Replay, engine: Engine
+    ) -> tuple[Derivation, Claim | None, str]:
         """Also the claim, if it is known, and a note if it is not the index's own."""
         derivation, claim, note = Derivation(f"claim {entry['id']}", engine, replay, self.effort), None, ""
         try:
@@ -162,29 +169,36 @@ class _Folder:
             deciding = [part for part in stated if not part.supports] or stated
             if (verdict := weakest(part.verdict for part in deciding)) != entry["verdict"]:
                 derivation.problems.append(f"{derivation.name}: the index says {entry['verdict']}, its parts {verdict}")
-            claim, note = self._claim(entry, stated)
+            if isinstance(held, Exception):
+                raise held
+            claim, note = (held, "") if held else self._claim_of_its_file(entry, stated)
             if claim is None:
                 derivation.from_index_alone(stated, sources.setting_of(stated, entry["file"], self.index["command"]))
             else:
-                derivation.from_claim(claim, stated, is_stored="claim" in entry)
+                derivation.from_claim(claim, stated, "claim" in entry, self._elsewhere(entry))
         except _DAMAGE as error:
             cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             derivation.problems.append(f"{derivation.name} cannot be checked: {cause}")
         return derivation, claim, note
 
-    def _claim(self, entry: Entry, stated: list[Stated]) -> tuple[Claim | None, str]:
-        if "claim" in entry:
-            cited = entry.get("cited", [])
-            table = {"id": entry["id"], **entry["claim"]} if cited else entry["claim"]
-            claim = read_claim(table, entry["file"], read_library(entry.get("notions", [])), cited)
-            if "id" in entry["claim"] and claim.id != entry["id"]:
-                raise InputError(f"it is stored with the id {claim.id}")
-            return claim, ""
+    def _elsewhere(self, entry: Entry) -> frozenset[str]:
+        """The claims that its proof rests on, and whose own entries have their queries."""
+        cited = (name for name in entry.get("cited", []) if isinstance(name, str))
+        return frozenset(name for name in cited if (entry["file"], name) in self.entries)
+
+    def _claim_of_its_file(self, entry: Entry, stated: list[Stated]) -> tuple[Claim | None, str]:
         for source, claims in self.named_files[entry["file"]]:
             for claim in claims:
                 if claim.id == entry["id"] and sources.has_statements(claim, stated):
                     return claim, f"the index does not hold its claims, so they were read from {source}"
         return None, "the index does not hold its claims' scopes, so `proved` is confirmed for the sizes covered only"
+
+
+def _held_by(entry: Entry, stored: StoredClaims) -> Claim | Exception | None:
+    try:
+        return stored.read(entry) if "claim" in entry else None
+    except _DAMAGE as error:
+        return error
 
 
 def _summary(entry: Entry, claim: Claim | None, setting: Setting) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from symbolic.display import show
 from verify.bounded.settling import GoalProof
 from verify.evidence.index import FORMAT, INDEX, is_evidence_name, read_index
 from verify.report import as_json
-from verify.results import Part, Report
+from verify.results import ClaimResult, Part, Report
 from verify.solver.script import Query
 from verify.storage import digest, digest_of_json, require_writable_folder, write_atomically
 from verify.versions import engine_version
@@ -36,13 +36,21 @@ def write_evidence(report: Report, folder: str | Path) -> None:
     """Each deciding query as SMT-LIB 2, each counterexample as JSON, and an index that ties them to the claims."""
     folder = Path(folder)
     earlier, files = prepare_folder(folder), _Files(folder)
+    stored: set[tuple[str, str]] = set()
+
+    def cited_by(claim: ClaimResult) -> list[Any]:
+        """Each by its table or, where the index has that already, by its id."""
+        cited = [table["id"] if (claim.file, table["id"]) in stored else _as_json(table) for table in claim.cited]
+        stored.update((claim.file, name) for name in (claim.id, *(table["id"] for table in claim.cited)))
+        return cited
+
     claims = [
         {
             "id": claim.id,
             "file": claim.file,
             "verdict": claim.verdict,
             **({"claim": _as_json(claim.table)} if claim.table else {}),
-            **({"cited": list(map(_as_json, claim.cited))} if claim.cited else {}),
+            **({"cited": cited} if (cited := cited_by(claim)) else {}),
             "notions": list(map(_as_json, claim.notions or [defined.table for defined in claim.own_definitions])),
             "parts": [files.part(claim.id, part) for part in claim.parts],
         }

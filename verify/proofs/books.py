@@ -1,9 +1,10 @@
-"""An outline as a list of results, each proved when it is first cited, from those before it alone."""
+"""An outline as a list of results. Each is proved after those that it cites, from those before it alone."""
 
 from __future__ import annotations
 
 import json
 import re
+from bisect import bisect_left
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
@@ -17,9 +18,10 @@ from symbolic.language.building import Notions
 from symbolic.language.library import built_in, read_library
 from symbolic.parser import parse_condition
 from symbolic.term_building import Language
+from verify.claims.fields import MAX_ENTRIES
 from verify.claims.model import Outline
 from verify.claims.obligations import Obligation, obligations
-from verify.claims.outlines import Citation, Line, read_outline
+from verify.claims.outlines import Citation, Line, citations, read_outline
 from verify.proofs import kernel
 from verify.proofs.blocks import Block
 from verify.proofs.context import Context, unfolded
@@ -56,14 +58,16 @@ class Result:
     # What it states, and whether the kernel has a theorem of just that.
     stated: dict[tuple[Obligation, Scope], bool] = field(default_factory=dict)
     is_theorem: bool = True
-
-    @cached_property
-    def rests_on(self) -> list[Result]:
-        return list(dict.fromkeys(result for used in self.uses for result in (*used.rests_on, used)))
+    # Whether a step of its own, or of anything that it rests on, is not checked.
+    has_gaps: bool = False
 
     @property
     def is_sound(self) -> bool:
-        return self.is_theorem and not any(result.journal.has_gaps for result in (*self.rests_on, self))
+        return self.is_theorem and not self.has_gaps
+
+
+# A book, and the position of a result in it.
+Place = tuple["Book", int]
 
 
 class Book:
@@ -78,6 +82,9 @@ class Book:
             lines = [*_leading_lemmas(lines), self._implied_show(lines[len(_leading_lemmas(lines)) :])]
         self.lines = lines
         self._results: dict[int, Result] = {}
+        self._positions: dict[str, list[int]] = {}
+        for position, line in enumerate(lines):
+            self._positions.setdefault(line.label, []).append(position)
 
     def _implied_show(self, steps: list[Line]) -> Line:
         owed = self.owed
@@ -91,24 +98,50 @@ class Book:
         return [(obligation, scope) for term, scope in self.outline.statements for obligation in obligations(term)]
 
     def result(self, position: int) -> Result:
-        if position not in self._results:
-            line = self.lines[position]
-            journal = Journal(refutes=not self.is_library or self.options.audit, audits=self.options.audit)
-            journal.start_at(position + 1)
-            result = Result(line.label or line.text, journal, self)
-            prover = Prover(_Shelf(self, position, result), self.options.seed, result.queries)
-            reader = Reader()
+        """What it cites is proved first. A proof that waited for another would hold on to its solver's memory."""
+        waiting: list[Place] = [(self, position)]
+        while waiting:
+            book, place = waiting[-1]
+            if place in book._results:
+                waiting.pop()
+            elif unproved := [(other, k) for other, k in book._cited_by(place) if k not in other._results]:
+                waiting += reversed(unproved)
+            else:
+                book._results[place] = book._proved(place)
+        return self._results[position]
+
+    def _cited_by(self, position: int) -> list[Place]:
+        return [place for citation in citations([self.lines[position]]) for place in self.places(citation, position)]
+
+    def _proved(self, position: int) -> Result:
+        line = self.lines[position]
+        journal = Journal(refutes=not self.is_library or self.options.audit, audits=self.options.audit)
+        journal.start_at(position + 1)
+        result, reader = Result(line.label or line.text, journal, self), Reader()
+        prover = Prover(_Shelf(self, position, result), self.options.seed, result.queries)
+        try:
             with journal.step(line, reader):
                 _Check(self, result, prover, reader).run(line)
-            self._results[position] = result
-        return self._results[position]
+        finally:
+            prover.z3_context = None
+        result.has_gaps = journal.has_gaps or any(used.has_gaps for used in result.uses)
+        return result
 
     def results(self) -> list[Result]:
         return [self.result(position) for position in range(len(self.lines))]
 
-    def find(self, name: str, before: int) -> Result | None:
-        positions = [k for k, line in enumerate(self.lines[:before]) if line.label == name]
-        return self.result(positions[-1]) if positions else None
+    def find(self, name: str, before: int) -> list[Place]:
+        """The last result of that name, if there is one."""
+        positions = self._positions.get(name, [])
+        return [(self, position) for position in positions[: bisect_left(positions, before)][-1:]]
+
+    def places(self, citation: Citation, before: int) -> list[Place]:
+        """What a citation names: only what comes earlier, so that nothing can rest on itself."""
+        if citation.name == "claim":
+            (book,) = (book for book in self.earlier if book.outline.id == citation.arguments and not book.is_library)
+            return [(book, k) for k, line in enumerate(book.lines) if line.keyword == "show"]
+        elsewhere = (book.find(citation.name, len(book.lines)) for book in self.earlier)
+        return self.find(citation.name, before) or next(filter(None, elsewhere), [])
 
 
 def _says_exists(formula: Expr) -> bool:
@@ -131,43 +164,47 @@ def library(setting: Setting, options: Options) -> Book:
     return Book(Outline("the library", "", (), Scope(), setting), library_lines(), [], options)
 
 
-@lru_cache(maxsize=256)
 def book_of(outline: Outline, options: Options) -> Book:
-    earlier = [*(book_of(cited, options) for cited in reversed(outline.cited)), library(outline.setting, options)]
+    # In this order each finds those that it cites in the cache.
+    for earlier in outline.rests_on.values():
+        _book_of(earlier, options)
+    return _book_of(outline, options)
+
+
+@lru_cache(maxsize=2 * MAX_ENTRIES)
+def _book_of(outline: Outline, options: Options) -> Book:
+    earlier = [*(_book_of(cited, options) for cited in reversed(outline.cited)), library(outline.setting, options)]
     return Book(outline, read_outline(outline.text), earlier, options)
 
 
 @dataclass
 class _Shelf:
-    """Only what comes earlier, so that nothing can rest on itself."""
+    """The lemmas that one result may cite."""
 
     book: Book
     position: int
     user: Result
 
     @property
-    def _places(self) -> list[tuple[Book, int]]:
-        return [(self.book, self.position), *((book, len(book.lines)) for book in self.book.earlier)]
-
-    @property
     def names(self) -> list[str]:
-        return [*(line.label for book, end in self._places for line in book.lines[:end] if line.label), *_CITED_AXIOMS]
+        lines = [*self.book.lines[: self.position], *(line for book in self.book.earlier for line in book.lines)]
+        return [*(line.label for line in lines if line.label), *_CITED_AXIOMS]
+
+    def has(self, name: str) -> bool:
+        return name in _CITED_AXIOMS or (name != "claim" and bool(self.book.places(Citation(name), self.position)))
 
     def named(self, citation: Citation) -> list[Lemma] | None:
+        results = [book.result(position) for book, position in self.book.places(citation, self.position)]
         if citation.name == "claim":
-            (book,) = (
-                book for book in self.book.earlier if book.outline.id == citation.arguments and not book.is_library
-            )
-            shown = (book.result(k) for k, line in enumerate(book.lines) if line.keyword == "show")
-            return [lemma for result in shown if result.stated for lemma in self._using(result)]
-        if result := next(filter(None, (book.find(citation.name, end) for book, end in self._places)), None):
-            return self._using(result)
+            return [lemma for result in results if result.stated for lemma in self._using(result)]
+        if results:
+            return self._using(results[0])
         return [Lemma(opened(kernel.AXIOMS[citation.name]))] if citation.name in _CITED_AXIOMS else None
 
     def built_in(self, name: str) -> Lemma | None:
-        book, end = self._places[-1]
-        result = book.find(name, end)
-        return None if result is None else self._using(result)[0]
+        book = self.book if self.book.is_library else self.book.earlier[-1]
+        places = book.find(name, self.position if book is self.book else len(book.lines))
+        return next((self._using(book.result(position))[0] for _, position in places), None)
 
     def _using(self, result: Result) -> list[Lemma]:
         if result.book.is_library and not self.book.is_library and not result.is_sound:
@@ -233,7 +270,7 @@ class _Check:
         holds, has_value = goals_of(obligation, scope, self.book.outline.setting, self.book.outline.for_each)
         theorem = self._meet(holds, scope, line)
         # The lemmas that the line cites without arguments may help with that too.
-        lemmas = [each for each in line.by if not each.arguments and each.name in self.prover.shelf.names]
+        lemmas = [each for each in line.by if not each.arguments and self.prover.shelf.has(each.name)]
         lemmas += [Citation("members_of_set")] if _says_exists(has_value.conclusion) else []
         needs = "that each part has a value, such as a divisor or a max; a lemma cited on this line can show it"
         valued = self._meet(has_value, scope, replace(line, by=tuple(lemmas), block=[]), needs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from verify.claims.model import Outline
@@ -24,16 +25,24 @@ class Outcome(NamedTuple):
     borrowed_gaps: tuple[tuple[str, ProofStep], ...]
 
 
-def check_outline(outline: Outline, options: Options = Options()) -> Outcome:  # noqa: B008
+def check_outline(outline: Outline, options: Options = Options(), elsewhere: Collection[str] = ()) -> Outcome:  # noqa: B008
+    """The queries are those of all that it rests on, but for the claims whose ids are `elsewhere` in the same run."""
     book = book_of(outline, options)
     own = book.results()
-    others = list(dict.fromkeys(used for result in own for used in result.rests_on if used.book is not book))
+    others = [result for result in _with_all_they_rest_on(own) if result.book is not book]
     stated: dict[tuple[Obligation, Scope], bool] = {}
     for result in own:
         for owed, is_met in result.stated.items():
             stated[owed] = stated.get(owed, False) or (is_met and result.is_sound)
-    queries = {text: Query(_name(r), text, method) for r in (*own, *others) for text, method in r.queries}
-    gaps = ((r.book.outline.id, s) for r in others for s in r.journal.steps if s.status is not StepStatus.CHECKED)
+    borrowed = (r for r in others if r.book.is_library or r.book.outline.id not in elsewhere)
+    queries = {text: Query(_name(r), text, method) for r in (*own, *borrowed) for text, method in r.queries}
+    gaps = (
+        (r.book.outline.id, s)
+        for r in others
+        if r.journal.has_gaps
+        for s in r.journal.steps
+        if s.status is not StepStatus.CHECKED
+    )
     return Outcome(
         tuple(step for result in own for step in result.journal.steps),
         stated,
@@ -42,6 +51,18 @@ def check_outline(outline: Outline, options: Options = Options()) -> Outcome:  #
         tuple(sorted(map(_name, others), key=lambda name: (not name.startswith("claim "), name))),
         tuple(gaps),
     )
+
+
+def _with_all_they_rest_on(results: list[Result]) -> list[Result]:
+    """Each after those that it uses."""
+    done: dict[Result, None] = {}
+    waiting = results[::-1]
+    while waiting:
+        if first := [used for used in waiting[-1].uses if used not in done]:
+            waiting += reversed(first)
+        else:
+            done[waiting.pop()] = None
+    return list(done)
 
 
 def _name(result: Result) -> str:

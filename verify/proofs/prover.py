@@ -50,6 +50,7 @@ class Shelf(Protocol):
 
     def named(self, citation: Citation) -> list[Lemma] | None: ...
     def built_in(self, name: str) -> Lemma | None: ...
+    def has(self, name: str) -> bool: ...
     @property
     def names(self) -> list[str]: ...
 
@@ -71,9 +72,10 @@ class Prover:
     # The text and the method of each query that z3 refuted.
     queries: list[tuple[str, str]] = field(default_factory=list)
     # One for each lemma or `show`: a new one costs as much as a query, and other results cannot sway this one.
-    z3_context: Any = field(default_factory=fresh_context)
+    z3_context: Any = None
 
     def entail(self, facts: Sequence[Theorem], goal: Expr, attempts: Iterable[Attempt] = _ATTEMPTS) -> Theorem:
+        self.z3_context = self.z3_context or fresh_context()
         for attempt in attempts:
             if theorem := kernel.entail(facts, goal, attempt._replace(seed=self.seed, context=self.z3_context)):
                 self.queries.append((theorem.query, attempt.method))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,7 +18,9 @@ from verify.run.work_folder import WorkFolder
 from verify.run.worker import Failure
 
 Result = TypeVar("Result")
-_GRACE_SECONDS = 0.9
+_GRACE_SECONDS, _POLL_SECONDS = 0.9, 0.2
+# Each job may start a few threads of its own, and each thread reserves memory.
+_MOST_AT_ONCE = 40
 
 
 @dataclass(frozen=True)
@@ -68,14 +70,28 @@ class Engine:
     def side_by_side(
         self, jobs: Sequence[Callable[[Engine], Result]], on_done: Callable[[], None] = lambda: None
     ) -> list[Result]:
-        """Run each job in a thread, with an equal share of the workers' time. The first error ends them all."""
-        shares = [Share(self.share) for _ in jobs]
-        threads = ThreadPoolExecutor(max(1, len(jobs)))
+        """Run each job in a thread, with an equal share of the workers' time. The first error ends them all.
+
+        Only so many run at once. While others wait, one that has used up its part of the time left is abandoned.
+        """
+        most = max(_MOST_AT_ONCE, 2 * self.pool.size)
+        shares, threads = [Share(self.share) for _ in jobs], ThreadPoolExecutor(most)
+        futures: list[Future[Result]] = []
+        # The share of each job that is running, and the end of its turn.
+        running: dict[Future[Result], tuple[Share, Deadline]] = {}
         try:
-            futures = [threads.submit(job, replace(self, share=share)) for job, share in zip(jobs, shares, strict=True)]
-            for future in as_completed(futures):
-                future.result()
-                on_done()
+            while (begun := len(futures)) < len(jobs) or running:
+                if begun < len(jobs) and len(running) < most:
+                    futures.append(threads.submit(jobs[begun], replace(self, share=shares[begun])))
+                    running[futures[-1]] = shares[begun], self.deadline.portion(min(1, most / (len(jobs) - begun)))
+                    continue
+                for share, turn in running.values() if begun < len(jobs) else ():
+                    if turn.passed():
+                        share.abandon()
+                for future in wait(running, _POLL_SECONDS if begun < len(jobs) else None, FIRST_COMPLETED).done:
+                    future.result()
+                    del running[future]
+                    on_done()
             return [future.result() for future in futures]
         finally:
             for share in shares:

@@ -1,0 +1,74 @@
+"""An outline with those that it cites. A chain may be hundreds long, so nothing here follows it by recursion."""
+
+from __future__ import annotations
+
+import hashlib
+import pickle
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakValueDictionary
+
+from fair.setting import Setting
+from symbolic.terms import Term
+from verify.scope import Scope
+
+# An outline on its way to a worker: its fingerprint, its own fields, its notions, and the fingerprints that it cites.
+_Sent = tuple[bytes, bytes, str, tuple[bytes, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """A claim's proof, with all that a worker needs to check it."""
+
+    id: str
+    text: str
+    statements: tuple[tuple[Term, Scope], ...]
+    scope: Scope
+    setting: Setting
+    for_each: tuple[str, ...] = ()
+    # The [[notion]] tables of its file, as JSON.
+    notions: str = "[]"
+    # Those of the earlier claims that it cites.
+    cited: tuple[Outline, ...] = field(default=(), repr=False)
+    # By their fingerprints, all that it rests on, each after those that it cites.
+    rests_on: dict[bytes, Outline] = field(init=False, repr=False)
+    _sent: _Sent = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        own = pickle.dumps((self.id, self.text, self.statements, self.scope, self.setting, self.for_each))
+        cited = tuple(other.fingerprint for other in self.cited)
+        fingerprint = hashlib.sha256(pickle.dumps((own, self.notions, cited))).digest()
+        rests_on: dict[bytes, Outline] = {}
+        for other in reversed(self.cited):
+            if other.fingerprint not in rests_on:
+                rests_on |= {**other.rests_on, other.fingerprint: other}
+        object.__setattr__(self, "rests_on", rests_on)
+        object.__setattr__(self, "_sent", (fingerprint, own, self.notions, cited))
+
+    @property
+    def fingerprint(self) -> bytes:
+        return self._sent[0]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Outline) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _received, ([each._sent for each in (*self.rests_on.values(), self)],)
+
+
+_known: WeakValueDictionary[bytes, Outline] = WeakValueDictionary()
+
+
+def _received(sent: list[_Sent]) -> Outline:
+    """The last of them. One that this process has already is not unpacked again."""
+    found: dict[bytes, Outline] = {}
+    for fingerprint, own, notions, cited in sent:
+        if (outline := _known.get(fingerprint)) is None:
+            name, text, statements, scope, setting, for_each = pickle.loads(own)
+            earlier = tuple(found[each] for each in cited)
+            outline = _known[fingerprint] = Outline(name, text, statements, scope, setting, for_each, notions, earlier)
+        found[fingerprint] = outline
+    return found[sent[-1][0]]
