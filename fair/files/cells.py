@@ -33,6 +33,14 @@ _FORMULAS = (
     re.compile(r"[(\[{$€£–—]+ ?[\d.,]+[)\]}]*|[\d.,]+ ?[)\]}$€£]+"),
     _NO_VALUE,
 )
+_GREEK_LETTER = re.compile(
+    r"(?i:\\(?:var)?(?:alpha|beta|gamma|delta|epsilon|eps|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau"
+    r"|upsilon|phi|chi|psi|omega))|(?<![^\W\d])[Α-Ωα-ωϵϑϕ](?![^\W\d_])"
+)
+# Single letters and commands, with subscripts, among numbers and signs. A digit after a letter makes a name, as in g1.
+_LETTER = r"(?:\\[A-Za-z]+|[A-Za-z](?![A-Za-z\d])|[Α-Ωα-ωϵϑϕℓ](?![^\W\d_]))(?:_\{?\w+\}?|[₀-₉])?"
+_SIGNS = r"[-−+*/^√·×(){}$'\s\d.²³]*+"
+_SYMBOLIC = re.compile(rf"{_SIGNS}(?:{_LETTER}{_SIGNS})++")
 FORMULA_HINT = "a table holds numbers only; to check values with a parameter such as ε, write a witness in a claim file"
 
 
@@ -49,6 +57,15 @@ def is_formula(cell: str) -> bool:
     if isinstance(cell, Date):
         return True
     return len(cell) < 200 and not looks_numeric(cell) and any(pattern.fullmatch(cell) for pattern in _FORMULAS)
+
+
+def is_symbolic(cell: str) -> bool:
+    """Whether the cell could be a value with a parameter, as x, 2M and 1-γ could. It may still be a name."""
+    return len(cell) < 200 and bool(_SYMBOLIC.fullmatch(cell)) and not _NO_VALUE.fullmatch(cell)
+
+
+def has_greek(cell: str) -> bool:
+    return bool(_GREEK_LETTER.search(cell))
 
 
 def are_numbered(cells: Sequence[str]) -> bool:
@@ -100,6 +117,11 @@ def decimal_mark(cells: Iterable[tuple[str, str]], needs: list[str]) -> str:
     return "."
 
 
+def not_a_number(cell: str) -> str:
+    has_letters = is_formula(cell) and not _NO_VALUE.fullmatch(cell) and re.search(r"[^\W\d]", cell)
+    return f"{quoted(cell)} is not a number{f'; {FORMULA_HINT}' if has_letters or is_symbolic(cell) else ''}"
+
+
 def read_cell(cell: str, mark: str) -> int | Fraction:
     if cell.isascii() and cell.isdigit() and len(cell) < 20:
         return int(cell)
@@ -107,9 +129,8 @@ def read_cell(cell: str, mark: str) -> int | Fraction:
         return to_fraction(cell)
     if isinstance(cell, Date):
         raise InputError(f"the cell holds the date {cell}; if a fraction was typed, format the cell as a number")
-    if is_formula(cell):
-        is_symbolic = not _NO_VALUE.fullmatch(cell) and re.search(r"[^\W\d]", cell)
-        raise InputError(f"{quoted(cell)} is not a number{f'; {FORMULA_HINT}' if is_symbolic else ''}")
+    if is_formula(cell) or is_symbolic(cell):
+        raise InputError(not_a_number(cell))
     cell = cell.rstrip(_FOOTNOTE_MARKS) if looks_numeric(cell) else cell
     # NFKC spells out ½ and full-width digits, but would also turn 1½ into 11/2 and 2² into 22.
     text = unicodedata.normalize("NFKC", cell) if len(cell) == 1 or looks_numeric(cell) else cell

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fair.errors import assumed, quoted
-from fair.files import headings
-from fair.files.cells import are_numbered, is_formula, is_text, looks_numeric
+from fair.files import headings, symbols
+from fair.files.cells import are_numbered, is_text, looks_numeric
 from fair.files.evidence import ENOUGH_SIGNS, Doubts, Line, share_a_budget, signs_of_labels
 from fair.files.grids import SAMPLE, Account, Grid, Options, Row
 
@@ -18,6 +18,10 @@ def columns_aside(header: Row | None, rows: list[Row]) -> list[int]:
     def holds_text(k: int) -> bool:
         cells = (row.cells[k] for row in rows if row.cells[k])
         return is_text(next(cells, "")) and all(map(is_text, cells))
+
+    def holds_symbols(k: int) -> bool:
+        cells = [row.cells[k] for row in rows[:SAMPLE] if row.cells[k]]
+        return symbols.is_column_of_values(header.cells[k] if header else "", cells)
 
     def is_headed_so(k: int) -> bool:
         if header is None or not (heading := header.cells[k]):
@@ -36,7 +40,7 @@ def columns_aside(header: Row | None, rows: list[Row]) -> list[int]:
     # Text between two columns of values is more likely a slip.
     for inwards in (range(width - 1, 0, -1), range(1, width) if starts_with_names else ()):
         for k in inwards:
-            if k not in aside and not holds_text(k):
+            if k not in aside and (not holds_text(k) or holds_symbols(k)):
                 break
             aside.add(k)
     return sorted(aside)
@@ -70,7 +74,8 @@ def _first_is_names(grid: Grid, header: Row | None, aside: list[int], doubts: Do
         return True
     if not any(map(looks_numeric, cells)):
         # A single letter beside a formula is a variable, but a word makes "Null" a name too.
-        if not is_labelled and any(map(is_formula, cells)) and not any(is_text(x) and len(x) > 1 for x in cells):
+        has_words = any(is_text(x) and not (symbols.is_variable(x) or symbols.is_expression(x)) for x in cells)
+        if not is_labelled and any(map(symbols.is_expression, cells)) and not has_words:
             return False
         if grid.is_bare and not header and cells:
             doubts.add("the first column of the matrix was read as names", "--no-row-names")

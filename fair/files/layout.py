@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from fair.errors import InputError, assumed, quoted
-from fair.files import headings
-from fair.files.cells import are_numbered, is_formula, is_text, looks_numeric
+from fair.files import headings, symbols
+from fair.files.cells import are_numbered, has_greek, is_formula, is_symbolic, is_text, looks_numeric, not_a_number
 from fair.files.columns import column_of_names, columns_aside, warn_of_further_names
 from fair.files.evidence import ENOUGH_SIGNS, Doubts, Line, share_a_budget, signs_of_labels
 from fair.files.grids import SAMPLE, Account, Grid, Options, Row, ragged
@@ -33,6 +33,8 @@ def lay_out(grid: Grid, options: Options, account: Account) -> Layout:
     aside = columns_aside(header, rows)
     names = column_of_names(grid, header, aside, options, doubts, account)
     doubts.warn()
+    if len({*aside, names} - {None}) == width:
+        _refuse_symbols(rows[0], [k for k in aside if k != names])
     for k in aside:
         if k != names:
             what = f"column {k + 1}" + (f" ({quoted(header.cells[k])})" if header and header.cells[k] else "")
@@ -51,6 +53,13 @@ def lay_out(grid: Grid, options: Options, account: Account) -> Layout:
     return Layout(header, rows, names, values)
 
 
+def _refuse_symbols(row: Row, places: list[int]) -> None:
+    """With no column of numbers, letters are all that could be the values."""
+    for k in places:
+        if is_symbolic(row.cells[k]):
+            raise InputError(f"row {row.number}, column {k + 1}: {not_a_number(row.cells[k])}")
+
+
 def _has_header(grid: Grid, doubts: Doubts, account: Account) -> bool:
     first, below = grid.rows[0], [row.cells[:SAMPLE] for row in grid.rows[1:SAMPLE]]
     corner, *rest = first.cells[:SAMPLE]
@@ -62,15 +71,22 @@ def _has_header(grid: Grid, doubts: Doubts, account: Account) -> bool:
     is_labelled = headings.is_label(corner) or (not corner and not all(looks_numeric(row[0]) for row in below))
     if not is_labelled and any(is_formula(first.cells[k]) for k in words) and not any(map(is_text, rest)):
         return are_numbered(rest) or are_numbered([corner, *rest])
+    is_short = bool(below) and len(grid.rows[1].cells) == len(first.cells) + 1
+    may_be_an_agent = bool(corner) and not (is_labelled or is_short or headings.may_be_label(corner))
+    if may_be_an_agent and symbols.is_row_of_values(_past_a_name(corner, rest), [corner, *_column(below, 0)]):
+        return False
     if (not rest or len(words) == len(telling) > 0) and not looks_numeric(corner):
+        if may_be_an_agent and symbols.could_be_values(rest) and (grid.is_bare or any(map(has_greek, rest))):
+            doubts.add(
+                f"the symbols of row {first.number}, such as {quoted(rest[-1])}, were read as names", "--no-header"
+            )
         return True
     if words and not (is_labelled or not corner):
         account.needs.append(
-            f"row {first.number}, column {words[0] + 1}: {quoted(first.cells[words[0]])} is not a number; "
+            f"row {first.number}, column {words[0] + 1}: {not_a_number(first.cells[words[0]])}; "
             "if this row names the items, use --header"
         )
         return True
-    is_short = bool(below) and len(grid.rows[1].cells) == len(first.cells) + 1
     has_corner = not looks_numeric(corner)
     cells = [cell for _, cell in telling] if has_corner else [corner, *rest]
     body = [row[has_corner or is_short :] for row in below]
@@ -89,6 +105,11 @@ def _has_header(grid: Grid, doubts: Doubts, account: Account) -> bool:
     return False
 
 
+def _past_a_name(corner: str, rest: list[str]) -> list[str]:
+    """In a matrix the corner is a value too."""
+    return [corner, *rest] if is_formula(corner) else rest
+
+
 def _column(rows: list[list[str]], k: int) -> list[str]:
     return [row[k] if k < len(row) else "" for row in rows]
 
@@ -96,7 +117,8 @@ def _column(rows: list[list[str]], k: int) -> list[str]:
 def _is_beside_values(first: str, below: list[str]) -> bool:
     if headings.is_total(first):
         return True
-    return is_text(first) and bool(below) and not any(looks_numeric(cell) or is_formula(cell) for cell in below)
+    is_words = is_text(first) and bool(below) and not any(looks_numeric(cell) or is_formula(cell) for cell in below)
+    return is_words and not symbols.is_column_of_values("", [first, *below])
 
 
 def _make_rectangular(header: Row | None, rows: list[Row]) -> None:

@@ -10,6 +10,7 @@ from fair.files import headings
 from fair.files.cells import is_text, looks_numeric
 from fair.files.evidence import as_label
 from fair.files.grids import Account, Options, Row, Table, ragged
+from fair.files.symbols import could_be_values
 from fair.files.values import read_values
 from fair.rows import require_size
 from fair.setting import Setting
@@ -61,10 +62,10 @@ def long_columns(rows: list[Row], options: Options) -> Columns | None:
 def _starts_with_header(rows: list[Row]) -> bool:
     """The values may be headed by a number, such as a year or the 0 of pandas, if the names are headed as such."""
     first = rows[0].cells
-    if not any(map(looks_numeric, first)):
+    labels, is_words = first[:-1], not any(map(looks_numeric, first))
+    if is_words and not (len(first) == 3 and could_be_values(first[-1:])):
         return True
-    labels = first[:-1]
-    if len(labels) < 2 or not all(map(_may_head_names, labels)):
+    if not is_words and (len(labels) < 2 or not all(map(_may_head_names, labels))):
         return False
     # An agent may be called "i" and an item "g", but then they come again.
     return not any(label and label == cell for row in rows[1:] for label, cell in zip(labels, row.cells, strict=False))

@@ -8,6 +8,7 @@ from collections import Counter
 from fair.errors import InputError, assumed, quoted
 from fair.files.cells import is_formula, is_text, looks_numeric
 from fair.files.grids import SAMPLE, Account, Options, Row
+from fair.files.symbols import could_be_values
 
 _NOTE = re.compile(r"(?:notes?|sources?|nb|remarks?|legend|table \d+)\s*[:.]|[*†‡¹²³]|\[\^", re.IGNORECASE)
 
@@ -55,6 +56,7 @@ def _drop_footnotes(rows: list[Row], numbers: int, width: int, has_gaps: bool, a
         row, filled = rows[k], _filled(rows[k])[:SAMPLE]
         count = sum(map(looks_numeric, filled))
         is_like_values = count >= numbers and len(row.cells) == width and looks_numeric(filled[-1])
+        is_like_values |= len(row.cells) == width and len(filled) >= numbers and could_be_values(filled[1:])
         if is_like_values or not is_text(filled[0]) or (len(filled) > 1 and all(map(is_formula, filled[1:]))):
             break
         words = sum(map(is_text, " ".join(filled).split()))

@@ -12,7 +12,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from fair.errors import InputError, assumed, quoted, unknown_name
-from fair.files.cells import Date, Stored, looks_numeric
+from fair.files.cells import FORMULA_HINT, Date, Stored, looks_numeric
 from fair.files.formulas import is_uncalculated, require_stored_values
 from fair.files.grids import Account, Grid, Options, Row
 from fair.rows import MAX_CELLS, require_size
@@ -58,7 +58,7 @@ def read_workbook(data: bytes, options: Options, account: Account) -> Grid:
         raise InputError(f"not a readable .xlsx workbook: {error}") from None
     if hidden := [quoted(title) for title in sheets if title not in visible]:
         raise InputError(f"no visible sheet holds a number; to read the hidden {' or '.join(hidden)}, use --sheet")
-    raise InputError("the file holds no values: no sheet has a number, and TRUE and FALSE are none")
+    raise InputError(f"the file holds no values: no sheet has a number, and TRUE and FALSE are none; {FORMULA_HINT}")
 
 
 def _sheets_in(data: bytes) -> dict[str, _Sheet]:

@@ -1,0 +1,103 @@
+"""Tables as papers print them, in each format that can hold them."""
+
+import csv
+import io
+import warnings
+
+import openpyxl
+import pytest
+
+import fair
+from fair.files import readers
+from fair.files.grids import Options
+from fair.setting import Setting
+
+
+def as_csv(rows):
+    stream = io.StringIO()
+    csv.writer(stream).writerows(rows)
+    return stream.getvalue().encode()
+
+
+def as_markdown(rows):
+    lines = [f"| {' | '.join(row)} |" for row in rows]
+    return "\n".join([lines[0], "|---" * len(rows[0]) + "|", *lines[1:]]).encode()
+
+
+def as_latex(rows):
+    body = " \\\\\n".join(" & ".join(cell.replace("&", r"\&") for cell in row) for row in rows)
+    return f"\\begin{{tabular}}{{c|ccc}}\n{body}\n\\end{{tabular}}".encode()
+
+
+def as_workbook(rows):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append([int(cell) if cell.isdigit() else cell for cell in row])
+    book.save(stream)
+    return stream.getvalue()
+
+
+def read(data, valuations="additive", **options):
+    setting = Setting.of(normalised=False, valuations=valuations)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        instance, _ = readers.instance_in(data, "values", setting, Options(**options))
+    return instance, " | ".join(str(warning.message) for warning in caught)
+
+
+@pytest.fixture(params=[as_csv, as_markdown, as_latex, as_workbook])
+def read_table(request):
+    """Takes rows parted by ";" and cells parted by "|"."""
+    return lambda text, **options: read(request.param([row.split("|") for row in text.split(";")]), **options)
+
+
+@pytest.mark.parametrize(
+    ("table", "place"),
+    [
+        (r"Agent 1|$1-\delta$|$\delta$;Agent 2|3|4", "column 2"),
+        ("Ida|β|1-β;Jon|3|4", "column 2: 'β'"),
+        (r"Ida|$2\lambda$|$\lambda$;Jon|3|4", "column 2"),
+        ("Ida|1/K|K;Jon|3|4", "column 2: '1/K'"),
+        ("Ida|t|t;Jon|3|4", "column 2: 't'"),
+        ("Ida|t|5;Jon|3|4", "column 2: 't'"),
+        ("$v_1$|$p$|$q$;$v_2$|3|4", "column 2"),
+        ("Agent 1|x_1|x_2;Agent 2|3|4", "column 2: 'x_1'"),
+        ("1-γ|γ;3|4", "column 1"),
+        ("|1|2;u_1|p|q;u_2|q|p", "column 2: 'p'"),
+        ("|house|car;Ida|P|Q;Jon|Q|P;Kim|P|P", ""),
+        ("|g1|g2|g3;Ida|7|4|M;Jon|0|2|M", "column 4: 'M'"),
+        ("|a|b|c;Ida|t|4|9;Jon|2t|2|3", "column 2: 't'"),
+        (r"|house|car;Ida|7|$\eta$;Jon|0|$\eta$", "column 3"),
+        ("Ida|7|4|t;Jon|0|2|t", "column 4: 't'"),
+        (r"$\gamma$|4|9;$1-\gamma$|2|3", "column 1"),
+        ("|a|b;Ida|7|4;Jon|s|t", "column 2: 's'"),
+        ("Ida|a|t;Ida|b|4;Jon|a|0;Jon|b|2", "column 3: 't'"),
+    ],
+)
+def test_a_symbol_among_the_values_is_refused(read_table, table, place):
+    with pytest.raises(fair.InputError, match=f"{place}.*witness"):
+        read_table(table)
+
+
+def test_a_row_of_symbols_after_a_gap_is_no_footnote():
+    with pytest.raises(fair.InputError, match=r"row 4, column 2: 's' is not a number.*witness"):
+        read(b",a,b\nIda,7,4\n\nJon,s,t")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "|α|β;Ida|7|4;Jon|0|2",
+        "v_i|g_1|g_2;v_1|7|4;v_2|0|2",
+        "Bieter|x|y;α|7|4;β|0|2",
+        "Bieter|A-1|A-2;Ida|7|4;Jon|0|2",
+        "Bieter|12a|12b;Ida|7|4;Jon|0|2",
+        "Name|x|y|Paid;Ida|7|4|y;Jon|0|2|n",
+        "Ida|7|4|A;Jon|0|2|B",
+    ],
+)
+def test_a_letter_may_still_be_a_name_or_a_remark(read_table, table):
+    assert read_table(table)[0].values == ((7, 4), (0, 2))
+
+
+def test_greek_letters_beside_what_may_be_a_name_get_a_warning(read_table):
+    assert "such as 'β', were read as names; for the other reading, use --no-header" in read_table("Ida|α|β;Jon|3|4")[1]
