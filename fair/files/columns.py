@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from fair.errors import assumed, quoted
 from fair.files import headings, symbols
+from fair.files.bundle_names import are_bundles, is_set
 from fair.files.cells import are_numbered, is_text, looks_numeric
 from fair.files.evidence import ENOUGH_SIGNS, Doubts, Line, share_a_budget, signs_of_labels
 from fair.files.grids import SAMPLE, Account, Grid, Options, Row
@@ -72,10 +73,13 @@ def _first_is_names(grid: Grid, header: Row | None, aside: list[int], doubts: Do
     cells = [row.cells[0] for row in rows if row.cells[0]]
     if grid.has_names or (are_numbered(cells) and not rows[0].cells[-1].endswith(".")):
         return True
+    # Of 1, 2 and 1,2 only the heading can say that they are no values.
+    if are_bundles(cells) and (headings.stands_for_bundles(corner or "") or any(map(is_set, cells))):
+        return True
     if not any(map(looks_numeric, cells)):
         # A single letter beside a formula is a variable, but a word makes "Null" a name too.
         has_words = any(is_text(x) and not (symbols.is_variable(x) or symbols.is_expression(x)) for x in cells)
-        if not is_labelled and any(map(symbols.is_expression, cells)) and not has_words:
+        if not (is_labelled or has_words or (header and are_bundles(cells))) and any(map(symbols.is_expression, cells)):
             return False
         if grid.is_bare and not header and cells:
             doubts.add("the first column of the matrix was read as names", "--no-row-names")

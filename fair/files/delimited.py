@@ -40,6 +40,8 @@ def read_delimited(text: str, delimiter: str | None, account: Account) -> Grid:
     lines = _without_comments(_lines(text), comments)
     grid = _markdown(list(lines)) if delimiter == "|" else Grid(list(_split(lines, delimiter)), "")
     grid.format = _FORMATS.get(delimiter, "CSV")
+    if "{" in text and delimiter in ", ":
+        _join_sets(grid.rows, delimiter)
     if delimiter == " ":
         grid.rows = with_names_joined(grid.rows)
     if "#" in text:
@@ -116,6 +118,20 @@ def _split(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
                 yield Row(number, cells)
     except csv.Error as error:
         raise InputError(f"row {number}: {error}; is a quotation mark left open?") from None
+
+
+def _join_sets(rows: list[Row], delimiter: str) -> None:
+    """A bundle such as {a, b} is one cell, even without quotation marks."""
+    for row in rows:
+        cells: list[str] = []
+        start = None
+        for cell in row.cells:
+            cells.append(cell)
+            if cell.startswith("{") and "}" not in cell:
+                start = len(cells) - 1
+            elif start is not None and cell.endswith("}"):
+                cells[start:], start = [delimiter.join(cells[start:])], None
+        row.cells = cells
 
 
 def _likeliest(sample: list[str]) -> str:

@@ -43,6 +43,9 @@ class Table:
     row_names: list[str] | None
     column_names: list[str] | None
 
+    def transposed(self) -> Table:
+        return Table(list(zip(*self.values, strict=True)), self.column_names, self.row_names)
+
 
 @dataclass(frozen=True)
 class Options:

@@ -43,6 +43,12 @@ def names_agents(heading: str) -> bool:
     return bool(_AGENTS.fullmatch(_sides(heading)[0])) and not names_items(heading)
 
 
+def names_one_agent(heading: str) -> bool:
+    """As "Agent 1" and v_1(g) do. R heads any columns V1 and V2."""
+    is_function = re.fullmatch(r"\$?(?:[uv]_\{?\d+\}?(?:\(.*\))?|[uvc]_?\d+\(.*\))\$?", heading)
+    return bool(is_function or re.fullmatch(rf"(?:{_AGENT}) ?\d+", _words(heading)))
+
+
 def is_identifier(heading: str) -> bool:
     return bool(re.search(r"\b(?:ids?|no|nr|num|number|code|index)\b|#", _words(heading)))
 
@@ -64,6 +70,13 @@ def may_name_agents(heading: str) -> bool:
 
 def may_name_items(heading: str) -> bool:
     return names_items(heading) or bool(re.fullmatch(f"(?:{_THING})s?", _words(heading)))
+
+
+def stands_for_bundles(heading: str) -> bool:
+    """Without listing their items, as S does above them and M for the whole."""
+    return bool(re.fullmatch(r"(?:(?:bundle|set|subset)s?(?: \w)?|all|otherwise|else)", _words(heading))) or (
+        heading.strip("$") in ("S", "M")
+    )
 
 
 def names_values(heading: str) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from fair.errors import InputError, assumed, quoted
 from fair.files import headings, symbols
+from fair.files.bundle_names import are_bundles, is_set
 from fair.files.cells import are_numbered, has_greek, is_formula, is_symbolic, is_text, looks_numeric, not_a_number
 from fair.files.columns import column_of_names, columns_aside, warn_of_further_names
 from fair.files.evidence import ENOUGH_SIGNS, Doubts, Line, share_a_budget, signs_of_labels
@@ -39,8 +40,8 @@ def lay_out(grid: Grid, options: Options, account: Account) -> Layout:
         if k != names:
             what = f"column {k + 1}" + (f" ({quoted(header.cells[k])})" if header and header.cells[k] else "")
             account.skip(what, f"{what} was skipped, as it holds no values")
-    if header and names is not None and headings.names_items(corner := header.cells[names]) and not options.transpose:
-        assumed(f"rows were read as agents though the first column is headed {quoted(corner)}; see --transpose")
+    if header and names is not None and not options.transpose:
+        _warn_if_rows_are_items(header, names, [row.cells[names] for row in rows[:SAMPLE]])
     left_out = {*aside, names} - {None}
     values = range(len(left_out), width) if left_out <= {0} else [k for k in range(width) if k not in left_out]
     if not values:
@@ -53,6 +54,16 @@ def lay_out(grid: Grid, options: Options, account: Account) -> Layout:
     return Layout(header, rows, names, values)
 
 
+def _warn_if_rows_are_items(header: Row, place: int, names: list[str]) -> None:
+    if are_bundles(names):
+        return
+    corner, others = header.cells[place], header.cells[place + 1 : SAMPLE]
+    if headings.names_items(corner):
+        assumed(f"rows were read as agents though the first column is headed {quoted(corner)}; see --transpose")
+    elif others and all(map(headings.names_one_agent, others)) and not any(map(headings.names_one_agent, names)):
+        assumed(f"rows were read as agents though a column is headed {quoted(others[0])}; see --transpose")
+
+
 def _refuse_symbols(row: Row, places: list[int]) -> None:
     """With no column of numbers, letters are all that could be the values."""
     for k in places:
@@ -63,6 +74,8 @@ def _refuse_symbols(row: Row, places: list[int]) -> None:
 def _has_header(grid: Grid, doubts: Doubts, account: Account) -> bool:
     first, below = grid.rows[0], [row.cells[:SAMPLE] for row in grid.rows[1:SAMPLE]]
     corner, *rest = first.cells[:SAMPLE]
+    if _heads_bundles(corner, rest, _column(below, 0)):
+        return True
     # A word over a column of remarks says nothing of the row.
     telling = [
         (k, cell) for k, cell in enumerate(rest, 1) if cell and not _is_beside_values(cell, _column(below, k))
@@ -103,6 +116,13 @@ def _has_header(grid: Grid, doubts: Doubts, account: Account) -> bool:
     if signs and below:
         doubts.add(f"row {first.number} {' and '.join(signs)} but was read as values", "--header")
     return False
+
+
+def _heads_bundles(corner: str, rest: list[str], first_column: list[str]) -> bool:
+    """Whether the row lists them, or names the agents beside a column that does."""
+    if headings.stands_for_bundles(corner):
+        return are_bundles(first_column) or are_bundles(rest)
+    return are_bundles([corner, *rest] if is_set(corner) else rest) and any(map(is_set, rest))
 
 
 def _past_a_name(corner: str, rest: list[str]) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fair.errors import InputError
 from fair.files import margins
+from fair.files.bundle_names import with_bundles_across
 from fair.files.evidence import as_label
 from fair.files.grids import Account, Grid, Options, Table
 from fair.files.layout import lay_out
@@ -33,9 +34,7 @@ def read_table(grid: Grid, options: Options, setting: Setting, account: Account)
     if account.needs:
         raise account.refusal()
     grid.rows.clear()
-    if options.transpose:
-        return Table(list(zip(*table.values, strict=True)), table.column_names, table.row_names)
-    return table
+    return with_bundles_across(table.transposed() if options.transpose else table, options.transpose, setting, account)
 
 
 def _read_wide(grid: Grid, options: Options, setting: Setting, account: Account) -> Table:

@@ -8,6 +8,7 @@ from typing import Any
 
 from fair.errors import InputError, assumed, quoted
 from fair.files import headings
+from fair.files.bundle_names import are_bundles
 from fair.files.grids import SAMPLE, Account, Table
 
 
@@ -44,7 +45,7 @@ def _summaries(
     means = [k for k in near_an_edge if names and headings.is_average(names[k])]
     if not names or not (sums or means):
         # A bundle may well be worth the sum of the columns before it.
-        could_be = count > 2 and not (names and re.search("[{+]", names[-1]))
+        could_be = count > 2 and not (names and re.search("[{+]", names[-1])) and not are_bundles(names)
         if not (could_be and all(2 * line[-1] == sum(line) for line in lines)):
             return set()
         if not totals:

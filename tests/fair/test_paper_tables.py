@@ -101,3 +101,69 @@ def test_a_letter_may_still_be_a_name_or_a_remark(read_table, table):
 
 def test_greek_letters_beside_what_may_be_a_name_get_a_warning(read_table):
     assert "such as 'β', were read as names; for the other reading, use --no-header" in read_table("Ida|α|β;Jon|3|4")[1]
+
+
+BY_BUNDLES = ((2, 3, 7), (4, 1, 4))
+BUNDLES = [
+    [r"$\varnothing$", r"$\{a\}$", r"$\{b\}$", r"$\{a,b\}$"],
+    [r"\emptyset", r"\left\{g_{1}\right\}", r"\lbrace g_2\rbrace", r"\{g_1, g_2\}"],
+    [r"$v(\emptyset)$", r"$v(\{1\})$", r"$v(\{2\})$", r"$v(\{1,2\})$"],
+    ["", r"$\{1\}$", r"$\{2\}$", r"$\{1,2\}$"],
+    ["∅", "a", "b", "{a,b}"],
+    ["∅", "1", "2", "12"],
+    ["", "1", "2", "1,2"],
+    ["", "a", "b", "a+b"],
+    ["", "a", "b", "ab"],
+    ["", "g_1", "g_2", "g_1g_2"],
+]
+
+
+def table_of_bundles(names, is_down_the_side, agents=("v_1(S)", "v_2(S)")):
+    rows = [("S", *agents), *(row for row in zip(names, "0237", "0414", strict=True) if row[0])]
+    return ";".join(map("|".join, rows if is_down_the_side else zip(*rows, strict=True)))
+
+
+@pytest.mark.parametrize("is_down_the_side", [True, False])
+@pytest.mark.parametrize("names", BUNDLES, ids=" ".join)
+def test_bundles_are_read_along_either_side(read_table, names, is_down_the_side):
+    instance, said = read_table(table_of_bundles(names, is_down_the_side), valuations="monotone")
+    assert (instance.values, instance.agents, said) == (BY_BUNDLES, ("v_1(S)", "v_2(S)"), "")
+
+
+@pytest.mark.parametrize("names", BUNDLES, ids=" ".join)
+def test_bundles_are_never_agents(read_table, names):
+    with pytest.raises(fair.InputError, match=r"the rows are bundles .* --valuations monotone"):
+        read_table(table_of_bundles(names, True))
+    with pytest.raises(fair.InputError, match="leave --transpose off"):
+        read_table(table_of_bundles(names, False), valuations="monotone", transpose=True)
+    assert "--valuations monotone" in read_table(table_of_bundles(names, False))[1]
+
+
+@pytest.mark.parametrize("transpose", [True, False])
+def test_agents_beside_bundles_may_be_numbers(read_table, transpose):
+    table = table_of_bundles(BUNDLES[0], True, agents=("1", "2"))
+    assert read_table(table, valuations="monotone", transpose=transpose)[0].values == BY_BUNDLES
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "S,Ida,Jon\n{a},2,4\n{b},3,1\n{a,b},7,4",
+        "{a} 2 4\n{b} 3 1\n{a, b} 7 4",
+        "{a},{b},{a,b}\nIda,2,3,7\nJon,4,1,4",
+    ],
+)
+def test_a_bundle_needs_no_quotation_marks(content):
+    assert read(content.encode(), valuations="monotone")[0].values == BY_BUNDLES
+
+
+@pytest.mark.parametrize("whole", ["$M$", "otherwise", r"$\{a,\dots,d\}$"])
+def test_a_bundle_that_lists_no_items_is_no_further_item(read_table, whole):
+    with pytest.raises(fair.InputError, match="does not list the items of a bundle"):
+        read_table(table_of_bundles([*BUNDLES[0][:3], whole], True), valuations="monotone")
+
+
+@pytest.mark.parametrize("agents", ["Agent 1|Agent 2", "$u_1(g)$|$u_2(g)$"])
+def test_agents_across_the_top_get_a_warning(read_table, agents):
+    assert "--transpose" in read_table(f"|{agents};a|7|0;b|4|2")[1]
+    assert read_table(f"|{agents};a|7|0;b|4|2", transpose=True)[1] == ""
