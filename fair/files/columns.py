@@ -10,6 +10,7 @@ from fair.files.bundle_names import are_bundles, is_set
 from fair.files.cells import are_numbered, is_text, looks_numeric
 from fair.files.evidence import ENOUGH_SIGNS, Doubts, Line, share_a_budget, signs_of_labels
 from fair.files.grids import SAMPLE, Account, Grid, Options, Row
+from fair.files.groups import lists_agents
 
 
 def columns_aside(header: Row | None, rows: list[Row]) -> list[int]:
@@ -75,6 +76,8 @@ def _first_is_names(grid: Grid, header: Row | None, aside: list[int], doubts: Do
         return True
     # Of 1, 2 and 1,2 only the heading can say that they are no values.
     if are_bundles(cells) and (headings.stands_for_bundles(corner or "") or any(map(is_set, cells))):
+        return True
+    if lists_agents(cells):
         return True
     if not any(map(looks_numeric, cells)):
         # A single letter beside a formula is a variable, but a word makes "Null" a name too.

@@ -10,7 +10,7 @@ from fair.files.grids import Grid, Row, count_runs, require_few_cells
 _OPENING = re.compile(r"\s*(?:[A-Za-z_]\w*\s*=\s*)?(?:[A-Za-z_][\w.]*(?:\{[\w{}]*\})?\(?\s*)?(?=[\[({]\s*[\[({\d.+-])")
 _CLOSING = re.compile(r"(?:,\s*(?:dtype|shape)=[^\[\]]*)?[\s);]*")
 _PRINTED_BY_JULIA = re.compile(r"\s*(\d+)[×x](\d+) (?:Matrix|Array)\{.*\}:\n")
-_NAMED_ROW = re.compile(r"([^=:\n]+)[=:] *[\[(]([^\[\]();\n]+)[\])][,;]?(?=\s*\n.*[=:]|$)")
+_NAMED_ROW = re.compile(r"([^=:\n]+(?:=[^=:\n\[(]+)*)[=:] *[\[(]([^\[\]();\n]+)[\])][,;]?(?=\s*\n.*[=:]|$)")
 _FRACTION = re.compile(r"(?:Fraction|Rational)\(\s*(-?\d+)\s*,\s*(\d+)\s*\)")
 _BRACKETS = str.maketrans("({)}", "[[]]")
 

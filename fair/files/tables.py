@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from fair.errors import InputError
 from fair.files import margins
-from fair.files.bundle_names import with_bundles_across
+from fair.files.bundle_names import are_bundles, with_bundles_across
 from fair.files.evidence import as_label
 from fair.files.grids import Account, Grid, Options, Table
+from fair.files.groups import warn_of_several_items, with_a_row_each
 from fair.files.layout import lay_out
 from fair.files.long_tables import long_columns, read_long
 from fair.files.totals import drop_totals
@@ -34,7 +35,10 @@ def read_table(grid: Grid, options: Options, setting: Setting, account: Account)
     if account.needs:
         raise account.refusal()
     grid.rows.clear()
-    return with_bundles_across(table.transposed() if options.transpose else table, options.transpose, setting, account)
+    table = with_bundles_across(table.transposed() if options.transpose else table, options.transpose, setting, account)
+    if table.column_names and not are_bundles(table.column_names):
+        warn_of_several_items(table.column_names)
+    return with_a_row_each(table)
 
 
 def _read_wide(grid: Grid, options: Options, setting: Setting, account: Account) -> Table:

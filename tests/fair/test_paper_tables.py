@@ -167,3 +167,114 @@ def test_a_bundle_that_lists_no_items_is_no_further_item(read_table, whole):
 def test_agents_across_the_top_get_a_warning(read_table, agents):
     assert "--transpose" in read_table(f"|{agents};a|7|0;b|4|2")[1]
     assert read_table(f"|{agents};a|7|0;b|4|2", transpose=True)[1] == ""
+
+
+@pytest.mark.parametrize("header", ["|a|b;", ""])
+@pytest.mark.parametrize(
+    ("first", "others", "agents"),
+    [
+        ("v_1", "$v_2$, $v_3$", "v_2|v_3"),
+        ("v_1", "$v_2 = v_3$", "v_2|v_3"),
+        ("v_1", "$v_{2,3}$", "v_2|v_3"),
+        ("v_1", r"$v_2,\dots,v_4$", "v_2|v_3|v_4"),
+        ("v_1", r"$v_2 = \cdots = v_{4}$", "v_2|v_3|v_4"),
+        ("v_1", r"$v_i$, $i \in \{2, 3\}$", "v_2|v_3"),
+        ("u_1(g)", "$u_2(g)$ and $u_3(g)$", "u_2(g)|u_3(g)"),
+        ("a1", "a2, a3", "a2|a3"),
+        ("Agent 1", "Agents 2, 3", "Agent 2|Agent 3"),
+        ("Agent 1", "Agents $2$ & $3$", "Agent 2|Agent 3"),
+        ("Agent 1", "Agent 2, Agent 3", "Agent 2|Agent 3"),
+        ("Agent 1", "Agents 2, 3, and 4", "Agent 2|Agent 3|Agent 4"),
+        ("Agent 1", "Agents 2 to 4", "Agent 2|Agent 3|Agent 4"),
+        ("Agent 1", "Agent i (i = 2, 3)", "Agent 2|Agent 3"),
+        ("Player A", "Players B and C", "Player B|Player C"),
+        ("1", "2 and 3", "2|3"),
+        ("1", "2, 3", "2|3"),
+        ("1", "2--4", "2|3|4"),
+        ("1", "2–4", "2|3|4"),
+        ("1", "2, 3, …, 5", "2|3|4|5"),
+        ("1", r"$\{2, 3\}$", "2|3"),
+        ("A", "B, C", "B|C"),
+    ],
+)
+def test_a_row_may_stand_for_several_agents(read_table, header, first, others, agents):
+    instance, said = read_table(f"{header}{first}|7|4;{others}|0|2")
+    assert instance.agents == (first, *agents.split("|"))
+    assert instance.values == ((7, 4), *[(0, 2)] * (instance.n - 1))
+    assert "agent" not in said
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("v1 = [7, 4]\nv2 = v3 = [0, 2]", {}),
+        ("Agent 1: 7, 4\nAgents 2-3: 0, 2", {}),
+        ("agent;a;b\n1;7;4\n2,3;0;2", {}),
+        ("g;v_1;v_2, v_3\na;7;0\nb;4;2", {"transpose": True}),
+        ("agent;item;value\n1;a;7\n1;b;4\n2, 3;a;0\n2, 3;b;2", {}),
+    ],
+)
+def test_several_agents_in_other_layouts(content, options):
+    assert read(content.encode(), **options)[0].values == ((7, 4), (0, 2), (0, 2))
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        "2, …, n",
+        "2--n",
+        "2-n",
+        r"$v_2,\ldots,v_{n-1}$",
+        "Agents 2, 3, ...",
+        r"$v_i$ ($i \geq 2$)",
+        "i > 1",
+        "Agents 4--2",
+    ],
+)
+def test_agents_that_cannot_be_counted_are_refused(read_table, others):
+    with pytest.raises(fair.InputError, match=r"the row '.*' stands for agents that cannot be counted.*witness"):
+        read_table(f"|a|b;1|7|4;{others}|0|2")
+
+
+@pytest.mark.parametrize(
+    ("others", "cause"), [("Agents 1, 2", "'Agent 1' is repeated"), ("Agents 2--999999999", "limit of 10,000")]
+)
+def test_a_group_that_overlaps_or_is_vast_is_refused(read_table, others, cause):
+    with pytest.raises(fair.InputError, match=cause):
+        read_table(f"|a|b;Agent 1|7|4;{others}|0|2")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("Smith, John", "Smith, Jane"),
+        ("Smith, J", "Li, X"),
+        ("Anne-Marie", "Jay-Z"),
+        ("A-1", "A-2"),
+        ("2023-24", "2024-25"),
+        ("18-24", "25-34"),
+        ("1-1", "1-2"),
+        ("Flat 1-2", "Flat 3"),
+        ("2024-01-05", "2024-01-06"),
+        ("7-k", "7-n2"),
+    ],
+    ids=" ".join,
+)
+def test_a_name_with_a_comma_or_a_hyphen_stays_one_agent(read_table, names):
+    instance, said = read_table(f"Name|a|b;{names[0]}|7|4;{names[1]}|0|2")
+    assert (instance.agents, said) == (names, "")
+
+
+@pytest.mark.parametrize("others", ["Ida and Jon", "Other agents", "v_i", "7, 9", "Types 2, 3", "Agent 2 (×3)"])
+def test_what_may_be_several_agents_gets_a_warning(read_table, others):
+    instance, said = read_table(f"|a|b;Kim|7|4;{others}|0|2")
+    assert (instance.n, f"the row '{others}' was read as one agent" in said) == (2, True)
+
+
+def test_a_range_with_one_hyphen_is_a_guess(read_table):
+    instance, said = read_table("|a|b;1|7|4;2-4|0|2")
+    assert (instance.n, "the row '2-4' was read as 3 agents" in said) == (4, True)
+
+
+def test_a_column_for_several_items_gets_a_warning(read_table):
+    assert "the column 'g_2, g_3' was read as one item" in read_table("|g_1|g_2, g_3;Ida|7|4;Jon|0|2")[1]
