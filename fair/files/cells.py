@@ -61,7 +61,9 @@ def is_formula(cell: str) -> bool:
 
 def is_symbolic(cell: str) -> bool:
     """Whether the cell could be a value with a parameter, as x, 2M and 1-γ could. It may still be a name."""
-    return len(cell) < 200 and bool(_SYMBOLIC.fullmatch(cell)) and not _NO_VALUE.fullmatch(cell)
+    return (
+        len(cell) < 200 and bool(_SYMBOLIC.fullmatch(cell)) and not (looks_numeric(cell) or _NO_VALUE.fullmatch(cell))
+    )
 
 
 def has_greek(cell: str) -> bool:

@@ -28,7 +28,8 @@ def is_row_of_values(cells: Sequence[str], names: Sequence[str]) -> bool:
     if not could_be_values(cells):
         return False
     symbols = [cell for cell in cells if is_symbolic(cell)]
-    return any(map(_is_arithmetic, cells)) or len(set(symbols)) < len(symbols) or _are_of_a_series(names)
+    is_one_repeated = len({symbol.removeprefix("1-") for symbol in symbols}) < len(symbols)
+    return any(map(_is_arithmetic, cells)) or is_one_repeated or _are_of_a_series(names)
 
 
 def is_column_of_values(heading: str, cells: Sequence[str]) -> bool:
@@ -43,8 +44,8 @@ def is_column_of_values(heading: str, cells: Sequence[str]) -> bool:
 
 
 def _is_arithmetic(cell: str) -> bool:
-    """As 1-x and 2γ are. But a+b may be a bundle, A-1 a name and 12a a room."""
-    if not is_symbolic(cell):
+    """As 1-x and 2γ are. But a+b may be a bundle, A-1 a name, and 12a or 1-A a room."""
+    if not is_symbolic(cell) or re.fullmatch(r"\d+-[A-Z]", cell):
         return False
     if has_greek(cell):
         return bool(re.search(r"^\$?\d|[-−+*/^]", cell))
