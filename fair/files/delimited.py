@@ -149,7 +149,7 @@ def _likeliest(sample: list[str]) -> str:
         return 2 * sum(bool(re.search(pattern, line)) for line in with_numbers) >= len(with_numbers)
 
     # Spaces occur inside names and numbers, so they count only where no stronger delimiter does.
-    is_marked = most_have(r"[\t;|]|\d,[^,\s]+,\d|[^\W\d],\d")
+    is_marked = most_have(r"[\t;|]|\d, ?[^,\s]+, ?\d|[^\W\d],\d")
     marks = [mark for mark in _FORMATS if mark != " " or not is_marked]
     likeliest = max(marks, key=numeric_share)
     return likeliest if numeric_share(likeliest) >= 0 else max("\t;|,", key="".join(sample).count)

@@ -62,6 +62,7 @@ DECORATED = [
         "Mary Ann Lee 7 4 9\nJon 0 2 3",
         "Item 1 Item 2 Item 3\nAgent 1 7 4 9\nAgent 2 0 2 3",
         "Ida: 7, 4, 9\nJon: 0, 2, 3",
+        "Agent 1, 7, 4, 9\nAgent 2, 0, 2, 3",
         "1001: 7, 4, 9\n1007: 0, 2, 3",
         "1. 7 4 9\n2. 0 2 3",
         "v1 = [7, 4, 9]\nv_2 = (0, 2, 3)\n",
