@@ -54,8 +54,14 @@ def column_of_names(
     """The first, unless a later one is headed "name" or the like and says more."""
     if options.row_names is False:
         return None
+
+    def lists_bundles(k: int) -> bool:
+        column = [row.cells[k] for row in grid.rows[:SAMPLE]]
+        return bool(header and headings.stands_for_bundles(header.cells[k])) and are_bundles(column)
+
     titles, cells = header.cells if header else [], grid.rows[0].cells
     headed = [k for k in aside if titles and (headings.names_agents(titles[k]) or headings.may_be_label(titles[k]))]
+    headed += [k for k in aside if k not in headed and lists_bundles(k)]
     written = [k for k in headed if is_text(cells[k])]
     if 0 in aside and (headed or not options.row_names):
         return next((k for k in (*written, *aside) if not headings.is_remark(titles[k])), None)

@@ -160,6 +160,10 @@ def test_a_bundle_needs_no_quotation_marks(content):
     assert read(content.encode(), valuations="monotone")[0].values == BY_BUNDLES
 
 
+def test_bundles_may_stand_in_the_last_column(read_table):
+    assert read_table("Ida|Jon|S;2|4|a;3|1|b;7|4|a, b", valuations="monotone")[0].values == BY_BUNDLES
+
+
 @pytest.mark.parametrize("whole", ["$M$", "otherwise", r"$\{a,\dots,d\}$"])
 def test_a_bundle_that_lists_no_items_is_no_further_item(read_table, whole):
     with pytest.raises(fair.InputError, match="does not list the items of a bundle"):
