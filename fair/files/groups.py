@@ -15,7 +15,7 @@ from fair.files.group_names import Group, read_group
 from fair.rows import require_size
 
 MAX_ALIKE = 10_000
-_MAY_BE_SEVERAL = re.compile(r"[-–—−,;&=/…⋯<>≤≥≠∈\\]|\.\.| (?:and|to|through) ")
+_MAY_BE_SEVERAL = re.compile(r"[-–—−,;&=/~…⋯<>≤≥≠∈\\]|\.\.|\s(?:and|to|through)\s")
 _SEVERAL_IN_WORDS = re.compile(
     r"\w+(?:, \w+)*,? (?:and|&) \w+|\w+(?:, \w+){2,}|.*\b(?:agents|players|others)\b.*|(?:the )?rest"
     r"|(?:each|every|any|other) (?:other )?(?:agent|player).*|.*[ (](?:[×x]|\\times) ?\d+\)?|.*\(\d+ copies\)"
@@ -81,7 +81,7 @@ def _may_be_several(name: str, group: Group | None) -> bool:
 
 
 def _is_of_agents(group: Group, do_count_up: bool) -> bool:
-    """A stem such as v_ or "Agent" says so. Without one, the other rows must carry on the count."""
+    """A stem such as v_ or "Agent" says so, and so does a range up to n. Else the rows must count up."""
     word = group.stem.strip(" _")
     if word and len(word) > 1 and not headings.may_name_agents(word):
         return False

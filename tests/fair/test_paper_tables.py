@@ -196,6 +196,8 @@ def test_agents_across_the_top_get_a_warning(read_table, agents):
         ("Agent 1", "Agent i (i = 2, 3)", "Agent 2|Agent 3"),
         ("Player A", "Players B and C", "Player B|Player C"),
         ("1", "2 and 3", "2|3"),
+        ("1", "2\xa0and\xa03", "2|3"),
+        ("1", "2~and~3", "2|3"),
         ("1", "2, 3", "2|3"),
         ("1", "2--4", "2|3|4"),
         ("1", "2–4", "2|3|4"),
