@@ -10,7 +10,7 @@ from fair.files.latex import undecorated
 
 _DOTS = r"\.{2,}|[…⋯]|\\[lc]?dots[bc]?"
 _RANGE = rf"{_DOTS}|-+|[–—−]|\b(?:to|through)\b"
-_LIST = r"[,;&=/]|\band\b"
+_LIST = r"[,;&=≡/]|\band\b|\\equiv"
 # A range swallows the commas around it.
 _SEPARATOR = re.compile(rf"(?:(?:{_LIST}) ?)?({_RANGE})(?: ?(?:{_LIST}))?|(?:{_LIST})(?: ?and\b)?")
 _MEMBER = re.compile(

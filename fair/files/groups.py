@@ -15,11 +15,13 @@ from fair.files.group_names import Group, read_group
 from fair.rows import require_size
 
 MAX_ALIKE = 10_000
-_MAY_BE_SEVERAL = re.compile(r"[-–—−,;&=/~…⋯<>≤≥≠∈\\]|\.\.|\s(?:and|to|through)\s")
+_MAY_BE_SEVERAL = re.compile(r"[-–—−,;&=≡/~…⋯<>≤≥≠∈\\]|\.\.|\s(?:and|to|through)\s")
 _SEVERAL_IN_WORDS = re.compile(
     r"\w+(?:, \w+)*,? (?:and|&) \w+|\w+(?:, \w+){2,}|.*\b(?:agents|players|others)\b.*|(?:the )?rest"
     r"|(?:each|every|any|other) (?:other )?(?:agent|player).*|.*[ (](?:[×x]|\\times) ?\d+\)?|.*\(\d+ copies\)"
-    r"|\$?(?:[uvc]_|agent \$?)[in]\$?(?:\(.*\)\$?)?",
+    r"|\$?(?:[uvc]_|agent \$?)[in]\$?(?:\(.*\)\$?)?"
+    # What is left of a list or a condition that could not be cut up.
+    r"|.*(?:[…⋮≤≥≠∈]|\.\.\.|\\(?:[lcv]?dots|[lgn]eq?|in|setminus)(?![a-z])|(?:agent |_)\d+(?:, ?| and )\d).*",
     re.IGNORECASE,
 )
 _OWN_ROWS = "give each agent a row of her own"

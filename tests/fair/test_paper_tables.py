@@ -182,6 +182,7 @@ def test_agents_across_the_top_get_a_warning(read_table, agents):
     [
         ("v_1", "$v_2$, $v_3$", "v_2|v_3"),
         ("v_1", "$v_2 = v_3$", "v_2|v_3"),
+        ("v_1", r"$v_2 \equiv v_3$", "v_2|v_3"),
         ("v_1", "$v_{2,3}$", "v_2|v_3"),
         ("v_1", r"$v_2,\dots,v_4$", "v_2|v_3|v_4"),
         ("v_1", r"$v_2 = \cdots = v_{4}$", "v_2|v_3|v_4"),
@@ -274,7 +275,10 @@ def test_a_name_with_a_comma_or_a_hyphen_stays_one_agent(read_table, names):
     assert (instance.agents, said) == (names, "")
 
 
-@pytest.mark.parametrize("others", ["Ida and Jon", "Other agents", "v_i", "7, 9", "Types 2, 3", "Agent 2 (×3)"])
+@pytest.mark.parametrize(
+    "others",
+    ["Ida and Jon", "Other agents", "v_i", "7, 9", "Types 2, 3", "Agent 2 (×3)", "2 ≤ i ≤ n", "Agent 2, 3 (alike)"],
+)
 def test_what_may_be_several_agents_gets_a_warning(read_table, others):
     instance, said = read_table(f"|a|b;Kim|7|4;{others}|0|2")
     assert (instance.n, f"the row '{others}' was read as one agent" in said) == (2, True)
