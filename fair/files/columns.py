@@ -10,7 +10,7 @@ from fair.files.bundle_names import are_bundles, is_set
 from fair.files.cells import are_numbered, is_text, looks_numeric
 from fair.files.evidence import ENOUGH_SIGNS, Doubts, Line, share_a_budget, signs_of_labels
 from fair.files.grids import SAMPLE, Account, Grid, Options, Row
-from fair.files.groups import lists_agents
+from fair.files.groups import count_up, lists_agents
 
 
 def columns_aside(header: Row | None, rows: list[Row]) -> list[int]:
@@ -100,6 +100,10 @@ def _first_is_names(grid: Grid, header: Row | None, aside: list[int], doubts: Do
     signs = signs_of_labels(Line(corner or "", cells, [header.cells[k] for k in others] if header else [], body))
     if others and len(set(cells)) == len(cells) and share_a_budget(body) and all(map(str.isdigit, cells)):
         signs.append("is beside rows of equal sums")
+    # As 1 and 2,3 do, where the comma could also mark decimals.
+    if any("," in cell for cell in cells) and count_up(cells):
+        signs.append("may list agents")
+        is_labelled |= headings.may_name_agents(corner or "")
     if is_labelled or (header and others and len(signs) >= ENOUGH_SIGNS):
         doubts.add("the numbers of the first column were read as names", "--no-row-names")
         return True

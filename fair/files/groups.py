@@ -32,7 +32,7 @@ def with_a_row_each(table: Table) -> Table:
     # A paper's table is short. In a long one, cutting up every ID would take longer than reading the values.
     near_an_edge = sorted({*range(min(len(names), SAMPLE)), *range(max(0, len(names) - SAMPLE), len(names))})
     groups = {k: group for k in near_an_edge if (group := _several_in(names[k]))}
-    do_count_up = bool(groups) and _count_up(names)
+    do_count_up = bool(groups) and count_up(names)
     listed = {k: _names_in(group, names[k]) for k, group in groups.items() if _is_of_agents(group, do_count_up)}
     unread = (k for k in near_an_edge if k not in listed)
     doubtful = (k for k in unread if _may_be_several(names[k], groups.get(k)))
@@ -51,7 +51,7 @@ def with_a_row_each(table: Table) -> Table:
 def lists_agents(cells: Sequence[str]) -> bool:
     """Whether a column such as 1 and 2--4 is names. A cell such as 2,3 or 2-3 could be meant as a value."""
     groups = (_several_in(cell) for cell in cells if not looks_numeric(cell))
-    return any(group and not group.is_like_a_code and _is_of_agents(group, _count_up(cells)) for group in groups)
+    return any(group and not group.is_like_a_code and _is_of_agents(group, count_up(cells)) for group in groups)
 
 
 def warn_of_several_items(names: Sequence[str]) -> None:
@@ -92,7 +92,7 @@ def _is_of_agents(group: Group, do_count_up: bool) -> bool:
     return is_open or do_count_up or ((bool(word) or is_a_range) and not group.is_like_a_code)
 
 
-def _count_up(names: Sequence[str]) -> bool:
+def count_up(names: Sequence[str]) -> bool:
     """Whether the rows together are 1, 2, 3, … or A, B, C, …, each once."""
     groups = list(map(read_group, names)) if len(names) <= SAMPLE else [None]
     spans = [_numbers(*span) for group in groups if group for span in group.spans]

@@ -220,6 +220,8 @@ def test_a_row_may_stand_for_several_agents(read_table, header, first, others, a
         ("v1 = [7, 4]\nv2 = v3 = [0, 2]", {}),
         ("Agent 1: 7, 4\nAgents 2-3: 0, 2", {}),
         ("agent;a;b\n1;7;4\n2,3;0;2", {}),
+        ("i;a;b\n1;7;4\n2,3;0;2", {}),
+        ("1;7;4\n2,3;0;2", {"row_names": True}),
         ("g;v_1;v_2, v_3\na;7;0\nb;4;2", {"transpose": True}),
         ("agent;item;value\n1;a;7\n1;b;4\n2, 3;a;0\n2, 3;b;2", {}),
     ],
@@ -282,6 +284,11 @@ def test_a_name_with_a_comma_or_a_hyphen_stays_one_agent(read_table, names):
 def test_what_may_be_several_agents_gets_a_warning(read_table, others):
     instance, said = read_table(f"|a|b;Kim|7|4;{others}|0|2")
     assert (instance.n, f"the row '{others}' was read as one agent" in said) == (2, True)
+
+
+def test_a_decimal_that_may_list_agents_gets_a_warning(read_table):
+    said = read_table("1|7|4;2,3|0|2")[1]
+    assert ("may list agents but was read as values" in said, "--row-names" in said) == (True, True)
 
 
 def test_a_range_with_one_hyphen_is_a_guess(read_table):
