@@ -12,6 +12,7 @@ from fair.files.cells import is_text, looks_numeric
 from fair.files.grids import SAMPLE, Account, Grid, Row, count_runs, require_few_cells
 from fair.files.latex import undecorated
 from fair.files.spaces import with_names_joined
+from fair.files.symbols import could_be_values
 
 # A line's number, and its text.
 Line = tuple[int, str]
@@ -179,6 +180,10 @@ def _split_off_names(rows: list[Row]) -> bool:
         is_time = re.fullmatch(r".*\d:\d\d", row.cells[0])
         return bool(name) and (not rest or looks_numeric(rest.strip())) and not is_time
 
+    def has_name_and_symbols(row: Row) -> bool:
+        name, _, rest = row.cells[0].rpartition(":")
+        return bool(name) and not looks_numeric(row.cells[-1]) and could_be_values([rest.strip(), *row.cells[1:]])
+
     with_values = (
         [row for row in rows if looks_numeric(row.cells[-1])]
         if any(":" in row.cells[0] for row in rows[:SAMPLE])
@@ -186,7 +191,9 @@ def _split_off_names(rows: list[Row]) -> bool:
     )
     if not with_values or not all(map(has_name, with_values)):
         return False
-    for row in with_values:
+    # So that such a row is refused, and not taken for a header.
+    with_symbols = [row for row in rows[:SAMPLE] if has_name_and_symbols(row)]
+    for row in [*with_values, *with_symbols]:
         row.cells[:1] = filter(None, map(str.strip, row.cells[0].rsplit(":", 1)))
     return True
 

@@ -79,6 +79,11 @@ def test_a_symbol_among_the_values_is_refused(read_table, table, place):
         read_table(table)
 
 
+def test_symbols_after_a_colon_are_no_header():
+    with pytest.raises(fair.InputError, match=r"row 1, column 2: 's' is not a number.*witness"):
+        read(b"Agent 1: s, t\nAgent 2: 3, 4")
+
+
 def test_a_row_of_symbols_after_a_gap_is_no_footnote():
     with pytest.raises(fair.InputError, match=r"row 4, column 2: 's' is not a number.*witness"):
         read(b",a,b\nIda,7,4\n\nJon,s,t")
