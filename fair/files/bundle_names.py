@@ -66,7 +66,7 @@ def are_bundles(names: Sequence[str] | None) -> bool:
 def with_bundles_across(table: Table, was_transposed: bool, setting: Setting, account: Account) -> Table:
     """A bundle is never an agent, so a table that lists them down the side is turned."""
     if table.row_names and are_bundles(table.row_names) and not are_bundles(table.column_names):
-        example = quoted(max(table.row_names, key=len))
+        example = quoted(table.row_names[-1])
         if was_transposed:
             raise InputError(f"the columns are bundles such as {example}, and not agents; leave --transpose off")
         if not setting.by_bundles:
@@ -78,7 +78,7 @@ def with_bundles_across(table: Table, was_transposed: bool, setting: Setting, ac
         return replace(table, column_names=_in_braces(names))
     # Of names in braces the instance itself warns.
     if not setting.by_bundles and are_bundles(names) and not any(name.startswith("{") for name in names):
-        assumed(f"{quoted(max(names, key=len))} was read as one item; for bundles, use {_FLAG} or the like")
+        assumed(f"columns such as {quoted(names[-1])} were read as items; for bundles, use {_FLAG} or the like")
     return table
 
 
