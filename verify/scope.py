@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -25,6 +26,9 @@ class Counts:
     def __contains__(self, count: int) -> bool:
         return count >= self.low and (self.high is None or count <= self.high)
 
+    def includes(self, other: Counts) -> bool:
+        return other.low in self and (self.high is None if other.high is None else other.high in self)
+
     def up_to(self, most: int) -> range:
         """All the counts if there are finitely many; else those up to `most`, and at least the first."""
         return range(self.low, (max(most, self.low) if self.high is None else self.high) + 1)
@@ -35,6 +39,17 @@ class Counts:
 
 EVERY_N = Counts(2)
 EVERY_M = Counts(1)
+
+
+def first_count(counts: Counts, test: Callable[[int], bool], most: int) -> int | None:
+    """One up to `most` that passes the test: the first, if all later ones pass too. Past a few, it goes by doubling."""
+    last, failed = min(most, counts.high or most), counts.low - 1
+    while failed < last:
+        count = failed + 1 if failed < counts.low + 8 else min(2 * failed, last)
+        if test(count):
+            return failed + 1 + bisect_left(range(failed + 1, count), True, key=test)
+        failed = count
+    return None
 
 
 def parse_counts(given: object, least: int) -> Counts:

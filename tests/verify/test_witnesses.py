@@ -117,7 +117,7 @@ def test_a_sampled_family_yields_to_a_proof(checked):
 
 def test_an_upper_bound_of_any_claim_refutes_a_lower_bound(engine, monkeypatch):
     monkeypatch.setattr(lower_bounds, "_search", lambda *_: None)
-    statements = ["strong_price(PO) <= 3", "price(PO) >= 2*n", "strong_price(PO) >= 3", "strong_price(MEW) >= 4"]
+    statements = ["strong_price(PO) <= 3", "price(PO) >= 2*n", "strong_price(PO) >= 3", "strong_price(EF1) >= 4"]
     tables = [{"statement": text, "agents": 2} for text in statements]
     tables += [{"statement": "strong_price(PO) >= 4", **keys} for keys in ({}, {"agents": 2, "chores": True})]
     results = check_claims([Context(engine, claim, SMALL) for claim in read_document({"claim": tables}, "").claims])
@@ -145,4 +145,4 @@ def test_a_witness_with_no_ratio_is_a_finding(checked, witness, message):
 
 def test_a_formula_that_outgrows_every_welfare_gives_no_limit(checked):
     witness = family(("1..m", "1/m")) | {"allocations": {}, "asserts": ["opt >= k/24", "best(EF1) <= 2"]}
-    assert checked({"statement": "price(EF1) >= 5", "agents": 2, "witness": witness}).verdict == "unknown"
+    assert checked({"statement": "price(EF1) >= 5", "witness": witness}).verdict == "unknown"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 
+from fair.notions import is_known_to_exist
 from fair.numbers import decimal_text
 from fair.setting import in_proportion
 from symbolic import exact, terms
@@ -17,14 +18,19 @@ from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_me
 from verify.checking.ceilings import Ceiling, Group, ceiling_below, named_sizes
 from verify.checking.context import Context
 from verify.checking.hunted_witnesses import WitnessHunt
+from verify.checking.known_ceilings import passed_ceiling
+from verify.checking.lower_bound_sizes import groups_to_check, is_endless
 from verify.checking.reaches import Reach, bound_and_price
 from verify.claims.obligations import Obligation
 from verify.entitlements import settings_at
 from verify.results import Finding, Hunted, Part, PriceClaim, Verdict, weakest
 from verify.run.worker import TIME_UP, Failure
-from verify.scope import Counts, Scope, runs
+from verify.scope import MAX_AGENTS, Counts, Scope, runs
 from verify.sizes import Size, at_size, sizes_text
 from verify.statements import has_products
+
+SAMPLED = ": limit of a sampled family"
+_ALL_TRIVIAL = "the bound is trivial at each size that is within reach, so no size is evidence for it"
 
 
 @dataclass
@@ -44,12 +50,15 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
     if context.claim.setting.any_entitlements:
         return _with_some_entitlements(context, obligation)
     (bound, price), scope, statement = bound_and_price(obligation), context.scope, show(obligation.term)
-    named = named_sizes(context, bound)
+    endless = is_endless(scope, named_sizes(context, bound))
     offered = [reach for reach in witnessed if reach.price == price and reach.n in scope.agents]
     findings: list[Finding] = []
     shown: list[Reach] = []
     missed: list[_Supremum] = []
-    for group in _groups(context, named, offered, has_products(price, context.claim.setting)):
+    groups, are_further = groups_to_check(context, price, bound, offered)
+    if endless and (passed := above_a_known_ceiling(context, obligation)) is not None:
+        return passed
+    for group in groups:
         target = at_size(bound, *group)
         candidates = [reach for reach in offered if group[0] in (None, reach.n) and group[1] in (None, reach.m)]
         enough = [reach for reach in candidates if exact.compare(reach.value, target) >= 0]
@@ -80,15 +89,21 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
             missed.append(result)
         else:
             shown.append(result.reach)
-    sizes = (("n", scope.agents), ("m", scope.items))
-    endless = any(letter in named and counts.high is None for letter, counts in sizes)
     sampled = not all(reach.firm for reach in shown)
+    if not endless and (missed or sampled) and (passed := above_a_known_ceiling(context, obligation)) is not None:
+        return replace(passed, findings=tuple(findings))
+    if not groups:
+        coverage = _ALL_TRIVIAL if are_further else TIME_UP.reason
+    elif missed:
+        coverage = f"it is trivial until{_place(groups[0]).removeprefix(' at')}; " * are_further + _shortfall(missed)
+    else:
+        coverage = _coverage(shown)
     claimed = PriceClaim(price, False, bound, scope, tuple(dict.fromkeys(reach.n for reach in shown)))
     return Part(
         obligation.kind,
         statement,
         Verdict.UNKNOWN if missed or not shown else Verdict.BOUNDED if endless or sampled else Verdict.PROVED,
-        _shortfall(missed) if missed else _coverage(shown),
+        coverage,
         details=tuple(f"n = {reach.n}: {show(reach.value)} {reach.how}".strip() for reach in shown),
         findings=tuple(findings),
         assumed=("the family's formulas hold beyond the sizes checked",) if sampled else (),
@@ -119,11 +134,13 @@ def _with_some_entitlements(context: Context, obligation: Obligation) -> Part:
 
     missed = Part(obligation.kind, show(obligation.term), Verdict.UNKNOWN, formula=obligation.term)
     missed = replace(missed, coverage="not reached with the entitlements tried; give those that reach it")
-    if "n" not in named_sizes(context, bound_and_price(obligation)[0]):
+    bound, price = bound_and_price(obligation)
+    if "n" not in named_sizes(context, bound):
         return next(filter(None, map(reached_with, context.agents)), missed)
-    parts = [reached_with(n) or missed for n in context.agents]
-    is_endless = context.scope.agents.high is None
-    verdict = weakest([*(part.verdict for part in parts), Verdict.BOUNDED if is_endless else Verdict.PROVED])
+    agents = dict.fromkeys(n for n, _ in groups_to_check(context, price, bound, []).groups if n and n <= MAX_AGENTS)
+    parts = [reached_with(n) or missed for n in agents] or [missed]
+    at_best = Verdict.BOUNDED if is_endless(context.scope, named_sizes(context, bound)) else Verdict.PROVED
+    verdict = weakest([*(part.verdict for part in parts), at_best])
     coverage = "; ".join(dict.fromkeys(part.coverage for part in parts))
     evidence = tuple(proof for part in parts for proof in part.evidence)
     return (
@@ -132,23 +149,35 @@ def _with_some_entitlements(context: Context, obligation: Obligation) -> Part:
 
 
 def ruled_out(context: Context, obligation: Obligation, ceiling: Ceiling, is_exact: bool = False) -> Part:
+    return replace(_refuted(context, obligation, ceiling.text(is_exact)), evidence=ceiling.proofs)
+
+
+def above_a_known_ceiling(context: Context, obligation: Obligation) -> Part | None:
+    """Only where instances with a fair allocation surely exist. Elsewhere the bound may be about none, and vacuous."""
+    (bound, price), scope, setting = bound_and_price(obligation), context.scope, context.claim.setting
+    named = named_sizes(context, bound)
+    if not price.is_price or setting.assume is not None:
+        return None
+    if not is_known_to_exist(price.notion, setting, scope.agents.high) and (scope.items.high or "m" in named):
+        return None
+    passed = context.engine.at_home().call(passed_ceiling, price, bound, named, scope, setting)
+    if passed is None or isinstance(passed, Failure):
+        return None
+    return replace(_refuted(context, obligation, passed.text), evidence=passed.queries)
+
+
+def _refuted(context: Context, obligation: Obligation, coverage: str) -> Part:
     bound, price = bound_and_price(obligation)
-    return Part(
-        obligation.kind,
-        show(obligation.term),
-        Verdict.REFUTED,
-        ceiling.text(is_exact),
-        formula=obligation.term,
-        price_claim=PriceClaim(price, False, bound, context.scope) if price.is_price else None,
-        evidence=ceiling.proofs,
-    )
+    claimed = PriceClaim(price, False, bound, context.scope) if price.is_price else None
+    text = show(obligation.term)
+    return Part(obligation.kind, text, Verdict.REFUTED, coverage, formula=obligation.term, price_claim=claimed)
 
 
 def _coverage(shown: list[Reach]) -> str:
     if len(shown) == 1 and shown[0].m is not None:
         return f"{shown[0].n}×{shown[0].m} {'family' if '→' in shown[0].how else 'instance'}"
     if all(reach.m is None for reach in shown):
-        return f"n={runs(reach.n for reach in shown)}: limit of a sampled family"
+        return f"n={runs(reach.n for reach in shown)}{SAMPLED}"
     return sizes_text((reach.n, reach.m) for reach in shown if reach.m is not None)
 
 
@@ -166,27 +195,14 @@ def _shortfall(missed: list[_Supremum]) -> str:
     if first.hunted and first.hunted.closest and terms.is_number(hunted := first.hunted.closest.price):
         found.append(Fraction(hunted))
     if (best := max(found, default=None)) is not None:
-        place = ", ".join(f"{letter}={count}" for letter, count in zip("nm", first.group, strict=True) if count)
         value = f"{best}{f' ≈ {decimal_text(best)}' if '/' in str(best) else ''}"
-        said.append(f"the best found{place and f' at {place}'} is {value}")
-    return "; ".join(said) or "no size of the scope can be searched"
+        said.append(f"the best found{_place(first.group)} is {value}")
+    return "; ".join(said) or f"nothing reaches it{_place(first.group)}, where only the hunt or a witness can"
 
 
-def _groups(context: Context, named: set[str], offered: list[Reach], nonlinear: bool) -> list[Group]:
-    """One supremum is claimed for each value of the sizes that are `named`. The cheapest come first."""
-    scope = context.scope
-    agents: list[int | None] = [None]
-    if "n" in named:
-        hit = sorted({reach.n for reach in offered})
-        agents = [*(hit if hit and scope.agents.high is None else context.agents)]
-    if "m" not in named:
-        return [(n, None) for n in agents]
-    groups: list[Group] = []
-    for n in agents:
-        hit = sorted({reach.m for reach in offered if reach.m is not None and n in (None, reach.n)})
-        usual = hit or context.items(n or scope.agents.low, nonlinear)
-        groups += [(n, m) for m in (usual if scope.items.high is None else scope.items.up_to(0))]
-    return sorted(groups, key=lambda group: (group[0] or 2) ** (group[1] or 0))
+def _place(group: Group) -> str:
+    place = ", ".join(f"{letter}={count}" for letter, count in zip("nm", group, strict=True) if count)
+    return place and f" at {place}"
 
 
 def _sizes_to_search(context: Context, price: Quantity, group: Group) -> list[Size]:
@@ -195,7 +211,9 @@ def _sizes_to_search(context: Context, price: Quantity, group: Group) -> list[Si
     merges = group[1] is None and context.scope.items.high is None and survives_merging(price, context.claim.setting)
     for n in context.agents if group[0] is None else [group[0]]:
         counts = [m for m in context.items(n, has_products(price, context.claim.setting)) if group[1] in (None, m)]
-        sizes += [*((n, m) for m in counts if m <= n), (n, None)] if merges else [(n, m) for m in counts]
+        sizes += (
+            [*((n, m) for m in counts if m <= n), (n, None)] if merges and n <= MAX_AGENTS else [(n, m) for m in counts]
+        )
     return sorted(sizes, key=lambda size: size[0] ** (size[1] or size[0] ** 2))
 
 

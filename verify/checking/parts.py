@@ -17,6 +17,7 @@ from verify.checking.lower_bounds import check_lower_bound
 from verify.checking.negations import negated, unless_meant_for_each
 from verify.checking.proofs import apart_from_the_proof, by_the_proof, check_proof
 from verify.checking.reaches import Witnessed
+from verify.checking.trivial import with_warning_if_trivial
 from verify.checking.universal import check_universal, refuted_by
 from verify.claims.obligations import Obligation
 from verify.results import Finding, Part, Verdict
@@ -60,7 +61,7 @@ def all_parts(context: Context) -> list[Part]:
             apart = discharge(apart_from_the_proof(scoped, obligation), obligation, witnessed)
             deciding[k] = by_the_proof(scoped, obligation, apart)
         else:
-            deciding[k] = discharge(scoped, obligation, witnessed)
+            deciding[k] = with_warning_if_trivial(scoped, discharge(scoped, obligation, witnessed))
         if obligation.kind == "negation":
             deciding[k] = unless_meant_for_each(deciding[k], scoped.claim)
         return []

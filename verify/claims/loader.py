@@ -8,6 +8,7 @@ import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -80,6 +81,13 @@ def load(source: Source) -> ClaimFile:
     """A file, standard input for "-", or the name of a bundled paper."""
     with located(name := source_name(source)):
         return read_document(parsed(source), name)
+
+
+@cache
+def bundled_ceilings() -> tuple[Claim, ...]:
+    """The default paper's claims, and a few more upper bounds whose proofs cite them."""
+    paper, more = load(bundled()[DEFAULT_PAPER]).claims, resources.files("verify") / "papers" / "ceilings.toml"
+    return (*paper, *read_document(_parse_toml(more.read_text("utf-8")), more.name, None, paper).claims)
 
 
 def load_notions(source: Source) -> Library:

@@ -17,7 +17,7 @@ from verify.bounded.restating import restated
 from verify.bounded.settling import settle
 from verify.checking.ceilings import contradiction
 from verify.checking.context import Context
-from verify.checking.lower_bounds import check_lower_bound
+from verify.checking.lower_bounds import SAMPLED, above_a_known_ceiling, check_lower_bound
 from verify.checking.negations import OPPOSITE, beyond_one_example
 from verify.checking.parts import discharge, witness_parts
 from verify.checking.proofs import BY_THE_PROOF, Proof, apart_from_the_proof, by_the_proof
@@ -30,7 +30,7 @@ from verify.evidence.coverage import sizes_in
 from verify.evidence.files import stored_formula
 from verify.evidence.stated import Overstated, Stated, Unconfirmed, require_as_strong
 from verify.results import Counterexample, Part, StepStatus, Verdict
-from verify.run.worker import Failure
+from verify.run.worker import TIME_UP, Failure
 from verify.scope import Counts, Scope, is_searchable
 from verify.sizes import Size, at_size
 from verify.statements import PriceBound, as_price_bound, is_counterexample
@@ -182,6 +182,13 @@ def _reached(context: Context, obligation: Obligation, stated: Stated, witnessed
         require_as_strong(derived, replace(stated, coverage=derived.coverage))
         if derived.coverage == stated.coverage:
             return
+        # The first two releases also listed the sizes at which the bound is trivial.
+        listed = stated.coverage.removesuffix(SAMPLED)
+        if not stated.by_this_engine and listed != stated.coverage:
+            for size in _in_scope(context, sizes_in(f"{listed}: every m")):
+                there = check_lower_bound(_narrowed(context, size), obligation, witnessed.reaches)
+                require_as_strong(there, replace(stated, coverage=there.coverage))
+            return
     if "sampled family" in stated.coverage and not stated.scope_is_known:
         raise Unconfirmed("its family is not in the folder", needs_claim=True)
     # Another search may well reach the bound at another size.
@@ -202,6 +209,12 @@ def _reached_at(context: Context, obligation: Obligation, size: Size, witnessed:
 
 def _ruled_out(context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> None:
     match = CEILING.fullmatch(stated.coverage)
+    if not match and (passed := above_a_known_ceiling(context, obligation)) is not None:
+        # Another version may know another ceiling.
+        require_as_strong(passed, stated if stated.by_this_engine else replace(stated, coverage=passed.coverage))
+        return
+    if not match and context.engine.stopped:
+        raise Unconfirmed(TIME_UP.reason)
     if not match or not exact.is_constant(ceiling := stored_formula(match["bound"])):
         raise Overstated("its coverage names no supremum")
     if context.claim.setting.any_entitlements:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
 from fair.errors import InputError, located, unknown_name
@@ -32,6 +33,7 @@ _ATTEMPTS = (
     Attempt("ordered-nlsat", 400_000, arithmetic_only=True),
     Attempt("default", 1_000_000),
 )
+_FIRST_SELECTION = 8
 
 
 class NotShown(Exception):
@@ -157,7 +159,13 @@ class Prover:
             cited += self._cited(context, citation, goal, cited)
         if theorem := kernel.restate(cited, goal):
             return theorem
-        facts = [*(() if reasons.only else context.facts), *cited]
+        unlabelled = () if reasons.only else context.facts
+        for selected in _selections(unlabelled, goal, context.names.world):
+            with suppress(NotShown):
+                return self._from_facts(context, goal, [*selected, *cited], _ATTEMPTS[:2])
+        return self._from_facts(context, goal, [*unlabelled, *cited], attempts)
+
+    def _from_facts(self, context: Context, goal: Expr, facts: list[Theorem], attempts: Iterable[Attempt]) -> Theorem:
         facts = [*context.background_of([goal, *(fact.conclusion for fact in facts)]), *facts]
         meanings = hints.Meanings(context.names.world, self._lemmas(context))
         facts += meanings.of([goal, *(fact.conclusion for fact in facts)])
@@ -210,6 +218,18 @@ class Prover:
         if citation.arguments and citation.name != "claim":
             with located(f"by {citation}"):
                 context.names.syntax(f"({citation.arguments})")
+
+
+def _selections(facts: Sequence[Theorem], goal: Expr, world: World) -> Iterator[list[Theorem]]:
+    """Ever more of many facts, so that a step need not cost as much as all the lines before it.
+
+    The likeliest are the first, the latest, and the latest that speak of a name in the goal.
+    """
+    names, most = goal.free - set(world), _FIRST_SELECTION
+    while len(facts) > 4 * most:
+        related = islice((fact for fact in reversed(facts) if not names.isdisjoint(fact.conclusion.free)), most)
+        yield [*facts[:most], *(related if names else ()), *facts[-most:]]
+        most *= 4
 
 
 def body_at(quantifier: Expr, value: Value) -> Expr:

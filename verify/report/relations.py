@@ -58,8 +58,7 @@ class Relation:
 
 
 def _contains(outer: Scope, inner: Scope) -> bool:
-    pairs = ((outer.agents, inner.agents), (outer.items, inner.items))
-    return all(b.low in a and (a.high is None if b.high is None else b.high in a) for a, b in pairs)
+    return outer.agents.includes(inner.agents) and outer.items.includes(inner.items)
 
 
 def by_setting(report: Report) -> list[tuple[str, list[Relation]]]:
