@@ -323,6 +323,11 @@ class ClaimResult:
         return list(dict.fromkeys(lines))
 
     @property
+    def errors(self) -> int:
+        """Those that fail the run and that the verdict does not show, such as a wrong example for a true statement."""
+        return 0 if self.verdict is Verdict.REFUTED else sum(found.fails for found in self.findings)
+
+    @property
     def exit_code(self) -> int:
         refuted = any(part.verdict is Verdict.REFUTED and not part.supports for part in self.parts)
         if (refuted and self.known is None) or any(found.fails for found in self.findings):
@@ -345,6 +350,8 @@ class SummaryEntry:
     coverage: str
     # Any limits on n and m that the column does not state.
     limits: str = ""
+    # Those of its claim.
+    errors: int = 0
 
 
 @dataclass(frozen=True)
@@ -391,7 +398,8 @@ class Report:
 class Recheck:
     """How many queries and counterexamples were confirmed, and what was wrong or could not be settled.
 
-    `confirmed` has the `id`, `statements`, `scope`, `notions` and `verdict` of each claim that was derived anew.
+    `confirmed` has the `id`, `statements`, `scope`, `notions` and `verdict` of each claim that was derived anew, and
+    as `errors` the number of its witnesses, steps and proofs that fail, acknowledged or not.
     """
 
     queries: int = 0

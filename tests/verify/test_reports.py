@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -206,3 +207,42 @@ def test_each_claim_begins_with_its_verdict_and_nothing_else_enters_the_margin(w
     assert [line.split()[:2] for line in lines if line[0] != " "] == [["bounded", "1"], ["bounded", "a"]]
     assert max(map(len, lines)) <= width
     assert "".join(lines).count("price(EF1)") == 40
+
+
+WRONG_EXAMPLES = """
+[[claim]]
+id = "example"
+statement = "not exists(EF)"
+witness = { values = [[1, 0], [0, 1]] }
+
+[[claim]]
+id = "step"
+statement = "price(EF1) <= 8/7"
+agents = 2
+items = 2
+step = { holds = "1 > 2" }
+
+[[claim]]
+id = "acknowledged"
+statement = "opt >= 1"
+agents = 2
+items = 2
+step = { holds = "1 > 2", known = "a slip" }
+"""
+
+
+@pytest.mark.soundness
+def test_an_error_in_a_proved_claim_shows_in_its_row_its_badge_and_the_count(tmp_path, fairbound):
+    (tmp_path / "wrong.toml").write_text(WRONG_EXAMPLES)
+    report = verify.check(tmp_path / "wrong.toml")
+    assert [(claim.verdict, claim.errors) for claim in report] == [("proved", 1), ("proved", 1), ("proved", 0)]
+    text, page, markdown = (verify.render(report, name) for name in ("text", "html", "markdown"))
+    assert all("3 results: 3 proved (2 with an error)" in each for each in (text, page, markdown))
+    assert re.findall(r"^proved(, 1 error)? ", text, re.MULTILINE) == [", 1 error", ", 1 error", ""]
+    assert re.findall(r'<a class="badge (\w+)"', page) == ["faulty", "faulty", "proved"]
+    assert page.count('<span class="badge faulty">proved, 1 error</span>') == 3
+    assert (markdown.count("| proved, 1 error |"), markdown.count(": proved, 1 error")) == (2, 2)
+    assert [verify.render(report, name).count("proved, 1 error") for name in ("latex", "junit")] == [2, 2]
+    assert [claim["errors"] for claim in json.loads(verify.render(report, "json"))["claims"]] == [1, 1, 0]
+    verify.write_evidence(report, tmp_path / "evidence")
+    assert fairbound("recheck", "evidence").stdout.count("proved, 1 error") == 3

@@ -36,7 +36,9 @@ def summarise(checked: Iterable[tuple[Claim, ClaimResult]]) -> Summary:
             row = ", ".join([name, *words])
             kind = claimed.price.kind.replace("_", " ")
             relation = "≤" if claimed.upper else "=" if claimed.bound == INFINITY else "≥"
-            entry = SummaryEntry(result.id, relation, claimed.bound, part.verdict, part.coverage, ", ".join(limits))
+            entry = SummaryEntry(
+                result.id, relation, claimed.bound, part.verdict, part.coverage, ", ".join(limits), result.errors
+            )
             cells.setdefault((row, kind, column), []).append(entry)
             shown = 2 in claimed.agents and part.verdict.strength >= Verdict.BOUNDED.strength
             if shown and column == _GENERAL and "m" not in variables(claimed.bound):

@@ -220,4 +220,5 @@ def _summary(entry: Entry, claim: Claim | None, setting: Setting) -> dict[str, A
         "scope": scope,
         "notions": notions,
         "verdict": entry["verdict"],
+        "errors": sum(part["verdict"] == Verdict.REFUTED != entry["verdict"] for part in entry["parts"]),
     }

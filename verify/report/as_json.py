@@ -116,6 +116,7 @@ def _claim(claim: ClaimResult) -> Json:
     keys = ("id", "verdict", "statements", "scope", "coverage", "known", "file", "title", "section", "source", "note")
     return {
         **{key: getattr(claim, key) for key in keys},
+        "errors": claim.errors,
         "counterexample": counterexample(claim.counterexample),
         "notions": list(map(definition, claim.own_definitions)),
         "readings": [{"typed": typed, "read_as": read} for typed, read in claim.readings],

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from verify.report.layers import reaches
 from verify.report.relations import Relation, Standing, by_setting
+from verify.report.wording import with_errors
 from verify.results import Report
 from verify.text import counted
 
@@ -64,7 +65,8 @@ class Diagram:
 def sentence(relation: Relation) -> str:
     said = f"{relation.premise} {_VERBS.get(relation.standing, 'implies')} {relation.conclusion}"
     standing = f"{relation.standing}, " * relation.holds
-    return f"{said}: {standing}{relation.sizes or 'undecided'} (claim {relation.claim.id})"
+    claim = with_errors(f"claim {relation.claim.id}", relation.claim.errors)
+    return f"{said}: {standing}{relation.sizes or 'undecided'} ({claim})"
 
 
 def diagrams_of(report: Report) -> list[Diagram]:

@@ -13,6 +13,7 @@ from verify.report.wording import (
     failure_text,
     known_reason,
     reading_lines,
+    standing,
 )
 from verify.results import Report
 from verify.text import plain
@@ -32,7 +33,7 @@ def render(report: Report) -> str:
             ElementTree.SubElement(case, _OUTCOMES[claim.exit_code], message=text.partition("\n")[0]).text = text
         elif reason := known_reason(claim):
             ElementTree.SubElement(case, "skipped", message=f"known: {reason}")
-        said = [f"{claim.verdict}: {'; '.join(claim.coverage)}", *hunts.of_claim(claim), *reading_lines(claim)]
+        said = [f"{standing(claim)}: {'; '.join(claim.coverage)}", *hunts.of_claim(claim), *reading_lines(claim)]
         said += assumption_lines(claim)
         said += map(definition_line, claim.own_definitions)
         said += [line for text, found in examples_of(claim) for line in (text, *counterexample_lines(found))]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from symbolic.language.writing import write
 from verify.report import wording
 from verify.report.notation import FlowingLaTeX, LaTeX, latex_text
-from verify.results import Counterexample, Report, SummaryEntry
+from verify.results import Counterexample, Report, SummaryEntry, Verdict
 from verify.text import panels, plain
 
 
@@ -35,7 +35,7 @@ def _stacked(lines: Sequence[str]) -> str:
 
 def _entry(entry: SummaryEntry) -> str:
     limits = f", {entry.limits}" if entry.limits else ""
-    verdict = _text(f"{entry.claim}{limits}: {entry.verdict}")
+    verdict = _text(f"{entry.claim}{limits}: {wording.with_errors(entry.verdict, entry.errors)}")
     return rf"${_text(entry.relation)}{LaTeX().write(entry.bound)}$ \\ {{\scriptsize {verdict}}}"
 
 
@@ -65,11 +65,8 @@ def render(report: Report) -> str:
         lines += [*(_counterexample(finding.counterexample) if finding.counterexample else []), ""]
     for claim in report.claims:
         for statement, example in wording.examples_of(claim):
-            lines += [
-                rf"\paragraph{{{_text(f'{claim.id}: proved')}}} {_text(statement)}",
-                *_counterexample(example),
-                "",
-            ]
+            heading = _text(f"{claim.id}: {wording.with_errors(Verdict.PROVED, claim.errors)}")
+            lines += [rf"\paragraph{{{heading}}} {_text(statement)}", *_counterexample(example), ""]
         if claim.readings:
             lines += [rf"\paragraph{{{_text(claim.id)}}} {_text('; '.join(wording.reading_lines(claim)))}.", ""]
     if used := wording.definitions_used(report):

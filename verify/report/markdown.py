@@ -48,7 +48,8 @@ def _counterexample(found: Counterexample) -> list[str]:
 
 def _entry(entry: SummaryEntry) -> str:
     place = ", ".join(filter(None, [entry.claim, entry.limits]))
-    return f"{_code(f'{entry.relation} {show(entry.bound)}')} **{entry.verdict}** ({_text(place)})"
+    verdict = wording.with_errors(entry.verdict, entry.errors)
+    return f"{_code(f'{entry.relation} {show(entry.bound)}')} **{verdict}** ({_text(place)})"
 
 
 def _step(step: ProofStep) -> str:
@@ -78,7 +79,7 @@ def _part(part: Part, setting: Setting) -> list[str]:
 
 
 def _claim(claim: ClaimResult) -> list[str]:
-    lines = [f"### {_text(f'{claim.id} {claim.title}')}: {claim.verdict}", ""]
+    lines = [f"### {_text(f'{claim.id} {claim.title}')}: {wording.standing(claim)}", ""]
     lines += [line for text in (claim.scope, claim.note, claim.source) if text for line in (_text(text), "")]
     lines += _bullets(f"{_code(typed)} is read as {_code(read)}" for typed, read in claim.readings)
     return lines + [line for part in claim.parts for line in _part(part, claim.setting)]
@@ -103,7 +104,8 @@ def render(report: Report) -> str:
     lines = [f"# {_text(report.title)}", "", f"**{wording.headline(report)}**", ""]
     for section, claims in report.sections.items():
         rows = [
-            [_text(c.id), "; ".join(map(_code, c.statements)), _text(c.scope), c.verdict, _covered(c)] for c in claims
+            [_text(c.id), "; ".join(map(_code, c.statements)), _text(c.scope), wording.standing(c), _covered(c)]
+            for c in claims
         ]
         lines += [_text(f"{section}{': ' if section else ''}{wording.tally(claims)}"), ""]
         lines += _table([["id", "claim", "scope", "verdict", "covered"], *rows])

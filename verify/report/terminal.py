@@ -26,8 +26,8 @@ from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
 from verify.report import hunts, proofs, wording
-from verify.report.verdicts import COLOURS, VerdictTable
-from verify.results import Part, Recheck, Report
+from verify.report.verdicts import COLOURS, VerdictTable, colour_of
+from verify.results import Part, Recheck, Report, Verdict
 from verify.text import counted, plain
 
 if TYPE_CHECKING:
@@ -244,11 +244,15 @@ def notions_screen(chosen: Sequence[Defined]) -> Screen:
     return screen
 
 
+def _confirmed_as(verdict: Verdict, errors: int) -> Text:
+    return _text(wording.with_errors(verdict, errors), colour_of(verdict, errors))
+
+
 def recheck_screen(result: Recheck) -> Screen:
     examples, problems = counted(result.counterexamples, "counterexample"), len(result.problems)
     total = f"{result.queries} queries re-decided as unsat, {examples} re-checked"
     rows = (
-        [claim["id"], _lines(claim["statements"]), claim["scope"], _text(claim["verdict"], COLOURS[claim["verdict"]])]
+        [claim["id"], _lines(claim["statements"]), claim["scope"], _confirmed_as(claim["verdict"], claim["errors"])]
         for claim in result.confirmed
     )
     table: Screen = [_table(("id", "claim", "scope", "confirmed as"), rows), Text()] if result.confirmed else []

@@ -10,6 +10,7 @@ from rich.console import Console, ConsoleOptions
 from rich.text import Text
 
 from verify.report import hunts
+from verify.report.wording import standing
 from verify.results import ClaimResult, Verdict
 from verify.text import plain
 
@@ -23,6 +24,10 @@ COLOURS = {
 _GAP, _INDENT, _LONGEST_ID, _NARROWEST = 2, 4, 20, 20
 
 
+def colour_of(verdict: Verdict, errors: int) -> str:
+    return "red" if errors else COLOURS[verdict]
+
+
 @dataclass(frozen=True)
 class _Row:
     verdict: Text
@@ -34,10 +39,13 @@ class _Row:
 def _row(claim: ClaimResult) -> _Row:
     first, *others = claim.statements
     statements = [f"{claim.scope}: {first}" if claim.scope else first, *others]
-    verdict = f"{claim.verdict} (known)" if claim.known and claim.verdict is Verdict.REFUTED else claim.verdict
+    verdict = f"{claim.verdict} (known)" if claim.known and claim.verdict is Verdict.REFUTED else standing(claim)
     covered = [*claim.coverage, *hunts.of_claim(claim)]
     return _Row(
-        Text(verdict, COLOURS[claim.verdict]), plain(claim.id), [*map(plain, statements)], [*map(plain, covered)]
+        Text(verdict, colour_of(claim.verdict, claim.errors)),
+        plain(claim.id),
+        [*map(plain, statements)],
+        [*map(plain, covered)],
     )
 
 

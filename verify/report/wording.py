@@ -22,10 +22,23 @@ MEANINGS = {
 }
 
 
+def with_errors(verdict: str, errors: int) -> str:
+    """No verdict is shown without the errors of its claim."""
+    return f"{verdict}, {counted(errors, 'error')}" if errors else str(verdict)
+
+
+def standing(claim: ClaimResult) -> str:
+    return with_errors(claim.verdict, claim.errors)
+
+
 def tally(claims: Sequence[ClaimResult]) -> str:
-    counts = Counter(claim.verdict for claim in claims)
-    verdicts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in reversed(Verdict) if counts[verdict])
-    return f"{counted(len(claims), 'result')}: {verdicts}"
+    counts, faulty = Counter(c.verdict for c in claims), Counter(c.verdict for c in claims if c.errors)
+    verdicts = (
+        f"{counts[verdict]} {verdict}" + f" ({faulty[verdict]} with an error)" * bool(faulty[verdict])
+        for verdict in reversed(Verdict)
+        if counts[verdict]
+    )
+    return f"{counted(len(claims), 'result')}: {', '.join(verdicts)}"
 
 
 def headline(report: Report) -> str:
