@@ -1,10 +1,13 @@
 """Witnesses for negations, and families beyond the sizes that they list."""
 
+from dataclasses import replace
+
 import pytest
 
+from fair.errors import Deadline
 from tests.conftest import SMALL
 from verify.checking import lower_bounds
-from verify.checking.claims import check_claims
+from verify.checking.claims import check_claim, check_claims
 from verify.checking.context import Context
 from verify.claims.loader import read_document
 
@@ -146,3 +149,18 @@ def test_a_witness_with_no_ratio_is_a_finding(checked, witness, message):
 def test_a_formula_that_outgrows_every_welfare_gives_no_limit(checked):
     witness = family(("1..m", "1/m")) | {"allocations": {}, "asserts": ["opt >= k/24", "best(EF1) <= 2"]}
     assert checked({"statement": "price(EF1) >= 5", "witness": witness}).verdict == "unknown"
+
+
+def test_a_witness_with_nothing_to_show_is_an_example_and_must_assert_something(checked):
+    claim, witness = {"statement": "exists(EF1)", "agents": 2, "items": 2}, {"values": [[2, 1], [1, 2]]}
+    (idle,) = checked({**claim, "witness": witness}).findings
+    assert (idle.severity, "it asserts nothing" in idle.message) == ("warning", True)
+    assert checked({**claim, "witness": {**witness, "asserts": "opt == 4/3"}}).findings == ()
+    assert checked({**claim, "witness": {**witness, "asserts": "opt == 1"}}).exit_code == 1
+
+
+def test_a_witness_that_runs_out_of_time_is_named_as_the_cause(engine):
+    table = {"statement": "not exists(EFX)", "witness": {"values": [[1, 2, 3, 4, 5, 6, 7, 8]] * 5}}
+    (claim,) = read_document({"claim": table}, "test").claims
+    result = check_claim(Context(replace(engine, deadline=Deadline(0)), claim, SMALL))
+    assert (result.verdict, result.coverage) == ("unknown", ["witness: the instance is undecided: time ran out at 5×8"])

@@ -68,7 +68,12 @@ def all_parts(context: Context) -> list[Part]:
 
     def witnesses_first(engine: Engine) -> list[Part]:
         parts, witnessed = witness_parts(replace(context, engine=engine))
+        unfinished = next((f.message for part in parts for f in part.findings if engine.stopped and not f.fails), "")
         engine.side_by_side([partial(settle, k, witnessed) for k in waiting])
+        for k in waiting if unfinished else ():
+            # The search had no time left, so the size that it would have begun with is not the cause.
+            if deciding[k].verdict is Verdict.UNKNOWN:
+                deciding[k] = replace(deciding[k], coverage=unfinished, hunt=None, cut_short=True)
         return parts
 
     def alone(job: Job, engine: Engine) -> list[Part]:

@@ -48,7 +48,7 @@ def check_witnesses(context: Context, owed: list[Owed]) -> tuple[list[Part], Wit
             bool(witness.asserts or witness.limits) and any(entry[1].kind != "negation" for entry in owed)
         )
         wrong = [] if has_another_use else [_no_example(witness, each.examined, entry[1]) for entry in unshown]
-        wrong.append(_no_ratio(witness, each, owed))
+        wrong += [_no_ratio(witness, each, owed), _no_use(witness, each, owed)]
         parts += acknowledge([*each.parts, *(part for part in wrong if part is not None)], witness.known, "the witness")
     return parts, together
 
@@ -96,6 +96,15 @@ def _no_ratio(witness: Witness, checked: _Checked, owed: list[Owed]) -> Part | N
     return replace(_assertion(witness, Formula("the ratio", True), [check], sized=False), formula=None)
 
 
+def _no_use(witness: Witness, checked: _Checked, owed: list[Owed]) -> Part | None:
+    """The warning for a witness that has nothing to show and asserts nothing."""
+    has_a_purpose = any(obligation.kind in ("lower bound", "negation") for _, obligation in owed)
+    if has_a_purpose or witness.asserts or witness.limits or witness.growth or any(s.fault for s in checked.examined):
+        return None
+    doubt = Checked(None, "the claim has no lower bound or negation for it to show, and it asserts nothing")
+    return replace(_assertion(witness, Formula("its purpose", True), [doubt], sized=False), formula=None)
+
+
 class _Checked(NamedTuple):
     parts: list[Part]
     shown: Witnessed
@@ -113,8 +122,8 @@ def _check_witness(context: Context, witness: Witness, owed: list[Owed]) -> _Che
     alone = replace(witness, members=members[:1])
     calls = [(alone, member, setting, wanted, denied, context.plots and member is shown) for member in members]
     examined = [
-        Examined(Checked(None, seen.reason)) if isinstance(seen, Failure) else seen
-        for seen in engine.map(examine, calls)
+        Examined(Checked(None, f"{seen.reason} at {member.n}×{member.m}")) if isinstance(seen, Failure) else seen
+        for member, seen in zip(members, engine.map(examine, calls), strict=True)
     ]
     for member, seen in zip(members, examined, strict=True):
         if scopes and not any(scope.has(member.n, member.m) for scope in scopes):
