@@ -1,5 +1,8 @@
 """Where the command starts. Even an installation that cannot be imported is reported as an accident."""
 
+import os
+import sys
+
 from verify.cli.accidents import run_guarded
 
 
@@ -9,5 +12,12 @@ def _start() -> None:
     app()
 
 
+def _start_again_in_utf8() -> None:
+    """Under an ASCII locale a formula such as x ≤ 1 could not be read, nor a function's text be written."""
+    if sys.getfilesystemencoding() == "ascii" and os.name == "posix":
+        os.execve(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]], {**os.environ, "PYTHONUTF8": "1"})
+
+
 def main() -> None:
+    _start_again_in_utf8()
     run_guarded(_start)

@@ -8,7 +8,6 @@ branch is left, every instance lies on a path on which the guarantees were check
 from __future__ import annotations
 
 import contextlib
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
@@ -24,6 +23,7 @@ from verify.paths import state
 from verify.paths.following import follow
 from verify.paths.instances import Table
 from verify.paths.quotients import Condition
+from verify.paths.stand_ins import Nowhere
 from verify.paths.trials import Algorithm, broken_guarantee, run_plainly
 from verify.results import Counterexample
 from verify.run.logbook import Logbook
@@ -145,7 +145,7 @@ def explore(errand: Errand) -> Explored:
 
 @contextlib.contextmanager
 def _silence() -> Iterator[None]:
-    with open(os.devnull, "w") as nowhere, contextlib.redirect_stdout(nowhere), contextlib.redirect_stderr(nowhere):
+    with Nowhere() as nowhere, contextlib.redirect_stdout(nowhere), contextlib.redirect_stderr(nowhere):
         yield
 
 

@@ -6,10 +6,13 @@ Python's max reaches one of k results by up to 2^(k−1) paths. These give the s
 from __future__ import annotations
 
 import builtins
+import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
+from io import TextIOWrapper
 from itertools import chain
 from operator import itemgetter
 from typing import Any
@@ -33,9 +36,16 @@ def standing_in() -> Iterator[None]:
         Fraction.__new__ = staticmethod(_NEW_FRACTION)  # type: ignore[assignment]
 
 
+class Nowhere(TextIOWrapper):
+    """A stream that nobody reads, and that takes any text in any locale."""
+
+    def __init__(self) -> None:
+        super().__init__(open(os.devnull, "wb"), "utf-8", "backslashreplace")  # noqa: SIM115
+
+
 def _print(*things: object, **options: Any) -> None:
-    """Nobody reads the standard output of a watched run, so plain data need not become text for it."""
-    is_read = options.get("file") is not None
+    """Plain data need not become text that nobody reads."""
+    is_read = options.get("file") is not None or type(sys.stdout) is not Nowhere
     _PRINT(*(thing for thing in things if is_read or not _is_plain_data(thing)), **options)
 
 

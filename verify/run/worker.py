@@ -80,7 +80,7 @@ class LocalWorker:
 
     def _start(self) -> subprocess.Popen[bytes]:
         # -P keeps the current folder, which may be a stranger's, off the import path.
-        settings = {"PYTHONHASHSEED": "0", "OMP_NUM_THREADS": "1"}
+        settings = {"PYTHONHASHSEED": "0", "OMP_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8:backslashreplace"}
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
