@@ -99,14 +99,17 @@ def gains_in(instance: Instance, owners: Sequence[int]) -> list[int]:
     return [instance.gain(i, bundle) for i, bundle in enumerate(bundles_of(owners, instance.n))]
 
 
+class ItemLeftOut(InputError):
+    """Bundles that are otherwise in order leave an item out, in a setting that is not partial."""
+
+
 def as_allocation(instance: Instance, given: Any) -> Allocation:
     """Validate an Allocation, a list of bundles, or a dict from agents to bundles.
 
     Agents and items are integers counted from 0, or names.
     """
     if isinstance(given, Allocation):
-        holders = instance.setting.holders(given.n)
-        if given.n != instance.n or not all(type(i) is int and 0 <= i < holders for i in given.owners):
+        if given.n != instance.n or not all(type(i) is int and 0 <= i <= given.n for i in given.owners):
             raise InputError(f"the allocation is not among the instance's {instance.n} agents")
         given = given.bundles
     if isinstance(given, Mapping):
@@ -129,7 +132,7 @@ def as_allocation(instance: Instance, given: Any) -> Allocation:
             owner[j] = i
     for j, name in enumerate(instance.items):
         if j not in owner and not instance.setting.partial:
-            raise InputError(f"item {name} is given to nobody")
+            raise ItemLeftOut(f"item {name} is given to nobody")
     owners = tuple(owner.get(j, instance.n) for j in range(instance.m))
     if not is_admitted(instance.setting, instance.n, owners):
         raise InputError(f"the allocation is not feasible: it fails {instance.setting.feasible}")

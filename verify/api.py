@@ -30,7 +30,7 @@ from verify.checking.summary import summarise
 from verify.claims.loader import DEFAULT_PAPER, load, load_notions, read_document
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import warn_of
-from verify.claims.promises import read_promise
+from verify.claims.promises import read_promise, without_integer
 from verify.effort import EFFORTS, effort_named, seconds_to_hunt
 from verify.hunt.sources import sources_of
 from verify.results import Part, Report, Verdict
@@ -294,15 +294,17 @@ def check_algorithm(
     `floor` (for chores, stay under it), and lose at most the factor `ratio`; both may be formulas in n and m.
     `guarantee` is any condition on its output A, or several.
     A crash or an invalid allocation is a counterexample too. There are 2 to 4 `agents`, or one for each entitlement.
+    With `valuations="integer"` it is given whole numbers. One that cannot take fractions gets those, or floats, anyway.
     A call that takes more than `call_timeout` seconds is stopped, and gives `unknown` with its instance.
     """
     from verify.checking.own_algorithms import OwnAlgorithm
 
     library = _library(notions)
+    valuations, is_whole = without_integer(valuations)
     setting = _setting(library, chores, welfare, normalised, valuations, entitlements, mixed, partial, assume, feasible)
     sizes = _counts_text(agents), _counts_text(items)
     promise = read_promise(_tried(notions, library, setting), setting, *sizes, notion, floor, ratio, guarantee)
-    return OwnAlgorithm(function, promise, examples, seed, call_timeout).check(jobs)
+    return OwnAlgorithm(function, promise, examples, seed, call_timeout, is_whole).check(jobs)
 
 
 @any_digits()
@@ -340,7 +342,8 @@ def prove_algorithm(
     from verify.checking.own_algorithms import OwnAlgorithm
 
     deadline, library = Deadline(60 if timeout is None else timeout), _library(notions)
+    valuations, is_whole = without_integer(valuations)
     setting = _setting(library, chores, welfare, normalised, valuations, entitlements, mixed, partial, assume, feasible)
     sizes = _counts_text(agents), _counts_text(items)
     promise = read_promise(_tried(notions, library, setting), setting, *sizes, notion, floor, ratio, guarantee)
-    return OwnAlgorithm(function, promise, examples, seed, call_timeout).prove(deadline, jobs, progress)
+    return OwnAlgorithm(function, promise, examples, seed, call_timeout, is_whole).prove(deadline, jobs, progress)

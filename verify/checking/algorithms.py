@@ -47,9 +47,19 @@ def _without_a_cache() -> Iterator[None]:
 
 @_without_a_cache()
 def hunt(
-    attempt: Trial, agents: Counts, items: Counts, setting: Setting, examples: int, seed: int = 0, starts: bool = False
+    attempt: Trial,
+    agents: Counts,
+    items: Counts,
+    setting: Setting,
+    examples: int,
+    seed: int = 0,
+    starts: bool = False,
+    nearest: Callable[[Instance], Instance | None] = lambda instance: instance,
 ) -> tuple[Counterexample | None, int]:
-    """A shrunk counterexample if one is found, and how many instances were tried. A trial may raise Unfinished."""
+    """A shrunk counterexample if one is found, and how many instances were tried. A trial may raise Unfinished.
+
+    `nearest` gives the instance to try in the place of one that was drawn, or None to pass over it.
+    """
     import hypothesis
     from hypothesis import strategies as st
 
@@ -66,8 +76,10 @@ def hunt(
 
     def fails(drawn: tuple[Instance, Allocation]) -> bool:
         nonlocal tried
+        if (instance := nearest(drawn[0])) is None:
+            return False
         try:
-            found = attempt(*drawn)
+            found = attempt(instance, drawn[1])
         except Unfinished:
             raise _Enough from None
         tried += not failures
@@ -136,10 +148,13 @@ def size_of(found: Counterexample) -> str:
     return f"{found.instance.n}×{found.instance.m}"
 
 
-def tested_part(statement: str, found: Counterexample | None, tried: int, promise: Promise) -> Part:
+def tested_part(
+    statement: str, found: Counterexample | None, tried: int, promise: Promise, remarks: Sequence[str]
+) -> Part:
     if found is not None:
         return faulty_part(statement, found)
     coverage = f"{tried} instances, {promise.agents.describe('n')}, {promise.items.describe('m')}"
+    coverage += "".join(f"; {remark}" for remark in remarks)
     coverage += remark_on(terms.all_of(promise.guarantees), promise.setting, promise.agents)
     return Part("algorithm", statement, Verdict.TESTED if tried else Verdict.UNKNOWN, coverage)
 
@@ -159,6 +174,6 @@ def check_built_in(claimed: AlgorithmClaim, setting: Setting, examples: int) -> 
 
     found, tried = hunt(one, claimed.agents, claimed.items, setting, examples, starts=rule.takes_start)
     part = tested_part(
-        algorithm_text(claimed), found, tried, Promise(tuple(guarantees), setting, claimed.agents, claimed.items)
+        algorithm_text(claimed), found, tried, Promise(tuple(guarantees), setting, claimed.agents, claimed.items), ()
     )
     return replace(part, derived=tuple(("guarantee", term) for term in guarantees))

@@ -15,9 +15,10 @@ from verify.bounded.outputs import OutputGoal
 from verify.checking.algorithms import faulty_part, hunt, smallest_fault, tested_part
 from verify.checking.surveys import left_open, sizes_of, vacuity
 from verify.claims.promises import Promise
+from verify.paths.plain_numbers import Numbers, OnPlainNumbers, numbers_it_takes
 from verify.paths.survey import Plan, Survey, survey
-from verify.paths.trials import ENDED_ITS_PROCESS, Algorithm, run_plainly, trial, was_stopped
-from verify.results import Counterexample, Finding, Part, Verdict
+from verify.paths.trials import ENDED_ITS_PROCESS, Algorithm, has_crashed, run_plainly, trial, was_stopped
+from verify.results import Counterexample, Fact, Finding, Part, Verdict
 from verify.run.engine import open_engine
 from verify.run.parcels import CannotBeSent, pack
 from verify.run.places import place_of_function
@@ -41,6 +42,8 @@ class OwnAlgorithm:
     examples: int
     seed: int
     call_seconds: float
+    # Whether the function is to be given whole numbers.
+    is_whole: bool = False
 
     def __post_init__(self) -> None:
         if not callable(self.function) or self.examples < 1:
@@ -56,16 +59,18 @@ class OwnAlgorithm:
 
     def check(self, jobs: int | None) -> Part:
         """Samples first, and then a look at the paths of each size."""
-        part, setting = self._sampled(Deadline()), self.promise.setting
+        part, setting = self._sampled(Deadline(), self._as_asked), self.promise.setting
         most = _MOST_ITEMS_TO_LOOK_AT_BUNDLES if setting.by_bundles else self.promise.items.high or 0
         sizes = [(n, m) for n, m in self.promise.sizes if is_searchable(n, m) and m <= most]
-        if part and sizes and not setting.any_entitlements:
+        if part and sizes and not (setting.any_entitlements or self.is_whole):
             plan = Plan(self.call_seconds, self._looks, seeks_proof=False)
             # With time for one call to be stopped.
             found = self._survey(sizes, plan, Deadline(_SECONDS_TO_LOOK + self.call_seconds), jobs)
             if found.fault and (fault := self._confirmed(found.fault)):
                 part = faulty_part(self.name, fault)
-        return replace(part, details=self.promise.readings)
+        if (on_others := self._on_other_numbers(part, Deadline())) is not None:
+            part = on_others
+        return replace(part, details=(*part.details, *self.promise.readings))
 
     def prove(self, deadline: Deadline, jobs: int | None, progress: Callable[[int, int, int], None] | None) -> Part:
         promise = self.promise
@@ -81,9 +86,14 @@ class OwnAlgorithm:
         # A call that hangs should be reported before the time is up.
         limited = replace(self, call_seconds=min(self.call_seconds, max(_LEAST_SECONDS, round(deadline.left() / 3))))
         plan = Plan(limited.call_seconds, self._looks, on_progress=report)
-        found = limited._survey(promise.sizes, plan, deadline.portion(_SHARE_OF_PATHS), jobs)
+        if self.is_whole:
+            found = Survey([], doubt="whole numbers cannot be followed along paths, so it is only tested")
+        else:
+            found = limited._survey(promise.sizes, plan, deadline.portion(_SHARE_OF_PATHS), jobs)
         with contextlib.redirect_stdout(io.StringIO()):
-            part = limited._concluded(found, Deadline(max(_LEAST_SECONDS, deadline.left())))
+            part = limited._concluded(found, rest := Deadline(max(_LEAST_SECONDS, deadline.left())))
+            if (on_others := limited._on_other_numbers(part, rest)) is not None:
+                part = on_others
         derived = tuple(("guarantee", term) for term in promise.guarantees)
         return replace(part, details=(*part.details, *promise.readings), derived=derived)
 
@@ -121,25 +131,61 @@ class OwnAlgorithm:
         paths = f"{found.paths:,} paths"
         if is_whole:
             return Part("algorithm", self.name, Verdict.PROVED, sizes_of(closed), (paths,))
-        part = self._sampled(deadline, found.paths)
+        part = self._sampled(deadline, self._as_asked, found.paths)
         if not part:
             return part
         reasons = [doubt] if doubt else left_open(found)
         findings = tuple(Finding(f"algorithm: {self.name}: not proved: {reason}", "warning") for reason in reasons)
-        part = replace(part, details=tuple(reasons), findings=findings, cut_short=not doubt)
+        part = replace(part, details=tuple(reasons), findings=findings, cut_short=part.cut_short or not doubt)
         if closed and not vacuity(found):
             details = (*reasons, f"{paths}; tested on {part.coverage}")
             return replace(part, verdict=Verdict.BOUNDED, coverage=sizes_of(closed), details=details)
         return part
 
-    def _sampled(self, deadline: Deadline, tried_before: int = 0) -> Part:
-        def one(instance: Instance, _: Allocation) -> Counterexample | None:
-            deadline.check()
-            return trial(self.function, instance, self.promise.guarantees, self.call_seconds, deadline)
+    @property
+    def _as_asked(self) -> OnPlainNumbers | None:
+        return OnPlainNumbers(self.function, Numbers.WHOLE) if self.is_whole else None
 
-        promise = self.promise
-        found, tried = hunt(one, promise.agents, promise.items, promise.setting, self.examples, self.seed)
-        return tested_part(self.name, found, tried + tried_before, promise)
+    def _on_other_numbers(self, part: Part, deadline: Deadline) -> Part | None:
+        """A test in the place of a refutation, if the function only crashed because it cannot take fractions."""
+        crash = part.counterexample
+        if self.is_whole or not crash or not (choices := numbers_it_takes(self.function, crash, self.call_seconds)):
+            return None
+        plain, tested = choices[0], self._sampled(deadline, choices[0])
+        # Floats may get it past its first lines, and no further.
+        if (
+            tested.counterexample
+            and has_crashed(tested.counterexample)
+            and (other := self._sampled(deadline, choices[1]))
+        ):
+            plain, tested = choices[1], other
+        reason = f"it cannot take fractions ({crash.facts[0].reason}), so it is tested on {plain.numbers}"
+        warning = Finding(f"algorithm: {self.name}: {reason}", "warning")
+        return replace(tested, details=(reason,), findings=(*tested.findings, warning))
+
+    def _sampled(self, deadline: Deadline, plain: OnPlainNumbers | None, paths: int = 0) -> Part:
+        """On fractions, unless it is to be on `plain` numbers. Each of the `paths` has had an instance already."""
+        promise, ran_out = self.promise, False
+
+        def one(instance: Instance, _: Allocation) -> Counterexample | None:
+            nonlocal ran_out
+            try:
+                deadline.check()
+                return trial(plain or self.function, instance, promise.guarantees, self.call_seconds, deadline)
+            except Unfinished:
+                ran_out = True
+                raise
+
+        sampling = (promise.agents, promise.items, promise.setting, self.examples, self.seed)
+        found, tried = hunt(one, *sampling, nearest=plain.nearest) if plain else hunt(one, *sampling)
+        if found and found.instance and plain:
+            factor = plain.factor(found.instance)
+            given = Fact("its input", plain.numbers, None, f"these values times {factor}" * (factor != 1))
+            found = replace(found, facts=(*found.facts, given))
+        remarks = [f"given as {plain.numbers}"] if plain else []
+        remarks += [f"time ran out after {tried:,} of the {self.examples:,} random ones"] * ran_out
+        part = tested_part(self.name, found, tried + paths, promise, remarks)
+        return part if found else replace(part, cut_short=ran_out)
 
     def _confirmed(self, fault: Counterexample) -> Counterexample | None:
         """What a worker found, run again here and made small. None if it does not happen here."""

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from fair.errors import InputError, located, quoted
 from fair.pricing import require_prices
-from fair.setting import Setting
+from fair.setting import Classes, Setting
 from symbolic import terms
 from symbolic.language.library import Library
 from symbolic.parser import parse_arithmetic, parse_condition, reading
@@ -38,6 +38,14 @@ class Promise:
     @property
     def sizes(self) -> list[tuple[int, int]]:
         return [(n, m) for n in self.agents.up_to(0) for m in self.items.up_to(0)]
+
+
+def without_integer(valuations: Classes) -> tuple[Classes, bool]:
+    """And whether they name `integer`, which is no class of a setting: it says what the function is given."""
+    entries = [valuations] if isinstance(valuations, str) or not isinstance(valuations, Iterable) else list(valuations)
+    names = [name for entry in entries for name in str(entry).split(",")]
+    others = [name for name in names if name.strip().lower() != "integer"]
+    return others, len(others) < len(names)
 
 
 def read_promise(

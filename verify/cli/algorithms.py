@@ -24,7 +24,10 @@ def algorithm(
     chores: o.Chores = False,
     welfare: o.Welfare = "utilitarian",
     no_normalise: o.NoNormalise = False,
-    valuations: o.Valuations = None,
+    valuations: Annotated[
+        list[str] | None,
+        Option(metavar="CLASS", help="As for check; or integer, to test a function that needs whole numbers."),
+    ] = None,
     entitlements: o.Entitlements = None,
     mixed: o.Mixed = False,
     partial: o.Partial = False,
@@ -45,6 +48,7 @@ def algorithm(
     import verify
     from symbolic.language.conditions import read_setting
     from verify.api import requirement
+    from verify.claims.promises import without_integer
     from verify.cli.output import emit, progress_bar, reporting, say
     from verify.cli.scripts import function_in
     from verify.report import as_json, terminal
@@ -53,7 +57,8 @@ def algorithm(
     with reporting():
         demand, keys = requirement(require), o.setting_keys(context)
         library = verify.read_notions(notions, chores=chores)
-        setting, found = read_setting(keys, library), function_in(function)
+        classes, _ = without_integer(keys["valuations"])
+        setting, found = read_setting({**keys, "valuations": classes}, library), function_in(function)
         with progress_bar("sizes", "paths") as progress:
             part = verify.prove_algorithm(
                 found, notion, guarantee=guarantee, floor=floor, ratio=ratio, agents=agents, items=items, **keys,

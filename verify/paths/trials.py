@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from copy import copy
 from fractions import Fraction
+from io import TextIOWrapper
 from typing import Any
 
-from fair.allocation import Allocation, as_allocation
+from fair.allocation import Allocation, ItemLeftOut, as_allocation
 from fair.errors import Deadline, InputError
 from fair.instance import Instance
 from symbolic.display import show
@@ -19,7 +22,7 @@ from verify.run.watchdog import Overdue, call_within
 from verify.statements import Measurer
 
 Algorithm = Callable[[Instance], Any]
-STOPPED = "stopped"
+STOPPED, CRASHED = "stopped", "crashed"
 ENDED_ITS_PROCESS = "it ended its process, in two runs of two"
 
 
@@ -31,14 +34,33 @@ def allocation_by(algorithm: Algorithm, instance: Instance) -> Allocation:
     output = algorithm(instance)
     try:
         return as_allocation(instance, output)
+    except ItemLeftOut as error:
+        raise _NoAllocation(f"{error}; if items may be left out, pass --partial, or partial=True in Python") from None
     except InputError as error:
         raise _NoAllocation(str(error)) from None
+
+
+@contextmanager
+def _any_text_printable() -> Iterator[None]:
+    """What the function prints must not crash it because the locale lacks a letter."""
+    stream = sys.stdout
+    if not isinstance(stream, TextIOWrapper) or stream.closed or stream.errors == "backslashreplace":
+        yield
+        return
+    errors = stream.errors
+    stream.reconfigure(errors="backslashreplace")
+    try:
+        yield
+    finally:
+        if not stream.closed:
+            stream.reconfigure(errors=errors)
 
 
 def run_plainly(algorithm: Algorithm, instance: Instance, seconds: float) -> Allocation | Counterexample:
     """The output, or why there is none. The algorithm gets a copy, as it may write to it."""
     try:
-        return call_within(seconds, lambda: allocation_by(algorithm, copy(instance)))
+        with _any_text_printable():
+            return call_within(seconds, lambda: allocation_by(algorithm, copy(instance)))
     except Overdue as error:
         where = f", at {place_of_error(error)}"
         return stopped(instance, f"it had not ended after {seconds:g} s{where.removesuffix(', at the function')}")
@@ -49,7 +71,7 @@ def run_plainly(algorithm: Algorithm, instance: Instance, seconds: float) -> All
 
 
 def crashed(instance: Instance, reason: str) -> Counterexample:
-    return Counterexample(instance, (Fact("the algorithm", "crashed", None, reason),))
+    return Counterexample(instance, (Fact("the algorithm", CRASHED, None, reason),))
 
 
 def stopped(instance: Instance, reason: str) -> Counterexample:
@@ -59,6 +81,11 @@ def stopped(instance: Instance, reason: str) -> Counterexample:
 def was_stopped(found: Counterexample) -> bool:
     """Such an instance refutes nothing: the call might have ended later."""
     return not found.statement and found.facts[0].value == STOPPED
+
+
+def has_crashed(found: Counterexample) -> bool:
+    """By an exception of its own."""
+    return not found.statement and found.facts[0].value == CRASHED and found.facts[0].reason != ENDED_ITS_PROCESS
 
 
 def broken_guarantee(
