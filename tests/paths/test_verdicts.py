@@ -1,14 +1,18 @@
 """prove_algorithm as a user meets it."""
 
+import contextlib
 import copy
 import functools
 import heapq
+import io
 import itertools
 import math
+import operator
 import os
 import pickle
 import random
 import secrets
+import sys
 import threading
 import time
 from decimal import Decimal
@@ -403,3 +407,64 @@ def test_progress_counts_sizes_and_paths():
     seen = []
     prove(by_max, items=(1, 3), progress=lambda *counts: seen.append(counts))
     assert seen[-1] == (3, 3, 1 + 2 + 6)
+
+
+def printed(x):
+    with contextlib.redirect_stdout(io.StringIO()) as text:
+        print(x)
+    return text.getvalue()
+
+
+def words_of_an_error(x):
+    try:
+        return len(x)
+    except TypeError as error:
+        return str(error)
+
+
+@functools.singledispatch
+def is_plain(x):
+    return False
+
+
+is_plain.register(Fraction, lambda x: x.__class__ is Fraction)
+kind_of = type
+
+
+@pytest.mark.soundness
+@pytest.mark.parametrize(
+    "sees_a_plain_fraction",
+    [
+        lambda x, _: type(x) is Fraction,
+        lambda x, _: kind_of(x) is Fraction,
+        lambda x, _, kind=type: kind(x) is Fraction,
+        lambda x, _: Fraction in map(type, [x]),
+        lambda x, _: is_plain(x),
+        lambda x, _: operator.attrgetter("__class__")(x) is Fraction,
+        lambda x, _: abs(x) is not x,
+        lambda x, _: +x is not x.real is not x,
+        lambda x, _: printed(x) != "\n",
+        lambda x, _: "Fraction" in words_of_an_error(x),
+        lambda x, _: len(dir(x)) == len(dir(Fraction(1))),
+        lambda x, _: sys.getsizeof(x) == sys.getsizeof(Fraction(1)),
+        lambda _, instance: type(instance) is fair.Instance,
+        lambda _, instance: instance.__class__ is fair.Instance,
+        lambda _, instance: "rows" in vars(instance),
+        lambda _, instance: "rows" in instance.__dict__,
+    ],
+)
+def test_a_function_that_tells_the_numbers_apart_without_a_branch_is_not_proved(sees_a_plain_fraction):
+    def unbalanced_at_one_value(instance):
+        x = instance.values[0][0]
+        return [[0, 1], []] if x == [2, NEEDLE][sees_a_plain_fraction(x, instance)] else [[0], [1]]
+
+    assert unbalanced_at_one_value(fair.Instance([[NEEDLE, 1 - NEEDLE], [1, 1]])) == [[0, 1], []]
+    assert prove(unbalanced_at_one_value, "BAL", items=2).verdict in ("refuted", "tested")
+
+
+def test_the_type_of_anything_else_may_be_asked():
+    def careful(instance):
+        assert (type(instance.m), isinstance(int, type), type("Made", (), {}).__name__) == (int, True, "Made")
+        return by_max(instance)
+
+    assert prove(careful).verdict == "proved"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import sys
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
@@ -17,7 +18,7 @@ from symbolic.terms import Term, mul
 from verify.paths.numbers import Traced, retyped, traced
 from verify.paths.polynomials import Ring
 from verify.paths.quotients import Quotient, Quotients
-from verify.paths.record import Record
+from verify.paths.record import LOOKS_INSIDE, Record
 from verify.run.places import Author, author_of
 
 
@@ -59,6 +60,16 @@ class TracedInstance(Instance):
         if name in ("rows", "units", "scale", "setting"):
             self._record.doubt(f"it replaces the {name} of the instance")
         super().__setattr__(name, value)
+
+    __class__ = property(lambda self: Instance)
+
+    @property
+    def __dict__(self) -> Any:  # type: ignore[override]
+        """`vars` and `dir` would show other attributes than those of a plain instance."""
+        asking = sys._getframe(1).f_code.co_filename
+        if author_of(asking) is not Author.FAIRBOUND and asking != functools.__file__:
+            self._record.doubt(LOOKS_INSIDE)
+        return vars(Instance)["__dict__"].__get__(self)
 
     def __copy__(self) -> TracedInstance:
         copy = TracedInstance(self._plain, self._table, self._record)
@@ -115,7 +126,7 @@ class TracedInstance(Instance):
 
     def value(self, agent: int, items: Iterable[int]) -> Fraction:
         worth: Any = worth_in(self.setting, self._values[agent], items)
-        return worth if type(worth) is Traced else Fraction(worth)
+        return +worth if type(worth) is Traced else Fraction(worth)
 
     def gain(self, agent: int, items: Iterable[int]) -> Any:
         return retyped(self.setting.sign * self._whole_numbers().scale * self.value(agent, items), is_int=True)

@@ -15,7 +15,7 @@ import flint
 
 from verify.paths.polynomials import RELATIONS
 from verify.paths.quotients import Operation, Quotient
-from verify.paths.record import KEPT, Record
+from verify.paths.record import KEPT, LOOKS_INSIDE, Record
 from verify.run.places import is_algorithm_code
 
 # What was done to a value, by the method that was called.
@@ -130,10 +130,18 @@ class Traced(Fraction):
         return 0 - self
 
     def __pos__(self) -> Any:
-        return self
+        # A new object, as from a Fraction, or `+x is x` would tell the two apart.
+        return retyped(self, self._is_int)
 
     def __abs__(self) -> Any:
-        return -self if self < 0 else self
+        return -self if self < 0 else +self
+
+    def __dir__(self) -> list[str]:
+        self._record.doubt(LOOKS_INSIDE)
+        return dir(Fraction)
+
+    # For `x.__class__`, and what dispatches on it. `type(x)` does not ask this, and is watched instead.
+    __class__ = property(lambda self: Fraction)
 
     def __bool__(self) -> bool:
         return bool(self != 0)
@@ -146,6 +154,10 @@ class Traced(Fraction):
 
     def __deepcopy__(self, _: Any) -> Any:
         return self
+
+
+# As in the text of an error.
+Traced.__name__ = Fraction.__name__
 
 
 def traced(record: Record, value: Any, formula: Quotient, is_int: bool) -> Traced:

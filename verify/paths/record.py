@@ -13,6 +13,7 @@ from verify.run.places import place_of_frame
 # The condition that held at each decision, with all that might have.
 Path = dict[Condition, Alternatives]
 KEPT = "it uses a value that was kept from an earlier call"
+LOOKS_INSIDE = "it looks at how a value or the instance is made, and so may take another path on the same instance"
 
 
 class Record:

@@ -1,4 +1,4 @@
-"""What takes the place of max, min, print and Fraction(…) while a function runs on formulas, in a worker.
+"""What takes the place of max, min, print, type and Fraction(…) while a function runs on formulas, in a worker.
 
 Python's max reaches one of k results by up to 2^(k−1) paths. These give the same result by one decision among k.
 """
@@ -17,7 +17,9 @@ from itertools import chain
 from operator import itemgetter
 from typing import Any
 
+from verify.paths.instances import TracedInstance
 from verify.paths.numbers import Traced, first_best, retyped
+from verify.paths.record import LOOKS_INSIDE
 
 _MAX, _MIN, _PRINT, _NEW_FRACTION = max, min, print, Fraction.__new__
 _EXACT = (Traced, Fraction, int)
@@ -53,6 +55,23 @@ def _is_plain_data(thing: Any, depth: int = 5) -> bool:
     if type(thing) in (list, tuple, set, dict) and depth:
         return all(_is_plain_data(part, depth - 1) for part in (thing.items() if type(thing) is dict else thing))
     return type(thing) in (*_EXACT, str, bool, float, type(None))
+
+
+class _Noticing(type):
+    def __call__(cls, *arguments: Any, **options: Any) -> Any:
+        if len(arguments) == 1 and type(arguments[0]) in (Traced, TracedInstance):
+            arguments[0]._record.doubt(LOOKS_INSIDE)
+        return type(*arguments, **options)
+
+    def __instancecheck__(cls, thing: object) -> bool:
+        return isinstance(thing, type)
+
+    def __subclasscheck__(cls, other: type) -> bool:
+        return issubclass(other, type)
+
+
+class NoticedType(type, metaclass=_Noticing):
+    """`type`, for the function's own code. Nothing can make a number with a formula answer it with Fraction."""
 
 
 def _new_fraction(cls: type[Fraction], numerator: Any = 0, denominator: Any = None, **options: Any) -> Any:

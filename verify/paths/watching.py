@@ -14,6 +14,8 @@ from functools import cache
 from types import CodeType, FrameType
 from typing import Any
 
+from verify.paths.record import LOOKS_INSIDE
+from verify.paths.stand_ins import NoticedType
 from verify.run.parcels import is_the_users
 from verify.run.places import Author, Line, author_of, describe, place_of_frame
 
@@ -29,6 +31,8 @@ _COMPILED = {
     **dict.fromkeys(("Random.random", "Random.getrandbits", "urandom", "getrandom", "getpid"), _CHANCE),
     **dict.fromkeys(("datetime.now", "datetime.utcnow", "date.today", "datetime.today", "times"), _CLOCK),
     **dict.fromkeys(("open", "input", "system", "fork", "start_new_thread"), _OUTSIDE),
+    **dict.fromkeys(("getsizeof", "getrefcount", "get_referents", "get_referrers", "get_objects"), LOOKS_INSIDE),
+    **dict.fromkeys(("gettrace", "getprofile", "_getframe"), LOOKS_INSIDE),
 }
 # With these a line can tell a number that has a formula from a plain one, so each step of it is compared.
 _TYPE_TESTS = {"type", "isinstance", "__class__", "hasattr"}
@@ -41,6 +45,8 @@ class Watch:
     # Each with the place of the instruction in its function.
     steps: list[tuple[str, int, int]] = field(default_factory=list)
     doubt: str = ""
+    # Each name for `type` that was replaced: the globals that it is in, and whether it was there before.
+    _replaced: list[tuple[dict[str, Any], str, bool]] = field(default_factory=list)
 
     def run(self, call: Callable[[], Any], for_inputs: bool) -> Any:
         earlier = sys.gettrace(), sys.getprofile()
@@ -58,6 +64,21 @@ class Watch:
             sys.settrace(earlier[0])
             gc.enable()
             builtins.__import__ = _IMPORT
+            for names, name, was_there in self._replaced:
+                if was_there:
+                    names[name] = type
+                else:
+                    names.pop(name, None)
+
+    def _notice_type(self, frame: FrameType) -> None:
+        """A test of a value's type need not branch: its result can pick a number from a table."""
+        names = frame.f_globals
+        for name in frame.f_code.co_names:
+            if names.get(name, type if name == "type" else None) is type:
+                self._replaced.append((names, name, name in names))
+                names[name] = NoticedType
+        if any(held is type for held in frame.f_locals.values()):
+            self._doubt(frame, LOOKS_INSIDE)
 
     def _import(self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0) -> Any:
         """A module that the function imports as it runs is read from disk, and is no part of its watched copy."""
@@ -79,6 +100,8 @@ class Watch:
         # The constructors of named tuples and data classes have no file.
         if file == "<string>" and module.startswith(("namedtuple_", "fair.", "symbolic.", "verify.")):
             return None
+        if code.co_flags & inspect.CO_OPTIMIZED:
+            self._notice_type(frame)
         # In this order, or Python 3.13 leaves out the instructions of a function's first call.
         frame.f_trace = self._on_step
         frame.f_trace_opcodes = _may_tell_the_runs_apart(code)
