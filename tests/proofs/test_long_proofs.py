@@ -23,6 +23,7 @@ def read(tables):
     return read_document({"claim": tables}, "test").claims
 
 
+@pytest.mark.slow
 def test_the_longest_chain_of_claims_is_sent_and_proved_from_its_end(engine):
     last = read(chain_of_claims(500, cited=2))[-1]
     assert len(pickle.dumps(last.proof)) < 1000 * 500
@@ -87,17 +88,14 @@ def test_only_so_many_jobs_have_a_thread_and_one_that_never_ends_gives_way(engin
     assert (len(threads) <= 40, in_time[-1]) == (True, True)
 
 
-@pytest.mark.parametrize("only", [(), ("c3", "c11", "c12")])
-def test_evidence_holds_each_claim_and_its_queries_once(tmp_path, only):
-    (tmp_path / "chain.toml").write_text(as_toml(chain_of_claims(13, cited=2)))
+@pytest.mark.slow
+@pytest.mark.parametrize("only", [(), ("c3", "c41", "c44")])
+def test_evidence_of_a_long_chain_does_not_repeat_it(tmp_path, only):
+    (tmp_path / "chain.toml").write_text(as_toml(chain_of_claims(45, cited=2)))
     report = verify.check(tmp_path / "chain.toml", only=only)
     verify.write_evidence(report, tmp_path / "evidence")
     text = (tmp_path / "evidence" / "index.json").read_text()
-    entries = json.loads(text)["claims"]
-    tables = [
-        table for entry in entries for table in (entry["claim"], *entry.get("cited", ())) if isinstance(table, dict)
-    ]
-    assert sorted(table["id"] for table in tables) == sorted(f"c{k}" for k in range(13))
+    assert json.loads(text)["claims"][-1]["cited"][:42] == [f"c{k}" for k in range(42)]
     counts = [len(result.parts[-1].evidence) for result in report]
     assert only or counts[-1] == counts[2]
     result = verify.recheck(tmp_path / "evidence")

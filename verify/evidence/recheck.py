@@ -183,7 +183,7 @@ class _Folder:
 
     def _elsewhere(self, entry: Entry) -> frozenset[str]:
         """The claims that its proof rests on, and whose own entries have their queries."""
-        cited = (name for name in entry.get("cited", []) if isinstance(name, str))
+        cited = (each if isinstance(each, str) else each["id"] for each in entry.get("cited", []))
         return frozenset(name for name in cited if (entry["file"], name) in self.entries)
 
     def _claim_of_its_file(self, entry: Entry, stated: list[Stated]) -> tuple[Claim | None, str]:

@@ -45,7 +45,9 @@ def _without_count(coverage: str) -> str:
 
 
 def queries_are_tied(derived: Part, stated: Stated) -> bool:
-    return {text for text, _ in stated.queries} == {q.text for q in derived.evidence if isinstance(q, Query)}
+    stored, asked = {text for text, _ in stated.queries}, {q.text for q in derived.evidence if isinstance(q, Query)}
+    # The release 213df13 also gave a proof the queries of each claim that it cites.
+    return stored == asked or (derived.kind == "proof" and not stated.by_this_engine and stored > asked)
 
 
 def _depends_on_timing(derived: Part, stated: Stated) -> bool:

@@ -19,6 +19,8 @@ from verify.solver.script import Query
 from verify.storage import digest, digest_of_json, require_writable_folder, write_atomically
 from verify.versions import engine_version
 
+_MOST_REPEATED = 30
+
 
 def prepare_folder(folder: Path) -> list[str]:
     """Make sure that evidence can go here. Returns the files of the evidence that it will replace."""
@@ -39,8 +41,9 @@ def write_evidence(report: Report, folder: str | Path) -> None:
     stored: set[tuple[str, str]] = set()
 
     def cited_by(claim: ClaimResult) -> list[Any]:
-        """Each by its table or, where the index has that already, by its id."""
-        cited = [table["id"] if (claim.file, table["id"]) in stored else _as_json(table) for table in claim.cited]
+        """Each by its table. At the end of a long chain, one that the index has already goes by its id."""
+        known = stored if len(claim.cited) > _MOST_REPEATED else set()
+        cited = [table["id"] if (claim.file, table["id"]) in known else _as_json(table) for table in claim.cited]
         stored.update((claim.file, name) for name in (claim.id, *(table["id"] for table in claim.cited)))
         return cited
 
