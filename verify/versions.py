@@ -22,8 +22,9 @@ def versions() -> dict[str, str]:
 def engine_version() -> str:
     """The release, with a digest of the code that writes queries, so that an edited copy counts as another version."""
     root = Path(__file__).parent
-    folders = [*(root / name for name in ("bounded", "solver", "checking", "claims")), root.parent / "symbolic"]
+    layers = ("bounded", "proofs", "solver", "checking", "claims")
+    folders = [*(root / name for name in layers), root.parent / "symbolic"]
     sources = [path for folder in folders for pattern in ("*.py", "*.toml") for path in sorted(folder.rglob(pattern))]
-    sources += [root / "statements.py", root.parent / "fair" / "notions.py"]
+    sources += [root / "statements.py", root / "left_out.py", root.parent / "fair" / "notions.py"]
     digest = hashlib.sha256("".join(path.read_text("utf-8") for path in sources).encode()).hexdigest()
     return f"fairbound {versions()['fairbound']}+{digest[:10]}"
