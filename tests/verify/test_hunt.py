@@ -254,8 +254,9 @@ def test_a_lower_bound_finds_an_instance_or_a_family_that_recheck_accepts(engine
     assert verify.recheck(tmp_path, timeout=120).exit_code == 0
 
 
-@pytest.mark.slow
-def test_a_lower_bound_that_is_too_high_is_not_reached(checked):
+@pytest.mark.soundness
+def test_a_lower_bound_that_is_too_high_is_not_reached(checked, monkeypatch):
+    monkeypatch.setattr("verify.checking.lower_bounds.above_a_known_ceiling", lambda *_: None)
     result = checked({"statement": "price(BAL) >= 1.334", "agents": 2}, BRIEF)
     assert result.verdict == "unknown"
     assert Fraction(13, 10) < result.parts[0].hunt.closest.price < Fraction(4, 3)

@@ -119,8 +119,9 @@ def test_a_sampled_family_yields_to_a_proof(checked):
 
 
 def test_an_upper_bound_of_any_claim_refutes_a_lower_bound(engine, monkeypatch):
-    monkeypatch.setattr(lower_bounds, "_search", lambda *_: None)
-    statements = ["strong_price(PO) <= 3", "price(PO) >= 2*n", "strong_price(PO) >= 3", "strong_price(EF1) >= 4"]
+    for name in ("_search", "above_a_known_ceiling"):
+        monkeypatch.setattr(lower_bounds, name, lambda *_: None)
+    statements = ["strong_price(PO) <= 3", "price(PO) >= 2*n", "strong_price(PO) >= 3", "strong_price(MEW) >= 4"]
     tables = [{"statement": text, "agents": 2} for text in statements]
     tables += [{"statement": "strong_price(PO) >= 4", **keys} for keys in ({}, {"agents": 2, "chores": True})]
     results = check_claims([Context(engine, claim, SMALL) for claim in read_document({"claim": tables}, "").claims])
