@@ -37,6 +37,8 @@ def pytest_collection_modifyitems(items):
             if seen[item.function] % sweep.kwargs["every"]:
                 item.add_marker(pytest.mark.slow)
             seen[item.function] += 1
+        if item.get_closest_marker("soundness") and item.get_closest_marker("slow"):
+            raise pytest.UsageError(f"{item.nodeid} guards soundness, so it cannot be left to the slow tests")
 
 
 @pytest.fixture(scope="module", autouse=True)

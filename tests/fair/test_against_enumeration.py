@@ -37,8 +37,8 @@ def assert_extremes_agree(instance, notions):
                 assert fair.welfare(instance, side.allocation) == side.welfare
 
 
-@pytest.mark.sweep(every=5)
-@pytest.mark.parametrize("agents", [2, pytest.param(3, marks=pytest.mark.slow)])
+@pytest.mark.soundness
+@pytest.mark.parametrize("agents", [2, 3])
 @pytest.mark.parametrize("setting", SETTINGS, ids=str)
 @settings(max_examples=8)
 @given(data=st.data())
@@ -51,7 +51,7 @@ def test_predicates_and_extremes(setting, agents, data):
     assert_extremes_agree(instance, notions_for(instance.setting))
 
 
-@pytest.mark.sweep(every=5)
+@pytest.mark.soundness
 @pytest.mark.parametrize("setting", SETTINGS, ids=str)
 @pytest.mark.parametrize("base", [1, 10**30], ids=["small", "past 64 bits"])
 def test_cpsat(setting, base, monkeypatch):
@@ -66,7 +66,7 @@ def test_cpsat(setting, base, monkeypatch):
         assert_extremes_agree(instance, notions_for(instance.setting))
 
 
-@pytest.mark.sweep(every=7)
+@pytest.mark.soundness
 @pytest.mark.parametrize("seed", range(60))
 def test_nash_matching_and_frontier_on_sparse_instances(seed):
     rng = random.Random(seed)
@@ -88,7 +88,7 @@ def test_leximin_branch_and_bound(seed):
     assert found in Brute(instance).satisfying("LEX")
 
 
-@pytest.mark.sweep(every=5)
+@pytest.mark.soundness
 @pytest.mark.parametrize("by_cpsat", [False, True])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_floors_that_envy_implies_lose_no_fair_allocation(seed, by_cpsat, monkeypatch):

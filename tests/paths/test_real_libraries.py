@@ -124,6 +124,7 @@ def test_what_a_function_prints_cannot_crash_it(monkeypatch):
     assert stream.errors == "strict"
 
 
+@pytest.mark.slow
 def test_no_verdict_of_the_command_depends_on_the_locale(installed, tmp_path):
     source = "def turns(instance):\n    print('→ agent', 0)\n    return [[0], []]\n"
     (tmp_path / "mine.py").write_text(source, "utf-8")

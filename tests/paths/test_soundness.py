@@ -23,6 +23,7 @@ from verify.paths.stand_ins import standing_in
 from verify.paths.trials import broken_guarantee
 from verify.solver.regions import Regions
 
+pytestmark = pytest.mark.soundness
 BINARY = [operator.add, operator.sub, operator.mul, operator.truediv, Fraction, lambda a, b: max(a, b)]
 UNARY = [operator.neg, abs, Fraction, lambda a: a**2, lambda a: a**-1, lambda a: 1 - 2 * a, lambda a: a / Fraction(-3)]
 QUESTIONS = [
@@ -105,7 +106,6 @@ GUARANTEES = [
 ]
 
 
-@pytest.mark.sweep(every=5)
 @pytest.mark.parametrize("names", [(), *SINGLES], ids=str)
 def test_a_guarantee_is_broken_as_a_formula_exactly_where_it_is_when_measured(names):
     rng, setting, answers = random.Random(str(names)), setting_of(names, 2), set()

@@ -134,7 +134,7 @@ def test_a_fault_that_no_comparison_marks_out_is_found():
     assert prove(by_max, None, floor="1/2 + 10^(-20)", items=2).verdict == "refuted"
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_the_faulty_chores_algorithm_is_refuted_by_a_small_instance():
     found = verify.prove_algorithm(any_cycle, "EF1", chores=True).counterexample
     assert (found.instance.n, found.instance.m) == (3, 5)
@@ -172,6 +172,7 @@ def alternating(value):
     return None
 
 
+@pytest.mark.soundness
 @pytest.mark.parametrize(
     ("deed", "cause"),
     [
@@ -220,6 +221,7 @@ def test_what_paths_cannot_see_gives_tested_with_its_line(deed, cause):
     assert cause in result.details[0]
 
 
+@pytest.mark.soundness
 @pytest.mark.parametrize(
     ("deed", "said"),
     [
@@ -318,7 +320,7 @@ def test_a_function_that_cannot_be_sent_is_tested():
     assert (result.verdict, "cannot be sent to a worker" in result.details[0]) == ("tested", True)
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 @pytest.mark.parametrize(
     ("deed", "verdict", "reason"),
     [
@@ -342,7 +344,7 @@ def test_a_worker_that_dies_while_it_follows_a_path_leaves_the_size_open():
     assert (result.verdict, result.details) == ("tested", ("a worker died at n=2: m=2",))
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_endless_paths_give_no_proof_and_the_sizes_done_are_listed():
     def halving(u, w):
         bound = 1

@@ -37,14 +37,14 @@ def test_nothing_bundled_is_assumed():
     assert [step.text for line in lines for step in line.walk() if step.keyword == "assume"] == []
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_the_library_is_proved():
     results = library(Setting(), Options()).results()
     assert faults(results) == []
     assert all(result.is_sound for result in results)
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_every_step_holds_on_small_instances():
     assert faults(library(Setting(), AUDIT).results()) == []
     assert faults(result for claim in CLAIMS for result in book_of(claim.proof, AUDIT).results()) == []
@@ -103,7 +103,7 @@ def proves(book, position, statement, definition, scope):
     return is_met
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 @pytest.mark.parametrize(("book", "position", "obligation"), list(shows()))
 def test_no_proof_survives_a_statement_that_is_false_when_large(monkeypatch, book, position, obligation):
     monkeypatch.setattr(journal, "counterexample", lambda *_: None)

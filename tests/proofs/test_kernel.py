@@ -37,6 +37,7 @@ from verify.proofs.logic import (
     variable,
 )
 
+pytestmark = pytest.mark.soundness
 ROOT = Path(__file__).parents[2]
 x, y, n = (variable(name, INT) for name in "xyn")
 r, f = variable("r", REAL), variable("f", MAP)

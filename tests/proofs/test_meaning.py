@@ -32,6 +32,7 @@ from verify.scope import Scope
 from verify.sizes import at_size
 from verify.statements import Measurer
 
+pytestmark = pytest.mark.soundness
 SETTINGS = [
     Setting(chores, welfare, normalised)
     for chores, welfare, normalised in product((False, True), ("utilitarian", "egalitarian"), (True, False))

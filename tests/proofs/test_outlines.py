@@ -76,7 +76,7 @@ def test_a_true_step_without_its_reason_is_not_shown_and_later_steps_are_checked
     assert "is not shown; cite more or split it" in result.findings[0].message
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_an_incomplete_proof_leaves_the_run_undecided(proved):
     result = proved({**FAIR_SHARE, "proof": SHARE.replace("qed by bundles_add_up(A, i)", "")})
     assert (result.verdict, result.exit_code) == ("bounded", 3)
@@ -88,7 +88,7 @@ def test_a_known_false_step_passes_the_run(proved):
     assert (result.verdict, result.exit_code, faults(result)) == ("bounded", 0, [(1, "false")])
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_what_is_assumed_is_listed_and_proves_nothing(proved):
     assuming = {"id": "a", "statement": "exists(EF1)", "proof": "assume exists(EF1) from Lipton et al."}
     citing = {"statement": "exists(EF1)", "proof": "qed by claim a"}
@@ -98,7 +98,7 @@ def test_what_is_assumed_is_listed_and_proves_nothing(proved):
     assert faults(proved({**assuming, "proof": "assume m >= n\nassume exists(EF1)"}))[0] == (1, "false")
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_a_proof_cites_an_earlier_claim_and_falls_with_it(proved):
     proof = """
         obtain A in allocations() with satisfies(A, EF) and welfare(A) == best(EF)
@@ -131,7 +131,7 @@ def test_a_statement_about_no_instance_stays_vacuous(proved, agents):
     assert (result.verdict, result.parts[-1].verdict) == ("unknown", "proved")
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_a_proof_speaks_of_the_notion_as_its_file_defines_it(proved):
     claim = {"statement": "implies(EF, PROP)", "proof": SHARE}
     stronger = {"name": "PROP", "each": "v(i, A[i]) >= v(i, M)/n or len(A[i]) == 0"}
@@ -140,7 +140,7 @@ def test_a_proof_speaks_of_the_notion_as_its_file_defines_it(proved):
     assert proved(claim, notions=[wrong]).verdict == "bounded"
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_a_proof_speaks_of_its_setting(proved):
     assert proved({**FAIR_SHARE, "chores": True}).verdict == "bounded"
     assert proved({**FAIR_SHARE, "chores": True, "proof": SHARE.replace("<=", ">=")}).verdict == "proved"
@@ -172,7 +172,7 @@ def test_symmetry_is_checked(proved):
     assert "the proof of first does not carry over" in result.findings[-1].message
 
 
-@pytest.mark.sweep(every=7)
+@pytest.mark.soundness
 @pytest.mark.parametrize(
     "proof",
     [
@@ -211,6 +211,7 @@ def test_no_trick_proves_what_is_false(proved, proof):
     assert faults(result)
 
 
+@pytest.mark.soundness
 def test_the_trick_would_have_been_enough(proved):
     assert (
         proved({"statement": FALSE_WHEN_LARGE, "items": "1..100", "proof": "qed by opt_at_least_one"}).verdict
@@ -218,6 +219,7 @@ def test_the_trick_would_have_been_enough(proved):
     )
 
 
+@pytest.mark.soundness
 @pytest.mark.parametrize(
     ("statement", "proof"),
     [
@@ -231,7 +233,7 @@ def test_a_statement_with_no_value_or_no_instance_is_not_proved(proved, statemen
     assert proved({"statement": statement, "agents": 2, "proof": proof}).parts[-1].verdict in ("refuted", "unknown")
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_a_lower_bound_for_each_n_is_not_met_at_one_n(proved):
     claim = {
         "statement": "price(PO) >= 1",
@@ -339,7 +341,7 @@ def test_a_wrong_witness_is_the_fault_of_its_take(proved):
     assert result.findings[0].message.endswith("(what is left to show of what it takes): take 1")
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_a_step_about_no_value_is_not_called_false(proved):
     assert faults(proved({"statement": "opt >= 1", "proof": "have v(n + 1, 1) > 0\nqed by opt_at_least_one"})) == [
         (1, "not shown")

@@ -67,7 +67,7 @@ def written(report, tmp_path_factory):
     return folder
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_recheck_replays_each_proof_from_the_folder_alone(report, written):
     result = verify.recheck(written)
     assert (result.exit_code, result.problems) == (0, [])
@@ -116,7 +116,7 @@ def rechecked(written, tmp_path, claim_id, forge):
     return verify.recheck(folder, jobs=1)
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 @pytest.mark.parametrize(
     ("forge", "problem"),
     [
@@ -133,7 +133,7 @@ def test_a_forged_proof_fails_even_with_new_digests(written, tmp_path, forge, pr
     assert problem in " ".join(rechecked(written, tmp_path, "3", forge).problems)
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 @pytest.mark.parametrize(
     ("change", "problem"),
     [

@@ -22,8 +22,8 @@ def library(each=None, **keys):
     return read_library([{"name": "P", **({"each": each} if each else {}), **keys}])
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("agents", [2, pytest.param(3, marks=pytest.mark.slow)])
+@pytest.mark.soundness
+@pytest.mark.parametrize("agents", [2, 3])
 @pytest.mark.parametrize("chores", [False, True])
 @settings(max_examples=20)
 @given(data=st.data())

@@ -92,7 +92,7 @@ def outcome(text):
         return error
 
 
-@pytest.mark.sweep(every=8)
+@pytest.mark.soundness
 @pytest.mark.parametrize("seed", range(8))
 def test_each_spelling_of_a_tree_reads_as_that_tree_or_is_refused(seed):
     rng, same, refused = random.Random(seed), 0, []

@@ -31,6 +31,7 @@ from verify.bounded.suprema.supremum import Supremum, find_supremum
 from verify.solver.session import Session
 from verify.statements import is_counterexample
 
+pytestmark = pytest.mark.soundness
 EVERY_SETTING = [
     Setting(c, "utilitarian", n, v) for c, n, v in product([False, True], [True, False], ("additive", *CLASSES))
 ]
@@ -40,7 +41,6 @@ def label(setting):
     return "-".join(setting.departures()) or "default"
 
 
-@pytest.mark.sweep(every=9)
 @pytest.mark.parametrize("setting", EVERY_SETTING, ids=label)
 @settings(max_examples=6)
 @given(data=st.data())
@@ -109,7 +109,6 @@ ORACLE_CASES += [("RR", Setting(chores=chores), 2, 4) for chores in (False, True
 ORACLE_CASES += [("EFX(1/2)", Setting(), 2, 5), ("MEW", Setting(True, "egalitarian"), 2, 3)]
 
 
-@pytest.mark.sweep(every=23)
 @pytest.mark.parametrize(
     ("name", "setting", "n", "m"), ORACLE_CASES, ids=lambda x: label(x) if isinstance(x, Setting) else None
 )
@@ -124,7 +123,6 @@ def test_the_engine_equals_the_plain_encoding_at_and_below_each_supremum(engine,
     agree(engine, "exists", [name], None, setting, n, m)
 
 
-@pytest.mark.slow
 def test_implications_equal_the_plain_encoding(engine):
     rng, answers = random.Random(0), set()
     for setting in ORACLE_SETTINGS[:2]:

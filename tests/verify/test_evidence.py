@@ -200,7 +200,7 @@ FORGERIES = [
 ]
 
 
-@pytest.mark.sweep(every=3)
+@pytest.mark.soundness
 @pytest.mark.parametrize(("forge", "message"), FORGERIES)
 @pytest.mark.parametrize("holds_claims", [True, False], ids=["with claims", "format 1 as first released"])
 def test_an_index_that_says_more_fails(written, tmp_path, forge, message, holds_claims):
@@ -305,7 +305,7 @@ def every_kind(tmp_path_factory):
     return folder / "evidence"
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_every_kind_of_verdict_is_derived_anew(every_kind):
     result = verify.recheck(every_kind)
     assert (result.problems, result.undecided, result.notes) == ([], [], [])

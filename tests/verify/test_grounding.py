@@ -31,6 +31,7 @@ from verify.bounded.search import search
 from verify.solver.session import METHODS, Session
 from verify.statements import is_counterexample
 
+pytestmark = pytest.mark.soundness
 SETTINGS = [Setting(), Setting(), Setting(chores=True), Setting(welfare="egalitarian", normalised=False)]
 
 
@@ -74,7 +75,6 @@ def compare_the_readings(seed):
     return truth
 
 
-@pytest.mark.slow
 def test_a_random_formula_grounds_to_what_it_evaluates_to():
     assert {compare_the_readings(seed) for seed in range(400)} == {True, False, None}
 
@@ -130,12 +130,11 @@ def either_grounding(request, monkeypatch):
 
 
 @pytest.mark.usefixtures("either_grounding")
-@pytest.mark.parametrize("seeds", [range(25), pytest.param(range(25, 100), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(25), range(25, 100)], ids=str)
 def test_the_search_equals_the_plain_encoding_on_random_formulas(seeds):
     assert {compare_the_engines(seed) for seed in seeds} == {True, False}
 
 
-@pytest.mark.sweep(every=3)
 @pytest.mark.usefixtures("either_grounding")
 @pytest.mark.parametrize("setting", [Setting(), Setting(chores=True)], ids=str)
 def test_the_search_equals_the_plain_encoding_on_shares(setting):
@@ -235,7 +234,6 @@ def test_a_model_is_read_exactly(value, method):
     assert session.check().point == {"x": value, "is!yes": 1, "is!no": 0}
 
 
-@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("name", ["EFX", "EF", "PROPX", "EQX & PROP1", "EF1(1/2) & EQ"])
 @pytest.mark.parametrize("setting", [Setting(), Setting(valuations="identical")], ids=str)
 def test_favourites_and_lemmas_at_once_equal_the_plain_encoding(monkeypatch, name, setting):

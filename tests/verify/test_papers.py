@@ -107,7 +107,7 @@ def statement_mutants():
                 yield pytest.param(mutant, obligation.kind, id=f"{claim['id']}: {mutant['statement']}")
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 @pytest.mark.parametrize(("mutant", "kind"), list(statement_mutants()))
 def test_each_bound_made_false_is_caught(checked, mutant, kind):
     result = checked(mutant)
@@ -136,7 +136,7 @@ def witness_mutants():
         yield pytest.param(witness, id=claim["id"])
 
 
-@pytest.mark.sweep(every=7)
+@pytest.mark.soundness
 @pytest.mark.parametrize("witness", list(witness_mutants()))
 def test_each_altered_witness_is_caught(checked, witness):
     assert checked({**TRIVIAL, "witness": witness}).exit_code == 1

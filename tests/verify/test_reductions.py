@@ -15,6 +15,7 @@ from verify.bounded.cases import split
 from verify.bounded.goals import Goal
 from verify.bounded.reductions.merging import merged_statement
 
+pytestmark = pytest.mark.soundness
 MERGEABLE = [name for name, notion in NOTIONS.items() if notion.survives_merging]
 
 

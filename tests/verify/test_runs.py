@@ -131,7 +131,7 @@ def dies_on_one_case(case, attempts):
     return search_portfolio(case, attempts)
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_a_dead_worker_leaves_its_case_open(engine, monkeypatch):
     monkeypatch.setattr(settling, "search_portfolio", dies_on_one_case)
     outcome = settle(engine, GOAL)

@@ -104,7 +104,7 @@ def test_a_bound_on_a_price_rules_out_no_sup():
     assert [claim.verdict for claim in report] == ["proved", "proved"]
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_any_entitlements_are_a_sample_and_never_proved(checked):
     result = checked({"statement": "implies(WEF, WPROP)", "entitlements": "any", **PAIR})
     assert (result.verdict, result.coverage) == ("bounded", ["n=2: m=1..3; entitlements 1:1, 2:1, 3:2, 4:1, 9:1"])
@@ -399,7 +399,7 @@ def test_every_key_reaches_the_reports(every_key):
         assert all(words in page for words in ("any entitlements", "nobody gets", "Nash welfare", "submodular"))
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_every_key_is_rechecked_and_a_changed_setting_is_caught(every_key, tmp_path):
     verify.write_evidence(every_key, tmp_path)
     result = verify.recheck(tmp_path)

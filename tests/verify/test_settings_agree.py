@@ -24,6 +24,7 @@ from verify.bounded.heuristics import attempts
 from verify.bounded.search import search_portfolio
 from verify.statements import is_counterexample
 
+pytestmark = pytest.mark.soundness
 GENERAL = [names for names in [*SINGLES, *PAIRS] if setting_of(names, 2).is_general]
 NONLINEAR = ("MNW", "FPO")
 
@@ -57,7 +58,6 @@ def compare_the_readings(name, names, seed):
     return seen
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", NOTIONS)
 def test_predicate_definition_and_grounding_agree(name):
     chosen = [*(names for names in GENERAL if len(names) == 1), *random.Random(name).sample(GENERAL, 10)]
@@ -80,7 +80,7 @@ def compare_the_extremes(names, seed):
     assert fair.optimum(instance)[0] == (min if setting.chores else max)(fair.welfare(instance, A) for A in every)
 
 
-@pytest.mark.parametrize("settings", [SINGLES, pytest.param(PAIRS, marks=pytest.mark.slow)], ids=["singles", "pairs"])
+@pytest.mark.parametrize("settings", [SINGLES, PAIRS], ids=["singles", "pairs"])
 def test_the_extremes_are_those_of_all_allocations(settings):
     for names in settings:
         compare_the_extremes(names, 0)
@@ -125,7 +125,6 @@ def compare_the_engines(names, seed):
     return expected
 
 
-@pytest.mark.sweep(every=3)
 @pytest.mark.parametrize("names", SINGLES, ids=" ".join)
 def test_the_search_agrees_with_the_plain_encoding_in_each_setting(names, monkeypatch):
     seen = set()
@@ -138,7 +137,6 @@ def test_the_search_agrees_with_the_plain_encoding_in_each_setting(names, monkey
     pytest.fail("the statements were all true, or all false")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("names", PAIRS, ids=", ".join)
 def test_the_search_agrees_with_the_plain_encoding_in_each_pair(names, monkeypatch):
     seen = set()

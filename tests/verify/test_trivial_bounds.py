@@ -132,7 +132,7 @@ def test_recheck_proves_the_ceiling_again(checked, tmp_path):
     index = json.loads((tmp_path / "index.json").read_text().replace("n^2", "n"))
     del index["sha256"]
     (tmp_path / "index.json").write_text(json.dumps({**index, "sha256": digest_of_json(index)}))
-    assert verify.recheck(tmp_path, timeout=5).confirmed == []
+    assert verify.recheck(tmp_path, timeout=2).confirmed == []
 
 
 @pytest.mark.parametrize("first", [1, 2, 9, 10, 11, 64, 1001, 10**9 + 7])

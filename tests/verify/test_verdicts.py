@@ -311,7 +311,7 @@ ARGUMENT = {
 }
 
 
-@pytest.mark.sweep(every=3)
+@pytest.mark.soundness
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -85,7 +85,7 @@ def test_an_unfinished_search_gives_a_proved_interval_and_no_value(engine, monke
     assert found.lower <= Fraction(8, 7) <= found.upper < 2
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 def test_a_price_that_merging_only_bounds_gets_an_interval(engine):
     found = find_supremum(engine, task("price", "PO", GOODS, 2, None))
     assert (found.value, found.lower, found.upper) == (None, 1, 3)
