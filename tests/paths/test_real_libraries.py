@@ -134,3 +134,17 @@ def test_no_verdict_of_the_command_depends_on_the_locale(installed, tmp_path):
         assert done.returncode == 0, done.stdout + done.stderr
     done = installed("algorithm", "mine.py:turns", "--valuations", "integer", "--agents", 2, "--items", 1)
     assert "given as whole numbers" in done.stdout
+
+
+@pytest.mark.soundness
+@pytest.mark.parametrize("way_in", WAYS_IN)
+@pytest.mark.parametrize("function", [by_max, with_numpy])
+def test_a_guarantee_that_leaves_out_every_instance_is_not_tested(way_in, function):
+    sizes = {"agents": 2, "examples": 20}
+    assert way_in(function, guarantee="welfare(A) >= 9*best(EF)", items=1, **sizes).verdict == "unknown"
+    assert way_in(function, guarantee="9*welfare(A) >= best(EF)", items="1..2", **sizes)
+
+
+def test_a_guarantee_of_a_built_in_algorithm_is_not_tested_on_nothing(checked):
+    algorithm = {"name": "round-robin", "guarantees": "welfare(A) >= 9*best(EF)", "agents": 2, "items": 1}
+    assert checked({"algorithm": algorithm}).verdict == "unknown"

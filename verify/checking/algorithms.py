@@ -6,7 +6,7 @@ import contextlib
 import math
 import os
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 from fair.allocation import Allocation
@@ -15,6 +15,7 @@ from fair.instance import Instance
 from fair.rules import RULES
 from fair.setting import Setting
 from symbolic import terms
+from symbolic.display import show
 from symbolic.terms import Term
 from verify.bounded.shrinking import shrink
 from verify.claims.model import AlgorithmClaim
@@ -149,10 +150,20 @@ def size_of(found: Counterexample) -> str:
 
 
 def tested_part(
-    statement: str, found: Counterexample | None, tried: int, promise: Promise, remarks: Sequence[str]
+    statement: str,
+    found: Counterexample | None,
+    tried: int,
+    promise: Promise,
+    remarks: Sequence[str],
+    applied: Collection[Term],
 ) -> Part:
+    """`applied` are the guarantees that some instance was not left out of."""
     if found is not None:
         return faulty_part(statement, found)
+    if tried and (idle := [guarantee for guarantee in promise.guarantees if guarantee not in applied]):
+        reason = f"vacuous: none of the {tried:,} instances tried has the allocations that {show(idle[0])} speaks of"
+        finding = Finding(f"algorithm: {statement}: {reason}", "warning")
+        return Part("algorithm", statement, Verdict.UNKNOWN, "; ".join([reason, *remarks]), findings=(finding,))
     coverage = f"{tried} instances, {promise.agents.describe('n')}, {promise.items.describe('m')}"
     coverage += "".join(f"; {remark}" for remark in remarks)
     coverage += remark_on(terms.all_of(promise.guarantees), promise.setting, promise.agents)
@@ -165,15 +176,15 @@ def algorithm_text(claimed: AlgorithmClaim) -> str:
 
 def check_built_in(claimed: AlgorithmClaim, setting: Setting, examples: int) -> Part:
     rule, guarantees = RULES[claimed.name], [formula.term for formula in claimed.guarantees]
+    applied: set[Term] = set()
 
     def one(instance: Instance, start: Allocation) -> Counterexample | None:
         output = run_plainly(lambda given: rule.run(given, start), instance, math.inf)
         if isinstance(output, Counterexample):
             return output
-        return broken_guarantee(instance, {"A": output, "S": start}, guarantees, rule.noted(instance))
+        return broken_guarantee(instance, {"A": output, "S": start}, guarantees, rule.noted(instance), None, applied)
 
     found, tried = hunt(one, claimed.agents, claimed.items, setting, examples, starts=rule.takes_start)
-    part = tested_part(
-        algorithm_text(claimed), found, tried, Promise(tuple(guarantees), setting, claimed.agents, claimed.items), ()
-    )
+    promise = Promise(tuple(guarantees), setting, claimed.agents, claimed.items)
+    part = tested_part(algorithm_text(claimed), found, tried, promise, (), applied)
     return replace(part, derived=tuple(("guarantee", term) for term in guarantees))

@@ -62,7 +62,7 @@ class OwnAlgorithm:
         part, setting = self._sampled(Deadline(), self._as_asked), self.promise.setting
         most = _MOST_ITEMS_TO_LOOK_AT_BUNDLES if setting.by_bundles else self.promise.items.high or 0
         sizes = [(n, m) for n, m in self.promise.sizes if is_searchable(n, m) and m <= most]
-        if part and sizes and not (setting.any_entitlements or self.is_whole):
+        if part.counterexample is None and sizes and not (setting.any_entitlements or self.is_whole):
             plan = Plan(self.call_seconds, self._looks, seeks_proof=False)
             # With time for one call to be stopped.
             found = self._survey(sizes, plan, Deadline(_SECONDS_TO_LOOK + self.call_seconds), jobs)
@@ -131,7 +131,7 @@ class OwnAlgorithm:
         paths = f"{found.paths:,} paths"
         if is_whole:
             return Part("algorithm", self.name, Verdict.PROVED, sizes_of(closed), (paths,))
-        part = self._sampled(deadline, self._as_asked, found.paths)
+        part = self._sampled(deadline, self._as_asked, found)
         if not part:
             return part
         reasons = [doubt] if doubt else left_open(found)
@@ -163,15 +163,17 @@ class OwnAlgorithm:
         warning = Finding(f"algorithm: {self.name}: {reason}", "warning")
         return replace(tested, details=(reason,), findings=(*tested.findings, warning))
 
-    def _sampled(self, deadline: Deadline, plain: OnPlainNumbers | None, paths: int = 0) -> Part:
-        """On fractions, unless it is to be on `plain` numbers. Each of the `paths` has had an instance already."""
+    def _sampled(self, deadline: Deadline, plain: OnPlainNumbers | None, followed: Survey | None = None) -> Part:
+        """On fractions, unless it is to be on `plain` numbers. Each path that was `followed` has had an instance."""
         promise, ran_out = self.promise, False
+        paths, sizes = (followed.paths, followed.sizes) if followed else (0, [])
+        applied = {promise.guarantees[k] for size in sizes for k in size.applying}
 
         def one(instance: Instance, _: Allocation) -> Counterexample | None:
             nonlocal ran_out
             try:
                 deadline.check()
-                return trial(plain or self.function, instance, promise.guarantees, self.call_seconds, deadline)
+                return trial(plain or self.function, instance, promise.guarantees, self.call_seconds, deadline, applied)
             except Unfinished:
                 ran_out = True
                 raise
@@ -184,7 +186,7 @@ class OwnAlgorithm:
             found = replace(found, facts=(*found.facts, given))
         remarks = [f"given as {plain.numbers}"] if plain else []
         remarks += [f"time ran out after {tried:,} of the {self.examples:,} random ones"] * ran_out
-        part = tested_part(self.name, found, tried + paths, promise, remarks)
+        part = tested_part(self.name, found, tried + paths, promise, remarks, applied)
         return part if found else replace(part, cut_short=ran_out)
 
     def _confirmed(self, fault: Counterexample) -> Counterexample | None:

@@ -94,15 +94,19 @@ def broken_guarantee(
     guarantees: Sequence[Term],
     notes: Mapping[str, Fraction] | None = None,
     deadline: Deadline | None = None,
+    applied: set[Term] | None = None,
 ) -> Counterexample | None:
+    """`applied` gains each guarantee for which the instance is not left out."""
     measurer = Measurer(instance, {name: allocation.owners for name, allocation in allocations.items()}, deadline)
     point = {"n": Fraction(instance.n), "m": Fraction(instance.m), **(notes or {})}
     for guarantee in guarantees:
         try:
-            if measurer.holds(guarantee, point) is False:
+            if (holds := measurer.holds(guarantee, point)) is False:
                 return measurer.explain(guarantee, point)
         except Undefined as error:
             raise Undefined(f"{show(guarantee)}, on {instance!r}: {error}") from None
+        if holds and applied is not None:
+            applied.add(guarantee)
     return None
 
 
@@ -112,8 +116,9 @@ def trial(
     guarantees: Sequence[Term],
     seconds: float,
     deadline: Deadline | None = None,
+    applied: set[Term] | None = None,
 ) -> Counterexample | None:
     output = run_plainly(algorithm, instance, seconds)
     if isinstance(output, Counterexample):
         return output
-    return broken_guarantee(instance, {"A": output}, guarantees, None, deadline)
+    return broken_guarantee(instance, {"A": output}, guarantees, None, deadline, applied)
