@@ -10,7 +10,7 @@ from fair.setting import Setting
 from symbolic.parser import parse
 from tests.conftest import SMALL
 from verify.checking import known_ceilings
-from verify.claims.loader import bundled_ceilings
+from verify.claims.loader import bundled_ceilings, read_document
 from verify.proofs.outcome import check_outline
 from verify.results import Report
 from verify.scope import Counts, Scope, first_count
@@ -33,6 +33,11 @@ HUNTING = replace(SMALL, hunt=1)
             {"statement": "price(RR) >= m/100", "agents": 3},
             "at m = 301 the bound is 301/100, and price(RR) <= n is proved",
         ),
+        ({"statement": "sup(opt) >= n^2/10"}, "at n = 11 the bound is 121/10, and opt <= n is proved"),
+        (
+            {"statement": "sup(worst(RR)) >= m/1000", "agents": 2},
+            "at m = 2001 the bound is 2001/1000, and opt <= n is proved",
+        ),
         (
             {"statement": "price(EF & PO) >= (n - 1)^2", "valuations": "binary"},
             "at n = 3 the bound is 4, and strong_price(EF) <= n is proved; "
@@ -45,11 +50,19 @@ def test_a_lower_bound_that_passes_a_proved_ceiling_is_refuted_at_its_size(check
     assert (result.verdict, result.exit_code, result.coverage) == ("refuted", 1, [coverage])
 
 
+def over_scope(text):
+    (statement,) = read_document({"claim": {"statement": f"{text} >= 2"}}, "test").claims[0].statements
+    return statement.term.args[1]
+
+
 @pytest.mark.parametrize(
     ("price", "bound", "named", "scope", "setting"),
     [
         ("price(RR)", "n", {"n"}, Scope(), Setting()),
         ("price(EF1)", "100", set(), Scope(), Setting()),
+        ("sup(opt)", "n", {"n"}, Scope(), Setting()),
+        ("sup(2*opt)", "2*n", {"n"}, Scope(), Setting()),
+        ("sup(opt)", "n^2", {"n"}, Scope(), Setting(normalised=False)),
         ("price(EF1)", "6/5", set(), Scope(Counts(2, 3)), Setting()),
         ("strong_price(EF1)", "n^2", {"n"}, Scope(), Setting()),
         ("price(EF1 & BAL)", "n^2", {"n"}, Scope(), Setting()),
@@ -60,12 +73,12 @@ def test_a_lower_bound_that_passes_a_proved_ceiling_is_refuted_at_its_size(check
     ],
 )
 def test_a_ceiling_speaks_only_of_its_own_price_sizes_and_setting(price, bound, named, scope, setting):
-    assert known_ceilings.passed_ceiling(parse(price), parse(bound), named, scope, setting) is None
+    assert known_ceilings.passed_ceiling(over_scope(price), parse(bound), named, scope, setting) is None
 
 
 def test_each_ceiling_is_proved_and_one_without_a_proof_refutes_nothing(monkeypatch):
     more = [claim for claim in bundled_ceilings() if claim.file == "ceilings.toml"]
-    assert [all(check_outline(claim.proof).stated.values()) for claim in more] == [True, True]
+    assert [all(check_outline(claim.proof).stated.values()) for claim in more] == [True, True, True]
     price = parse("price(BAL)")
     gaps = [
         c._replace(proof=replace(c.proof, text="assume opt < 0 from nowhere"))
@@ -141,3 +154,8 @@ def test_the_first_count_that_passes_is_found(first):
     assert first_count(Counts(2, 1000), lambda count: count >= first, 10**12) == (
         None if first > 1000 else max(first, 2)
     )
+
+
+def test_a_lower_bound_of_up_to_1_on_a_welfare_is_no_evidence(checked):
+    assert checked({"statement": "sup(opt) >= n/10", "valuations": "identical"}).verdict == "unknown"
+    assert checked({"statement": "sup(opt) >= n"}).verdict == "bounded"

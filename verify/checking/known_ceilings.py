@@ -1,4 +1,4 @@
-"""Upper bounds on prices whose outlines come with fairbound. A lower bound that passes one, at any size, is false."""
+"""Upper bounds whose outlines come with fairbound. A lower bound that passes one, at any size, is false."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from fair.errors import InputError
 from fair.setting import Setting
 from symbolic import exact, terms
 from symbolic.display import show
-from symbolic.terms import Quantity, Term
+from symbolic.terms import OPT, Quantity, Term
 from verify.claims.loader import bundled_ceilings
 from verify.claims.model import Outline
 from verify.claims.obligations import Obligation, obligations
@@ -56,12 +56,29 @@ def ceilings_of(price: Quantity, setting: Setting) -> list[KnownCeiling]:
         if claim.proof and claim.setting == setting.unrestricted
         for statement in claim.statements
         for obligation in obligations(statement.term)
-        if (stated := as_price_bound(obligation.term)) and _is_no_lower(stated.price, price)
+        if (stated := _as_ceiling(obligation.term)) and _is_no_lower(stated.price, price)
     ]
 
 
+def _as_ceiling(statement: Term) -> PriceBound | None:
+    if terms.is_op(statement, "<=") and statement.args[0] == OPT:
+        return PriceBound(OPT, statement.args[1], False)
+    return as_price_bound(statement)
+
+
+def welfare_under_sup(supremum: Quantity) -> Quantity | None:
+    """Of sup(opt), sup(best(P)) or sup(worst(P))."""
+    inner = terms.without_sup(supremum)
+    return inner if isinstance(inner, Quantity) and inner.kind in ("opt", "best", "worst") else None
+
+
 def _is_no_lower(other: Quantity, price: Quantity) -> bool:
-    """Each P & Q allocation is a P allocation, so neither price of P & Q is above the strong price of P."""
+    """Each P & Q allocation is a P allocation, so neither price of P & Q is above the strong price of P.
+
+    No welfare is above opt.
+    """
+    if other == OPT:
+        return welfare_under_sup(price) is not None
     return other == price or (price.is_price and other.kind == "strong_price" and {*other.notion} <= {*price.notion})
 
 

@@ -18,7 +18,7 @@ from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_me
 from verify.checking.ceilings import Ceiling, Group, ceiling_below, named_sizes
 from verify.checking.context import Context
 from verify.checking.hunted_witnesses import WitnessHunt
-from verify.checking.known_ceilings import passed_ceiling
+from verify.checking.known_ceilings import passed_ceiling, welfare_under_sup
 from verify.checking.lower_bound_sizes import groups_to_check, is_endless
 from verify.checking.reaches import Reach, bound_and_price
 from verify.claims.obligations import Obligation
@@ -51,22 +51,16 @@ def check_lower_bound(context: Context, obligation: Obligation, witnessed: list[
         return _with_some_entitlements(context, obligation)
     (bound, price), scope, statement = bound_and_price(obligation), context.scope, show(obligation.term)
     endless = is_endless(scope, named_sizes(context, bound))
-    offered = [reach for reach in witnessed if reach.price == price and reach.n in scope.agents]
-    findings: list[Finding] = []
+    offered = offered_for(context, price, witnessed)
     shown: list[Reach] = []
     missed: list[_Supremum] = []
     groups, are_further = groups_to_check(context, price, bound, offered)
     if endless and (passed := above_a_known_ceiling(context, obligation)) is not None:
         return passed
+    findings = witness_falls_short(obligation, groups, offered)
     for group in groups:
         target = at_size(bound, *group)
-        candidates = [reach for reach in offered if group[0] in (None, reach.n) and group[1] in (None, reach.m)]
-        enough = [reach for reach in candidates if exact.compare(reach.value, target) >= 0]
-        if candidates and not enough and not findings:
-            top = max(candidates, key=lambda reach: exact.approximate(reach.value))
-            findings.append(
-                Finding(f"{statement}: at n = {top.n} the witness reaches {show(top.value)}, not {show(target)}")
-            )
+        enough = [reach for reach in _in_group(offered, group) if exact.compare(reach.value, target) >= 0]
         result = _Supremum(group, max(enough, key=lambda reach: reach.firm, default=None))
         # A sampled family may mislead. Where merging goods bounds the price for every m, that has the last word.
         doubtful = result.reach and not result.reach.firm and survives_merging(price, context.claim.setting)
@@ -152,13 +146,32 @@ def ruled_out(context: Context, obligation: Obligation, ceiling: Ceiling, is_exa
     return replace(_refuted(context, obligation, ceiling.text(is_exact)), evidence=ceiling.proofs)
 
 
+def _in_group(reaches: list[Reach], group: Group) -> list[Reach]:
+    return [reach for reach in reaches if group[0] in (None, reach.n) and group[1] in (None, reach.m)]
+
+
+def witness_falls_short(obligation: Obligation, groups: list[Group], offered: list[Reach]) -> list[Finding]:
+    """An error for the first group that has witnesses, none of which reaches the bound."""
+    for group in groups:
+        target, candidates = at_size(bound_and_price(obligation)[0], *group), _in_group(offered, group)
+        if candidates and all(exact.compare(reach.value, target) < 0 for reach in candidates):
+            top = max(candidates, key=lambda reach: exact.approximate(reach.value))
+            shortfall = f"at n = {top.n} the witness reaches {show(top.value)}, not {show(target)}"
+            return [Finding(f"{show(obligation.term)}: {shortfall}")]
+    return []
+
+
+def offered_for(context: Context, price: Quantity, witnessed: list[Reach]) -> list[Reach]:
+    return [reach for reach in witnessed if reach.price == price and reach.n in context.scope.agents]
+
+
 def above_a_known_ceiling(context: Context, obligation: Obligation) -> Part | None:
     """Only where instances with a fair allocation surely exist. Elsewhere the bound may be about none, and vacuous."""
     (bound, price), scope, setting = bound_and_price(obligation), context.scope, context.claim.setting
     named = named_sizes(context, bound)
-    if not price.is_price or setting.assume is not None:
+    if (measured := price if price.is_price else welfare_under_sup(price)) is None or setting.assume is not None:
         return None
-    if not is_known_to_exist(price.notion, setting, scope.agents.high) and (scope.items.high or "m" in named):
+    if not is_known_to_exist(measured.notion, setting, scope.agents.high) and (scope.items.high or "m" in named):
         return None
     passed = context.engine.at_home().call(passed_ceiling, price, bound, named, scope, setting)
     if passed is None or isinstance(passed, Failure):

@@ -41,7 +41,11 @@ def lower_bound_is_trivial(price: Quantity, bound: Term, setting: Setting, n: in
     target = at_size(bound, n, m)
     if price.is_price or target == INFINITY:
         return exact.compare(target, 1) <= 0
-    return is_trivial(terms.Op("<=", (target, price)), setting, n, m)
+    # One agent alone has a welfare of 1 from all the goods, so a bound of up to 1 on any welfare is no test of it.
+    is_shared = setting.normalised and setting.welfare == "utilitarian" and not (setting.chores or setting.mixed)
+    welfares = (part for part in terms.quantities(terms.without_sup(price)) if part.kind in ("opt", "best", "worst"))
+    floors = [terms.le(1, welfare) for welfare in welfares if is_shared]
+    return is_trivial(terms.Op("<=", (target, price)), setting, n, m, floors)
 
 
 def with_warning_if_trivial(context: Context, part: Part) -> Part:
