@@ -349,3 +349,12 @@ def test_what_format_1_stored_still_opens(tmp_path):
     report = verify.check(STORED / "claims.toml", work=work)
     assert [claim.verdict for claim in report] == ["proved", "refuted", "proved", "proved"]
     assert all((work / entry.name).read_bytes() == entry.read_bytes() for entry in (STORED / "work").iterdir())
+
+
+@pytest.mark.parametrize(("values", "errors"), [([[1, 0, 0], [0, 1, 0]], 1), ([[5, 6, 6], [0, 1, 1]], 0)])
+def test_recheck_counts_a_witness_that_falls_short_as_an_error(tmp_path, values, errors):
+    claim = f'[[claim]]\nstatement = "price(EF1) >= 1.1"\nagents = 2\nitems = 3\nwitness.values = {values}\n'
+    (tmp_path / "claims.toml").write_text(claim)
+    verify.write_evidence(verify.check(tmp_path / "claims.toml"), tmp_path / "evidence")
+    (confirmed,) = verify.recheck(tmp_path / "evidence").confirmed
+    assert (confirmed["verdict"], confirmed["errors"]) == ("proved", errors)

@@ -10,9 +10,11 @@ from functools import partial
 from fair.setting import Setting
 from symbolic.display import show
 from verify.checking.context import Context, owed
+from verify.checking.lower_bound_sizes import groups_to_check
+from verify.checking.lower_bounds import offered_for, witness_falls_short
 from verify.checking.parts import Job, instance_jobs, support_jobs, witness_parts
 from verify.checking.proofs import Proof, check_proof
-from verify.checking.reaches import Witnessed
+from verify.checking.reaches import Witnessed, bound_and_price
 from verify.claims.model import Claim
 from verify.claims.obligations import Obligation
 from verify.effort import Effort
@@ -26,6 +28,14 @@ from verify.run.engine import Engine
 
 _SECONDS_FOR_THE_UNKNOWN = 5
 _REMEDY = "put the claim file beside the folder"
+
+
+def _has_a_short_witness(context: Context, obligation: Obligation, witnessed: Witnessed) -> bool:
+    if obligation.kind != "lower bound" or not witnessed.reaches or not context.scope.is_searchable:
+        return False
+    bound, price = bound_and_price(obligation)
+    offered = offered_for(context, price, witnessed.reaches)
+    return bool(witness_falls_short(obligation, groups_to_check(context, price, bound, offered).groups, offered))
 
 
 @dataclass
@@ -42,6 +52,8 @@ class Derivation:
     not_held: list[Stated] = field(default_factory=list)
     proved_again: list[Stated] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # How many of its lower bounds have a witness that does not reach them.
+    short_witnesses: int = 0
     # The one in which statements were derived, if there was only the index to go by.
     setting: Setting = field(default_factory=Setting)
     # The claim's proof, replayed through the kernel.
@@ -60,6 +72,7 @@ class Derivation:
         stated = [part for part in stated if part.kind != "proof"]
         for (scoped, obligation), part in zip(owing, deciding, strict=False):
             self._attempt(part, partial(self._statement, scoped, obligation, part, witnessed))
+            self.short_witnesses += _has_a_short_witness(scoped, obligation, witnessed)
         for part in stated if claim.instance else (part for part in stated if part.supports):
             offered: Sequence[Part | Job] = witnesses if part.kind == "witness" else jobs
             named = [(each.kind, each.text if isinstance(each, Job) else each.statement) for each in offered]

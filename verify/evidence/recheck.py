@@ -10,7 +10,6 @@ from typing import Any
 
 from fair.digits import any_digits
 from fair.errors import Deadline, InputError
-from fair.setting import Setting
 from symbolic.language.library import Library, read_library
 from verify.claims.model import Claim
 from verify.effort import EFFORTS, effort_named
@@ -101,7 +100,7 @@ class _Folder:
             result.problems += derivation.problems
             result.undecided += derivation.undecided
             if not derivation.problems and not derivation.undecided:
-                result.confirmed.append(_summary(entry, claim, derivation.setting))
+                result.confirmed.append(_summary(entry, claim, derivation))
         result.notes += dict.fromkeys(note for *_, note in derived if note)
         result.notes += [note for derivation, *_ in derived for note in derivation.notes]
         if again := sum(len(derivation.proved_again) for derivation, *_ in derived):
@@ -201,7 +200,7 @@ def _held_by(entry: Entry, stored: StoredClaims) -> Claim | Exception | None:
         return error
 
 
-def _summary(entry: Entry, claim: Claim | None, setting: Setting) -> dict[str, Any]:
+def _summary(entry: Entry, claim: Claim | None, derivation: Derivation) -> dict[str, Any]:
     parts = [part for part in entry["parts"] if part["kind"] in ("statement", "lower bound", "upper bound")]
     statements = [part["statement"] for part in parts or entry["parts"]]
     covered = [part["coverage"] for part in parts or entry["parts"]]
@@ -212,13 +211,16 @@ def _summary(entry: Entry, claim: Claim | None, setting: Setting) -> dict[str, A
             from verify.checking.steps import step_coverage
 
             covered = [*map(step_coverage, claim.steps), *covered[len(claim.steps) :]]
-        scope = "; ".join(filter(None, [*dict.fromkeys(covered), *(claim.setting if claim else setting).departures()]))
+        scope = "; ".join(
+            filter(None, [*dict.fromkeys(covered), *(claim.setting if claim else derivation.setting).departures()])
+        )
     notions = [definition_line(defined) for defined in (claim.definitions if claim else ()) if not defined.built_in]
+    refuted = sum(part["verdict"] == Verdict.REFUTED for part in entry["parts"])
     return {
         "id": entry["id"],
         "statements": statements,
         "scope": scope,
         "notions": notions,
         "verdict": entry["verdict"],
-        "errors": sum(part["verdict"] == Verdict.REFUTED != entry["verdict"] for part in entry["parts"]),
+        "errors": 0 if entry["verdict"] == Verdict.REFUTED else refuted + derivation.short_witnesses,
     }
