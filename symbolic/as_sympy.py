@@ -51,7 +51,9 @@ def to_sympy(term: Term, positive: bool = False) -> Expr:
 def is_zero(constant: Term) -> bool:
     """True only if the constant is provably zero."""
     expr = sympy.expand_log(sympy.expand(to_sympy(constant)), force=True, factor=True)
-    if expr == 0 or not expr.is_algebraic:
+    # sympy 1.13 does not know that a root of a polynomial is algebraic.
+    roots = {root: sympy.Dummy(algebraic=True, nonzero=True) for root in expr.atoms(sympy.CRootOf)}
+    if expr == 0 or not expr.xreplace(roots).is_algebraic:
         return bool(expr == 0)
     x = sympy.Dummy()
     return bool(sympy.minimal_polynomial(expr, x) == x)
