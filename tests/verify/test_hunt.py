@@ -274,10 +274,10 @@ def test_worst_starts_from_the_hunt(engine):
 @pytest.mark.slow
 def test_further_sizes_follow_the_cost(checked):
     effort = replace(SMALL, further=0.6)
-    cheap, costly = (checked({"statement": f"price({P}) <= 2", "agents": 2}, effort) for P in ("BAL", "EFX"))
+    cheap, costly = (checked({"statement": f"price({P}) <= 19/10", "agents": 2}, effort) for P in ("BAL", "EFX"))
     assert len(cheap.parts[0].evidence) > len(costly.parts[0].evidence) >= 4
     assert (costly.findings, costly.parts[0].cut_short) == ((), False)
-    assert checked({"statement": "price(BAL) <= 2", "agents": 2}, effort).coverage == cheap.coverage
+    assert checked({"statement": "price(BAL) <= 19/10", "agents": 2}, effort).coverage == cheap.coverage
     found = checked({"statement": "implies(EF1, MMS(1/2))"}, replace(effort, further=2)).counterexample.instance
     assert not Brute(found).satisfying("EF1") <= Brute(found).satisfying("MMS(1/2)")
 
