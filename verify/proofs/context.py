@@ -11,6 +11,7 @@ from verify.proofs import kernel
 from verify.proofs.formulas import Names
 from verify.proofs.kernel import Theorem
 from verify.proofs.logic import Expr, Value, conjuncts
+from verify.proofs.notation import Notation
 
 
 class Background(NamedTuple):
@@ -33,6 +34,8 @@ class Context:
     variables: tuple[Expr, ...] = ()
     hypotheses: tuple[Expr, ...] = ()
     definitions: dict[Expr, Value] = field(default_factory=dict)
+    # The variables that were named while a step's goal was taken apart.
+    introduced: tuple[Expr, ...] = ()
 
     def knowing(self, fact: Theorem, label: str = "") -> Context:
         if label:
@@ -52,6 +55,14 @@ class Context:
     @property
     def at_hand(self) -> list[Theorem]:
         return [*(entry.fact for entry in self.background), *self.facts]
+
+    @property
+    def in_scope(self) -> list[Theorem]:
+        """With a label or without."""
+        return [*self.labelled.values(), *self.facts]
+
+    def notation(self) -> Notation:
+        return Notation(self.names.world, self.names.setting, [*self.variables[::-1], *self.introduced])
 
     def background_of(self, formulas: Iterable[Expr]) -> list[Theorem]:
         mentioned = set().union(*(formula.free for formula in formulas))
