@@ -14,6 +14,10 @@ from verify.proofs.translation import World
 # A lemma of the library at values for its variables, by name; None while the library has not reached it.
 Lemmas = Callable[..., Theorem | None]
 _COMPARISON_LEMMAS = ("sum_at_least_zero", "sum_at_least_a_term", "sum_at_least_two_terms")
+BEHIND_TERMWISE = (
+    *_COMPARISON_LEMMAS, "sum_of_combination", "sum_above_zero", "sum_without_a_term", "size_of_set", "value_of_set",
+    "members_of_set",
+)  # fmt: skip
 MOST_EXCEPTIONS = len(_COMPARISON_LEMMAS) - 1
 
 
@@ -79,7 +83,7 @@ class Meanings:
         elif part.op == "use":
             yield kernel.unfold(part) if part.value in (logic.IS_MAP, logic.IS_SUBSET) else None
         else:
-            yield _at(kernel.root_axiom(part.value) if part.op == "root" else AXIOMS[part.op], part.args[0])
+            yield meaning_of(part, self.lemmas)
 
     def _about_sum(self, loop: Expr) -> Theorem | None:
         index, term, low, high = loop.args
@@ -96,9 +100,26 @@ class Meanings:
         return None
 
 
+def meaning_of(part: Expr, lemmas: Lemmas) -> Theorem:
+    """Of a notion, a maximum, a quotient, a floor, a root, or a sum of equal terms."""
+    if part.op == "use":
+        return kernel.unfold(part)
+    if part.op == "max":
+        return kernel.extremal(part)
+    if part.op in ("root", "inverse", "floor"):
+        return _at(kernel.root_axiom(part.value) if part.op == "root" else AXIOMS[part.op], part.args[0])
+    _, term, low, high = part.args
+    if (constant := lemmas("sum_of_constant", c=term, a=low, b=high)) is None:
+        raise logic.Misuse("the library has no sum of equal terms yet")
+    return constant
+
+
+def last_term_of(loop: Expr) -> Theorem:
+    return _at(AXIOMS[f"last_of_{loop.op}"], _terms_of(loop), *loop.args[2:])
+
+
 def last_terms(formulas: Iterable[Expr]) -> list[Theorem]:
-    loops = closed_parts(formulas, "sum", "prod")
-    return [_at(AXIOMS[f"last_of_{loop.op}"], _terms_of(loop), *loop.args[2:]) for loop in loops]
+    return [last_term_of(loop) for loop in closed_parts(formulas, "sum", "prod")]
 
 
 def termwise(goal: Expr, known: Sequence[Sequence[Expr]], exceptions: Sequence[Expr], lemmas: Lemmas) -> list[Theorem]:
@@ -107,15 +128,15 @@ def termwise(goal: Expr, known: Sequence[Sequence[Expr]], exceptions: Sequence[E
     If it needs none, the same for those that are denied in the first list of `known` facts that denies any.
     """
     tiers = [list(_gaps(goal, True)), *([gap for fact in tier for gap in _gaps(fact, False)] for tier in known)]
-    with_sums = ([gap for gap in tier if _sums_in(gap[0], ONE)] for tier in tiers)
+    with_sums = ([gap for gap in tier if sums_in(gap[0], ONE)] for tier in tiers)
     facts: list[Theorem | None] = []
     for gap, is_strict in next(filter(None, with_sums), []):
         by_range: dict[tuple[str, str], list[tuple[Expr, Expr]]] = {}
-        for factor, loop in _sums_in(_with_counts_as_sums(gap), ONE):
+        for factor, loop in sums_in(with_counts_as_sums(gap), ONE):
             by_range.setdefault((loop.args[2].key, loop.args[3].key), []).append((factor, loop))
         for multiples in by_range.values():
             ends = dict(zip("ab", multiples[0][1].args[2:], strict=True))
-            combined, linearity = _combination(multiples, ends, lemmas)
+            combined, linearity = combination(multiples, ends, lemmas)
             points = dict(zip("pq", exceptions, strict=False))
             facts += [*linearity, lemmas(_COMPARISON_LEMMAS[len(exceptions)], f=combined, **ends, **points)]
             facts += [lemmas("sum_above_zero", f=combined, **ends)] if is_strict and not exceptions else []
@@ -136,11 +157,11 @@ def _gaps(formula: Expr, wanted: bool) -> Iterator[tuple[Expr, bool]]:
             yield (up, op == "<") if wanted else (down, op == "<=")
 
 
-def _with_counts_as_sums(gap: Expr) -> Expr:
+def with_counts_as_sums(gap: Expr) -> Expr:
     """Beside a sum over 1..n, n*x is the sum of n terms x."""
 
     def counts(expr: Expr) -> list[Expr]:
-        return [loop.args[3] for _, loop in _sums_in(expr, ONE) if loop.args[2].key == ONE.key]
+        return [loop.args[3] for _, loop in sums_in(expr, ONE) if loop.args[2].key == ONE.key]
 
     def rewritten(expr: Expr) -> Expr:
         factors = expr.args if expr.op == "*" else (expr,)
@@ -154,22 +175,22 @@ def _with_counts_as_sums(gap: Expr) -> Expr:
     return rewritten(gap)
 
 
-def _sums_in(expr: Expr, factor: Expr) -> list[tuple[Expr, Expr]]:
+def sums_in(expr: Expr, factor: Expr) -> list[tuple[Expr, Expr]]:
     """Each with its factor. Of two sums in a product, the first is a factor."""
     if expr.written_out is not None:
-        return _sums_in(expr.written_out, factor)
+        return sums_in(expr.written_out, factor)
     if expr.op == "sum":
         return [(factor, expr)]
     if expr.op == "+":
-        return [found for arg in expr.args for found in _sums_in(arg, factor)]
+        return [found for arg in expr.args for found in sums_in(arg, factor)]
     for position in reversed(range(len(expr.args))) if expr.op == "*" else ():
         others = [*expr.args[:position], *expr.args[position + 1 :]]
-        if found := _sums_in(expr.args[position], multiply(*([] if factor.key == ONE.key else [factor]), *others)):
+        if found := sums_in(expr.args[position], multiply(*([] if factor.key == ONE.key else [factor]), *others)):
             return found
     return []
 
 
-def _combination(
+def combination(
     multiples: list[tuple[Expr, Expr]], ends: dict[str, Expr], lemmas: Lemmas
 ) -> tuple[Lambda, list[Theorem | None]]:
     """The terms of one sum that equals all these, and the facts that say so."""

@@ -255,6 +255,10 @@ def for_all(variables: Iterable[Expr], body: Expr) -> Expr:
     return body
 
 
+def body_at(binder: Expr, value: Value) -> Expr:
+    return substitute(binder.args[1], {binder.args[0]: value})
+
+
 def substitute(expr: Expr, values: Mapping[Expr, Value]) -> Expr:
     """Every binder that is passed gets a new variable, so none can capture one."""
     if expr.free.isdisjoint(values):

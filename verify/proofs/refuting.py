@@ -19,8 +19,7 @@ from verify.claims.notions import small_values
 from verify.proofs import logic
 from verify.proofs.context import Context
 from verify.proofs.evaluation import Evaluation, OutOfSteps, Table, Undecided, Values
-from verify.proofs.logic import Expr, variable
-from verify.proofs.prover import body_at
+from verify.proofs.logic import Expr, body_at, variable
 from verify.proofs.translation import Owners
 from verify.results import Counterexample, Fact
 
