@@ -1,4 +1,4 @@
-"""The only module that talks to z3. Only `Solver` decides; `Optimize` merely suggests."""
+"""The only module through which z3 decides anything. Only `Solver` decides; `Optimize` merely suggests."""
 
 from __future__ import annotations
 

@@ -1,0 +1,21 @@
+"""A search's resource budget. It is counted in steps, so that no machine's speed sways the result."""
+
+from __future__ import annotations
+
+
+class OutOfWork(Exception):
+    pass
+
+
+class Budget:
+    """A step is about a microsecond."""
+
+    def __init__(self, steps: int) -> None:
+        self.steps, self.spent = steps, 0
+
+    def spend(self, steps: int) -> None:
+        self.spent += steps
+
+    def check(self) -> None:
+        if self.spent > self.steps:
+            raise OutOfWork
