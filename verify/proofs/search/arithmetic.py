@@ -1,0 +1,81 @@
+"""The meaning of notions, maxima and quotients, and as much about products as the linear solver turns out to need."""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+
+from verify.proofs import hints, logic
+from verify.proofs.logic import IS_MAP, IS_SUBSET, ONE, ZERO, Expr, below, both, equal, implies, multiply
+from verify.proofs.search.ground import Solver, Terms, factors
+from verify.proofs.search.moves import Move, Rule
+from verify.proofs.search.relevance import Part
+from verify.proofs.search.state import Round, State
+
+_MOST_MONOMIALS, _NONLINEAR_STEPS = 12, 60_000
+
+
+def tell_meanings(now: Round) -> None:
+    state = now.state
+    for part in (*now.relevant.atoms, *now.relevant.terms):
+        expr = part.expr
+        if part.origin.cost > now.depth and (
+            expr.height or (expr.op == "use" and expr.value not in (IS_MAP, IS_SUBSET))
+        ):
+            continue
+        is_constant_sum = expr.op == "sum" and expr.args[0] not in expr.args[1].free
+        has_meaning = is_constant_sum or expr.op in ("use", "max", "inverse", "floor", "root")
+        if has_meaning and state.is_new(Rule.MEANING, expr.key, part.holds):
+            tell_meaning(state, part)
+        elif expr.op == "*" and state.is_new(Rule.ARITHMETIC, expr.key):
+            _tell_of_product(state, part)
+
+
+def tell_meaning(state: State, part: Part) -> None:
+    expr = part.expr
+    state.follow(part, Move(Rule.MEANING, (expr,)), hints.meaning_of(expr, state.lemmas).conclusion)
+
+
+def _tell_of_product(state: State, part: Part) -> None:
+    coefficient, unknowns = factors(part.expr)
+    summands = [_summands(factor) for factor in unknowns]
+    if 1 < math.prod(map(len, summands)) <= _MOST_MONOMIALS:
+        expanded = logic.add(*(multiply(logic.number(coefficient), *each) for each in product(*summands)))
+        law = equal(part.expr, expanded)
+        state.follow(part, Move(Rule.ARITHMETIC, (law,)), law)
+        return
+    whole = multiply(*unknowns)
+    for k, one in enumerate(unknowns):
+        rest = multiply(*unknowns[:k], *unknowns[k + 1 :])
+        laws = [implies(equal(one, ONE), equal(whole, rest)), implies(equal(one, ZERO), equal(whole, ZERO))]
+        if not k:
+            laws += [implies(both(below(ZERO, one), below(ZERO, rest)), below(ZERO, whole))]
+        for law in laws:
+            if state.is_new(Rule.ARITHMETIC, law.key):
+                state.add(Move(Rule.ARITHMETIC, (law,)), law)
+
+
+def _summands(term: Expr) -> list[Expr]:
+    return [each for arg in term.args for each in _summands(arg)] if term.op == "+" else [term]
+
+
+def rule_out_products(now: Round) -> None:
+    """If the model has a product wrong, ask the nonlinear solver whether its atoms can hold at all."""
+    state, model = now.state, now.relevant.model
+    products = (part.expr for part in now.relevant.terms if part.expr.op == "*")
+    if all(model.number(whole) == math.prod(map(model.number, _with_coefficient(whole))) for whole in products):
+        return
+    comparisons = [atom for atom in now.relevant.atoms if atom.expr.op in ("<", "<=", "==")]
+    literals = [atom if holds else logic.negation(atom) for atom, _, holds in comparisons]
+    if not state.is_new("nonlinear", *(literal.key for literal in literals)):
+        return
+    solver = Solver(Terms(state.space, multiplies=True))
+    if solver.check(literals, _NONLINEAR_STEPS) is False:
+        clause = logic.negation(both(*(literals[k] for k in solver.core(literals))))
+        state.add(Move(Rule.ARITHMETIC, (clause,)), clause)
+    solver.close()
+
+
+def _with_coefficient(whole: Expr) -> list[Expr]:
+    coefficient, unknowns = factors(whole)
+    return [logic.number(coefficient), *unknowns]
