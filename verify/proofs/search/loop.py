@@ -1,0 +1,100 @@
+"""Model-guided instantiation: add moves that the solver's model does not respect, until it has no model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from verify.proofs import hints, logic
+from verify.proofs.logic import Expr
+from verify.proofs.search import arithmetic, quantifiers, sums
+from verify.proofs.search.budget import Budget
+from verify.proofs.search.candidates import Candidates
+from verify.proofs.search.ground import Solver, Terms, Workspace
+from verify.proofs.search.moves import Move, Rule
+from verify.proofs.search.relevance import Origin, Part, Relevant, made_up
+from verify.proofs.search.state import Round, State
+from verify.proofs.translation import World
+
+# Each level is the most that an instance may cost, and the most that a guess may. Lemmas join at a level too.
+_LEVELS = ((0, -1), (1, -1), (1, 0), (2, 0), (2, 1), (3, 1), (3, 2), (4, 3))
+_SHRINKINGS = 3
+
+
+class Premise(NamedTuple):
+    """A fact or a lemma that the search may use from some level on."""
+
+    move: Move
+    formula: Expr
+    level: int = 0
+    cost: int = 0
+
+
+def search(
+    goal: Expr, premises: Sequence[Premise], world: World, lemmas: hints.Lemmas, budget: Budget
+) -> list[Move] | None:
+    """None if it gives up, and OutOfWork if the budget ends first."""
+    space = Workspace(budget)
+    try:
+        state = State(space, Solver(Terms(space)), world, lemmas)
+        denial = logic.negation(goal)
+        state.solver.add(denial)
+        state.roots.append(Part(denial, Origin(is_goal=True)))
+        for level, depths in enumerate(_LEVELS):
+            for move, formula, first, cost in premises:
+                if first == level:
+                    state.add(move, formula)
+                    state.roots.append(
+                        Part(formula, Origin(made_up(formula.key, cost), is_lemma=move.rule is Rule.LEMMA))
+                    )
+            if (is_refuted := _saturate(state, *depths)) is not False:
+                return _needed(state, denial) if is_refuted else None
+        return None
+    finally:
+        space.close()
+
+
+def _saturate(state: State, depth: int, guesses: int) -> bool | None:
+    """Whether the facts are refuted at this depth; None if z3 does not say."""
+    budget = state.space.budget
+    while True:
+        budget.check()
+        if not (is_satisfiable := state.solver.check()):
+            return None if is_satisfiable is None else True
+        relevant = Relevant(state.roots, state.consequences, state.solver.model(), budget)
+        now, before = (
+            Round(state, relevant, Candidates(relevant, state.world, state.ancestries), depth, guesses),
+            len(state.moves),
+        )
+        for stage in _STAGES:
+            for rule in stage:
+                rule(now)
+            if len(state.moves) > before:
+                break
+        else:
+            return False
+
+
+# A stage is tried only if those before it add nothing.
+_STAGES = (
+    (quantifiers.name_witnesses, arithmetic.tell_meanings, sums.set_points_apart, quantifiers.instantiate),
+    (sums.cut,),
+    (arithmetic.rule_out_products,),
+    (sums.compare_as_stated, sums.find_a_term, sums.take_last_terms, sums.multiply_in),
+)
+
+
+def _needed(state: State, denial: Expr) -> list[Move]:
+    """An unsat core of the moves."""
+    moves, solver = state.moves, Solver(state.solver.terms)
+    solver.add(denial)
+    for _ in range(_SHRINKINGS):
+        # The plainest come first, and then last: z3 favours the first.
+        formulas = [formula for _, formula in moves]
+        if solver.check(formulas, most_steps=2_000_000) is not False:
+            break
+        core = solver.core(formulas)
+        is_smaller, moves = len(core) < len(moves), [moves[k] for k in core]
+        if not is_smaller:
+            break
+    return [move for move, _ in moves]
