@@ -1,0 +1,150 @@
+"""Premise selection: which facts and lemmas a search starts with, and which it takes up later."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+
+from verify.proofs import hints
+from verify.proofs.context import Context
+from verify.proofs.encoding import lifted
+from verify.proofs.logic import IS_MAP, Expr, conjuncts, finite_range
+from verify.proofs.matching import assignments, closed_parts
+from verify.proofs.search.candidates import guard_of
+from verify.proofs.search.loop import Premise
+from verify.proofs.search.moves import Move, Rule, is_a_notion
+from verify.proofs.search.quantifiers import brings_a_function
+from verify.proofs.shelf import Lemma
+
+_MOST_FACTS, _LATEST_FACTS, _MOST_OWN, _MOST_LEMMAS, _MOST_MATCHES = 60, 3, 4, 12, 6
+# The share of a fact's names and features that the goal must have too.
+_CLOSE, _RELATED = 0.66, 0.33
+# The levels at which lemmas join: those that speak of nothing new, those near the goal, and the rest.
+_FITTING, _NEAR, _FURTHER = 1, 3, 5
+
+
+def premises(context: Context, goal: Expr, given: Sequence[Expr], lemmas: Mapping[str, Lemma]) -> list[Premise]:
+    facts = _facts(context, goal, given)
+    present = features(goal).union(*(features(fact.formula) for fact in facts))
+    stated = {name: lemma.at(context, ()).conclusion for name, lemma in lemmas.items()}
+    about_functions = {name: lemmas[name] for name in stated if not _has_candidates(stated[name])}
+    plain = {name: formula for name, formula in stated.items() if name not in about_functions}
+    matched = list(_matched(context, goal, about_functions, present))[:_MOST_MATCHES]
+    own = [
+        Premise(Move(Rule.LEMMA, (), name), plain.pop(name), _FITTING) for name in list(plain) if lemmas[name].is_own
+    ]
+    own = [each for each in own if not features(each.formula) or not present.isdisjoint(features(each.formula))]
+    near = features(goal).union(*(features(fact.formula) for fact in facts if not fact.cost))
+    return [*facts, *own[:_MOST_OWN], *_fitting(plain, present, near), *matched]
+
+
+def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]:
+    """Of very many, the first and the latest are taken. The less one shares with the goal, the more it costs."""
+    others = [fact.conclusion for fact in context.in_scope]
+    if len(others) > _MOST_FACTS:
+        others = [*others[: _MOST_FACTS // 4], *others[-3 * _MOST_FACTS // 4 :]]
+    background = [fact.conclusion for fact in context.background_of([goal, *given, *others])]
+    world, latest = set(context.names.world), [fact.conclusion for fact in context.facts[-_LATEST_FACTS:]]
+
+    def symbols(formula: Expr) -> set[object]:
+        return {*(formula.free - world), *features(formula)}
+
+    wanted = symbols(goal).union(*map(symbols, given))
+    # What a defined name stands for is wanted with it.
+    for name, value in reversed(context.definitions.items()):
+        wanted |= symbols(value if isinstance(value, Expr) else value.body) if name in {*wanted, *world} else set()
+
+    def cost(fact: Expr) -> int:
+        own = symbols(fact)
+        shared = len(own & wanted) / len(own) if own else 1
+        return 0 if shared >= _CLOSE else 1 if shared >= _RELATED or fact.key in recent else 2
+
+    recent = {part.key for fact in latest for part in conjuncts(fact)}
+    found = {part.key: (part, 0) for fact in given for part in conjuncts(fact)}
+    for part in (part for fact in (*background, *others) for part in conjuncts(fact)):
+        found.setdefault(part.key, (part, cost(part)))
+    return [Premise(Move(Rule.FACT, (part,)), part, 0, cost) for part, cost in found.values()]
+
+
+@lru_cache(maxsize=20_000)
+def features(formula: Expr) -> frozenset[str]:
+    """The notions, and the shapes of the sums and maxima, that it speaks of."""
+    own, op, args = set(), formula.op, formula.args
+    if op == "use" and formula.value is IS_MAP:
+        own = {"order"} if args[2].key == args[4].key else set()
+    elif is_a_notion(formula):
+        own = {formula.value.name, *features(formula.value.body)}
+    elif op in ("sum", "prod", "max"):
+        own = {lifted(formula)[0]}
+    elif op in ("floor", "log2", "root"):
+        own = {op}
+    elif op == "any" and not args[0].sort.arity and finite_range(*args) is None:
+        own = {f"some {args[0].sort.result}"}
+    return frozenset(own).union(*map(features, args))
+
+
+def _fitting(lemmas: Mapping[str, Expr], present: frozenset[str], wanted: frozenset[str]) -> list[Premise]:
+    """A lemma comes in early if the step has all that it speaks of, and later if it has most."""
+    found = []
+    for name, statement in lemmas.items():
+        its = features(statement)
+        missing, shared = len(its - present), len(its & present)
+        if (shared or not its) and missing <= shared and _supposed(statement) <= present:
+            is_near = bool(its & wanted) and len(its - wanted) <= len(its & wanted)
+            level, cost = (_FURTHER, 1) if not is_near else (_FITTING, 0) if its <= wanted else (_NEAR, 1)
+            if _is_special(statement):
+                level, cost = (
+                    (_NEAR, 0) if level == _FITTING and not brings_a_function(_concluded(statement)) else (_FURTHER, 1)
+                )
+            rank = (level, missing, -len(its & wanted), -shared)
+            found.append((rank, Premise(Move(Rule.LEMMA, (), name), statement, level, cost)))
+    return [premise for _, premise in sorted(found, key=lambda each: each[0])][:_MOST_LEMMAS]
+
+
+def _matched(context: Context, goal: Expr, lemmas: Mapping[str, Lemma], present: frozenset[str]) -> Iterator[Premise]:
+    """The lemmas about any function, at the terms of the goal's sums."""
+    for name, lemma in lemmas.items() if closed_parts([goal], "sum", "prod") else ():
+        if name in hints.BEHIND_TERMWISE or not _supposed(lemma.theorem.conclusion) <= present:
+            continue
+        own = lemma.general.variables[len(lemma.world) :]
+        for found in assignments(lemma.general, lemma.in_world(context), goal, []):
+            if all(x in found for x in own if x.sort.arity and x.sort.result != "Int"):
+                values = lemma.as_arguments(found)
+                formula = lemma.at(context, values).conclusion
+                if values:
+                    yield Premise(Move(Rule.LEMMA, values, name), formula, _NEAR)
+
+
+def _concluded(statement: Expr) -> Expr:
+    while statement.op in ("all", "=>"):
+        statement = statement.args[1]
+    return statement
+
+
+def _is_special(statement: Expr) -> bool:
+    """Whether it asks more than domains and notions of its variables, or builds an allocation."""
+    while statement.op in ("all", "=>"):
+        asked = conjuncts(statement.args[0]) if statement.op == "=>" else ()
+        if any(part.height and features(part) and part.op != "any" for part in asked):
+            return True
+        statement = statement.args[1]
+    return any(part.op == "any" and part.args[0].sort.arity for part in conjuncts(statement))
+
+
+def _supposed(statement: Expr) -> frozenset[str]:
+    """The features of its premises."""
+    found: frozenset[str] = frozenset()
+    while statement.op in ("all", "=>"):
+        found |= features(statement.args[0]) if statement.args[0].op != "or" else frozenset()
+        statement = statement.args[1]
+    return found
+
+
+def _has_candidates(statement: Expr) -> bool:
+    """Not if it is about any function whatever."""
+    while statement.op in ("all", "=>"):
+        x = statement.args[0]
+        if statement.op == "all" and x.sort.arity and finite_range(x, guard_of(statement)) is None:
+            return False
+        statement = statement.args[1]
+    return True
