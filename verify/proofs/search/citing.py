@@ -1,0 +1,48 @@
+"""The citations that come nearest to a found proof. Whether they suffice is for the prover to say."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from verify.claims.outlines import Citation
+from verify.proofs import hints
+from verify.proofs.context import Context
+from verify.proofs.logic import Expr, Value, body_at
+from verify.proofs.search.moves import Move, Rule, is_a_notion
+
+
+def citations_of(
+    moves: Sequence[Move], context: Context, labels: Mapping[str, str], statement_of: Callable[[Move], Expr]
+) -> list[Citation]:
+    """`labels` are by the key of each fact, and `statement_of` gives what the lemma of a move says."""
+    notation, named = context.notation(), {*context.variables, *context.introduced}
+
+    def spelled(value: Value) -> str | None:
+        """None if it speaks of a witness, for which the outline has no name."""
+        return notation.text(value) if isinstance(value, Expr) and value.free <= named else None
+
+    def arguments(formula: Expr) -> Iterator[list[str]]:
+        """Each list of first values at which the proof uses it."""
+        while formula.op == "=>":
+            formula = formula.args[1]
+        values = [move.arguments[1] for move in moves if move.rule is Rule.INSTANCE and move.subject.key == formula.key]
+        for value in values if formula.op == "all" else ():
+            text = spelled(value)
+            yield from ([[text, *rest] for rest in arguments(body_at(formula, value))] if text else [[]])
+        if not values or formula.op != "all":
+            yield []
+
+    found = []
+    for move in moves:
+        if move.rule is Rule.FACT and move.subject.key in labels:
+            found += [Citation(labels[move.subject.key], ", ".join(each)) for each in arguments(move.subject)]
+        elif move.rule is Rule.LEMMA:
+            found += [Citation(move.name, ", ".join(each)) for each in arguments(statement_of(move))]
+        elif move.rule is Rule.MEANING and is_a_notion(move.subject):
+            found.append(Citation(move.subject.value.name))
+        elif move.rule is Rule.LAST_TERM:
+            found.append(Citation("last_term"))
+        elif move.rule in (Rule.TERMWISE, Rule.IDENTITY):
+            points = list(filter(None, map(spelled, move.points)))[: hints.MOST_EXCEPTIONS]
+            found += [Citation("termwise"), Citation("termwise", ", ".join(points))]
+    return list(dict.fromkeys(found))
