@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fair import bundles
 from fair.digits import any_digits
@@ -218,6 +218,22 @@ class ProofStep:
     status: StepStatus = StepStatus.CHECKED
     reason: str = ""
     counterexample: Counterexample | None = None
+    # Of a step that is not shown: what is left to show, and what became of the search.
+    state: tuple[str, ...] = ()
+    # What proof search found for it, in words.
+    found: tuple[str, ...] = ()
+    # If they were asked for and there are any: the reasons with which it needs no search, to stand after `by`.
+    suggestion: str | None = None
+
+
+class FoundProof(NamedTuple):
+    """What proof search found for one goal of a step, as JSON that the kernel can replay."""
+
+    claim: str
+    line: int
+    # Of the goal.
+    fingerprint: str
+    moves: str
 
 
 SUPPORTS = ("witness", "step", "algorithm", "argument", "proof")
@@ -254,6 +270,7 @@ class Part:
     depends: tuple[str, ...] = ()
     # Of a statement that is not about one instance.
     scope: Scope | None = field(default=None, repr=False)
+    found_proofs: tuple[FoundProof, ...] = field(default=(), repr=False)
 
     def __bool__(self) -> bool:
         """So that `assert check_algorithm(...)` fails when it should."""

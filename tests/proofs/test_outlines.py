@@ -70,15 +70,15 @@ def test_a_false_step_is_shown_on_an_instance_and_the_theorem_stands(proved):
 
 @pytest.mark.slow
 def test_a_true_step_without_its_reason_is_not_shown_and_later_steps_are_checked(proved):
-    proof = SHARE.replace(", termwise", "").replace("qed by", "have v(i, M) == 2\nqed by")
+    proof = SHARE.replace("content, termwise", "only content").replace("qed by", "have v(i, M) == 2\nqed by")
     result = proved({**FAIR_SHARE, "proof": proof})
     assert (result.verdict, faults(result)) == ("bounded", [(4, "not shown"), (5, "false")])
-    assert "is not shown; cite more or split it" in result.findings[0].message
+    assert result.findings[0].message.endswith("; left to show: sum(v(i, A[k]) for k in N) <= n*v(i, A[i])")
 
 
 @pytest.mark.soundness
 def test_an_incomplete_proof_leaves_the_run_undecided(proved):
-    result = proved({**FAIR_SHARE, "proof": SHARE.replace("qed by bundles_add_up(A, i)", "")})
+    result = proved({**FAIR_SHARE, "proof": SHARE.replace("bundles_add_up(A, i)", "only content")})
     assert (result.verdict, result.exit_code) == ("bounded", 3)
     assert "1 proof incomplete" in terminal.render(Report("", (result,)))
 
@@ -109,7 +109,7 @@ def test_a_proof_cites_an_earlier_claim_and_falls_with_it(proved):
     citing = {"statement": "best(EF) >= 1", "proof": proof}
     result = proved(FAIR_SHARE, citing)
     assert (result.verdict, result.parts[-1].depends[0]) == ("proved", "claim share: implies(EF, PROP)")
-    fallen = proved({**FAIR_SHARE, "proof": SHARE.replace(", termwise", "")}, citing)
+    fallen = proved({**FAIR_SHARE, "proof": SHARE.replace("content, termwise", "only content")}, citing)
     assert (fallen.verdict, fallen.exit_code) == ("bounded", 3)
     assert "rests on step 1.4 of claim share, which is not shown" in fallen.findings[0].message
     # What was proved for two agents is not known for all.
@@ -119,7 +119,7 @@ def test_a_proof_cites_an_earlier_claim_and_falls_with_it(proved):
 
 def test_a_scope_past_the_search_needs_a_proof(proved):
     assert proved({**FAIR_SHARE, "agents": "20.."}).coverage == ["every n ≥ 20 and m, by the proof"]
-    unproved = proved({**FAIR_SHARE, "agents": "20..", "proof": "qed"})
+    unproved = proved({**FAIR_SHARE, "agents": "20..", "proof": "qed by only EF"})
     assert (unproved.verdict, unproved.exit_code) == ("unknown", 3)
 
 

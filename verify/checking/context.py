@@ -9,6 +9,7 @@ from verify.claims.model import Claim
 from verify.claims.obligations import Obligation, obligations
 from verify.effort import Effort
 from verify.hunt.sources import Source
+from verify.results import FoundProof
 from verify.run.engine import UNTIL_TIME_IS_UP, Engine, Patience
 from verify.scope import Scope, is_searchable
 from verify.sizes import Size
@@ -25,6 +26,10 @@ class Context:
     sources: tuple[Source, ...] = ()
     # The ids of the claims of its file that the run checks too. Each brings the queries of its own proof.
     elsewhere: frozenset[str] = frozenset()
+    # In a recheck, what proof search found for the claims of its file. Nothing else is then searched for.
+    found_proofs: tuple[FoundProof, ...] | None = None
+    # Whether each step that needs proof search is told the reasons with which it would not.
+    suggests: bool = False
 
     @property
     def scope(self) -> Scope:

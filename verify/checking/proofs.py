@@ -43,16 +43,19 @@ def check_proof(context: Context) -> Proof | None:
     from verify.proofs.books import Options
     from verify.proofs.outcome import check_outline
 
+    stored = context.found_proofs
+    options = Options(suggests=context.suggests) if stored is None else Options(search_steps=0, found=stored)
     # The other checks must still get their turn.
     with located("proof"):
         outcome = (
-            context.engine.within_portion(2 / 3).at_home().call(check_outline, outline, Options(), context.elsewhere)
+            context.engine.within_portion(2 / 3).at_home().call(check_outline, outline, options, context.elsewhere)
         )
     if isinstance(outcome, Failure):
         finding = Finding(f"its proof is undecided: {outcome.reason}", "warning")
         return Proof(Part(KIND, STATEMENT, Verdict.UNKNOWN, outcome.reason, findings=(finding,), cut_short=True))
     findings = [finding for step in outcome.steps for finding in _findings(step)]
     assumed = [_assumption(step) for step in outcome.steps if step.keyword == "assume"]
+    suggestions = [_suggestion(step) for step in outcome.steps if step.found and context.suggests]
     for claim_id, step in outcome.borrowed_gaps:
         if step.status is StepStatus.ASSUMED:
             assumed.append(f"in claim {claim_id}: {_assumption(step)}")
@@ -70,11 +73,12 @@ def check_proof(context: Context) -> Proof | None:
         Verdict.REFUTED if StepStatus.FALSE in statuses else Verdict.PROVED if is_whole else Verdict.UNKNOWN,
         ", ".join([counted(len(statuses), "step"), *_faults(statuses)]),
         details=tuple(f"it does not state {show(obligation.term)}" for obligation in unstated),
-        findings=tuple(findings),
+        findings=(*findings, *suggestions),
         assumed=tuple(assumed),
         evidence=outcome.queries,
         steps=outcome.steps,
         depends=outcome.depends,
+        found_proofs=outcome.found,
     )
     return Proof(part, frozenset(stated for stated, is_met in outcome.stated.items() if is_met))
 
@@ -88,13 +92,21 @@ def _assumption(step: ProofStep) -> str:
     return f"{step.text} ({step.note})" if step.note else step.text
 
 
+def _suggestion(step: ProofStep) -> Finding:
+    if step.suggestion is None:
+        advice = "no reasons were found that spare the search"
+    else:
+        advice = f"by {step.suggestion}" if step.suggestion else "it needs no reasons"
+    return Finding(f"step {step.number} of its proof (line {step.line}): {advice}", "suggestion")
+
+
 def _findings(step: ProofStep) -> list[Finding]:
     place = f"step {step.number} of its proof"
     marks = [Finding(f"{place}: {mark}", "warning") for mark in _MARK.findall(step.note)]
     place, said = f"{place} (line {step.line})", f"{step.keyword} {step.text}".strip()
     reason = f" ({step.reason})" if step.reason else ""
     if step.status is StepStatus.NOT_SHOWN:
-        return [*marks, Finding(f"{place} is not shown{reason}; cite more or split it: {said}", "not shown")]
+        return [*marks, Finding("; ".join([f"{place} is not shown{reason}: {said}", *step.state]), "not shown")]
     if step.counterexample is not None:
         instance = step.counterexample.instance
         where = f", on this {instance.n}×{instance.m} instance" if instance else ""

@@ -146,11 +146,11 @@ def _line(number: int, words: str, note: str) -> Line:
         return Line(number, keyword, label, text, note=" ".join(filter(None, [note, reasons and f"from {reasons}"])))
     only = re.match(r"only\b", reasons)
     cited = reasons[only.end() :].strip() if only else reasons
-    by = tuple(map(_citation, split(cited, ","))) if cited else ()
+    by = tuple(map(read_citation, split(cited, ","))) if cited else ()
     return Line(number, keyword, label, text, by, bool(only), note)
 
 
-def _citation(text: str) -> Citation:
+def read_citation(text: str) -> Citation:
     if match := re.fullmatch(r"claim\s+(.+)", text):
         return Citation("claim", match[1].strip('"'))
     if (match := re.fullmatch(rf"({NAME})\s*(?:\((.*)\))?", text)) and match[1] != "claim":

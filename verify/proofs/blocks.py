@@ -17,8 +17,10 @@ from verify.proofs.declarations import Declared, Defining, Reader
 from verify.proofs.formulas import in_another_instance, require_free
 from verify.proofs.journal import Journal
 from verify.proofs.kernel import Theorem
-from verify.proofs.logic import FALSE, TRUE, Expr, Lambda, Value, bind, both, implies, substitute, variable
-from verify.proofs.prover import NotShown, Prover, Reasons, body_at
+from verify.proofs.logic import FALSE, TRUE, Expr, Lambda, Value, bind, body_at, both, implies, substitute, variable
+from verify.proofs.prover import Prover, Reasons
+from verify.proofs.shelf import NotShown
+from verify.proofs.suggesting import shortest_reasons
 from verify.proofs.translation import Bound, World, deny
 
 # What the goal asks before its next `any`.
@@ -83,14 +85,21 @@ class Block:
             return inner.close(inner._conclude(inner.goal, line, [*given, *inner.last], what))
 
     def _conclude(self, goal: Expr, line: Line, given: Sequence[Theorem] = (), what: str = "") -> Theorem:
+        finder, found = self.prover.finder, len(self.prover.finder.found)
+        finder.start_step(line.number)
+        reasons = Reasons(line.by, tuple(given), line.only)
         try:
             for citation in line.by:
                 self.prover.require_known(self.context, citation)
-            theorem = self.prover.establish(self.context, goal, Reasons(line.by, tuple(given), line.only))
+            theorem = self.prover.establish(self.context, goal, reasons)
         except NotShown as failure:
-            self.journal.fail(self.context, goal, str(failure) or what)
-            return _unproved(goal)
-        self.journal.passed(self.context, goal)
+            self.journal.fail(self.context, goal, str(failure) or what, failure.state)
+            return unproved(goal)
+        proofs = [each for _, each in finder.found[found:]]
+        self.journal.passed(self.context, goal, [words for each in proofs for words in each.words])
+        if proofs and self.journal.suggests:
+            offered = [citation for each in proofs for citation in each.citations]
+            self.journal.suggest(shortest_reasons(self.prover.shelf.unrecorded(), self.context, goal, reasons, offered))
         return theorem
 
     def _by_symmetry(self, goal: Expr, line: Line, context: Context, citation: Citation) -> Theorem:
@@ -148,7 +157,7 @@ class Block:
         formula = self.context.names.expr(self.reader.node(self.context.names, line.text, "condition"))
         self.journal.assume(self.context, formula)
         self.context = self.context.supposing(formula)
-        self.know(_unproved(formula), line.label)
+        self.know(unproved(formula), line.label)
 
     def _contradiction(self, line: Line) -> None:
         self.done = part_of(self.justify(FALSE, line, what="that what is supposed here is impossible"), self.goal)
@@ -176,8 +185,7 @@ class Block:
 
     def _take_arbitrary(self, name: Expr) -> None:
         while self.goal.op == "use":
-            self.closers.append(partial(folded, self.goal))
-            self._goal = self.goal.value.at(*self.goal.args)
+            self._unfold_goal()
         if self.goal.op != "all" or self.goal.args[0].sort != name.sort:
             raise InputError(f"what is to be shown here is not about all such {name.value}")
         self.closers.append(partial(kernel.generalise, name))
@@ -358,8 +366,25 @@ class Block:
         if before and (fact := kernel.restate(self.context.at_hand, both(*before))):
             self.settle(both(*before), fact)
 
+    def _open_alternatives(self) -> None:
+        """Of a goal such as "P, or some x has Q", go on with the last part of that form, given that the others fail."""
+        while self.goal.op == "use":
+            self._unfold_goal()
+        goal = self.goal
+        if goal.op == "or" and (existences := [part for part in goal.args if part.op == "any"]):
+            otherwise = logic.negation(logic.either(*(part for part in goal.args if part is not existences[-1])))
+            self.closers.append(lambda rest: self.prover.by_logic([kernel.discharge(otherwise, rest)], goal))
+            self._goal = existences[-1]
+            self.know(self._hypothesis(otherwise))
+
+    def _unfold_goal(self) -> None:
+        self.closers.append(partial(folded, self.goal))
+        self._goal = self.goal.value.at(*self.goal.args)
+
     def existence(self, line: Line) -> Expr:
         """The goal, once the conditions before its `any` are shown."""
+        if line.keyword == "take":
+            self._open_alternatives()
         *before, last = logic.conjuncts(self.goal) or [TRUE]
         if last.op != "any":
             raise InputError("what is to be shown here is not that something exists")
@@ -430,6 +455,6 @@ class Block:
         )
 
 
-def _unproved(formula: Expr) -> Theorem:
+def unproved(formula: Expr) -> Theorem:
     """True given a falsehood, which stays a hypothesis of all that is built on it."""
     return part_of(kernel.assume(FALSE), formula)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import json
 import re
 from bisect import bisect_left
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
-from importlib import resources
 from typing import NamedTuple
 
 from fair.errors import InputError
@@ -23,19 +23,22 @@ from verify.claims.model import Outline
 from verify.claims.obligations import Obligation, obligations
 from verify.claims.outlines import Citation, Line, citations, read_outline
 from verify.proofs import kernel
-from verify.proofs.blocks import Block
+from verify.proofs.blocks import Block, unproved
+from verify.proofs.catalogue import LIBRARY, lemmas_on
 from verify.proofs.context import Context, unfolded
 from verify.proofs.declarations import Reader
+from verify.proofs.finding import Finder
 from verify.proofs.formulas import Names
 from verify.proofs.goals import Goal, goals_of, over_all_instances
 from verify.proofs.journal import Journal
 from verify.proofs.kernel import Theorem
 from verify.proofs.logic import Expr
-from verify.proofs.matching import opened
-from verify.proofs.prover import Lemma, NotShown, Prover
+from verify.proofs.prover import Prover
+from verify.proofs.shelf import Lemma, Unusable
+from verify.results import FoundProof
 from verify.scope import Scope
 
-LIBRARY = ("sums", "counting", "allocations", "maximisers", "round-robin")
+_MOST_OFFERED = 30
 _CITED_AXIOMS = ("log_of_two", "log_of_product", "log_grows")
 
 
@@ -43,6 +46,12 @@ class Options(NamedTuple):
     seed: int = 0
     # Whether every step is also evaluated on small instances.
     audit: bool = False
+    # The budget of proof search for one step.
+    search_steps: int = 2_000_000
+    # What earlier searches found. The kernel checks it again.
+    found: tuple[FoundProof, ...] = ()
+    # Whether a step that needed the search is told the reasons with which it would not.
+    suggests: bool = False
 
 
 @dataclass(eq=False)
@@ -60,6 +69,18 @@ class Result:
     is_theorem: bool = True
     # Whether a step of its own, or of anything that it rests on, is not checked.
     has_gaps: bool = False
+    found: list[FoundProof] = field(default_factory=list)
+
+    @contextmanager
+    def tentatively(self) -> Iterator[None]:
+        """If an error ends it, what was asked and used inside it is forgotten."""
+        asked, used = len(self.queries), dict(self.uses)
+        try:
+            yield
+        except Exception:
+            del self.queries[asked:]
+            self.uses = used
+            raise
 
     @property
     def is_sound(self) -> bool:
@@ -111,21 +132,44 @@ class Book:
         return self._results[position]
 
     def _cited_by(self, position: int) -> list[Place]:
-        return [place for citation in citations([self.lines[position]]) for place in self.places(citation, position)]
+        """Proof search may use any earlier result of a claim's outline, so those count too."""
+        cited = [place for citation in citations([self.lines[position]]) for place in self.places(citation, position)]
+        return cited if self.is_library or not position else [(self, position - 1), *cited]
 
     def _proved(self, position: int) -> Result:
         line = self.lines[position]
-        journal = Journal(refutes=not self.is_library or self.options.audit, audits=self.options.audit)
+        journal = Journal(
+            refutes=not self.is_library or self.options.audit, audits=self.options.audit, suggests=self.options.suggests
+        )
         journal.start_at(position + 1)
         result, reader = Result(line.label or line.text, journal, self), Reader()
-        prover = Prover(_Shelf(self, position, result), self.options.seed, result.queries)
+        shelf, steps = _Shelf(self, position, result), 0 if self.is_library else self.options.search_steps
+        prover = Prover(
+            shelf, Finder(shelf, steps, self._found_earlier, result.tentatively), self.options.seed, result.queries
+        )
         try:
             with journal.step(line, reader):
                 _Check(self, result, prover, reader).run(line)
         finally:
             prover.z3_context = None
         result.has_gaps = journal.has_gaps or any(used.has_gaps for used in result.uses)
+        result.found = [
+            FoundProof(self.outline.id, k, each.fingerprint, each.stored) for k, each in prover.finder.found
+        ]
         return result
+
+    def _found_earlier(self, fingerprint: str, line: int) -> list[str]:
+        return [each.moves for each in self.options.found if each[:3] == (self.outline.id, line, fingerprint)]
+
+    @cached_property
+    def statements(self) -> dict[str, Lemma]:
+        """Of the library: what each lemma says, without its proof."""
+        found = {}
+        for position, line in enumerate(self.lines):
+            result = Result(line.label, Journal(refutes=False), self)
+            shelf = _Shelf(self, position, result)
+            found[line.label] = _Check(self, result, Prover(shelf, Finder(shelf)), Reader()).statement(line)
+        return found
 
     def results(self) -> list[Result]:
         return [self.result(position) for position in range(len(self.lines))]
@@ -144,6 +188,15 @@ class Book:
         return self.find(citation.name, before) or next(filter(None, elsewhere), [])
 
 
+def _closed(theorem: Theorem, goal: Goal) -> Theorem:
+    """For every instance of the goal."""
+    for premise in reversed(goal.premises):
+        theorem = kernel.discharge(premise, theorem)
+    for name in reversed(goal.variables):
+        theorem = kernel.generalise(name, theorem)
+    return theorem
+
+
 def _says_exists(formula: Expr) -> bool:
     return formula.op == "any" or any(map(_says_exists, formula.args))
 
@@ -154,8 +207,7 @@ def _leading_lemmas(lines: list[Line]) -> list[Line]:
 
 @cache
 def library_lines() -> list[Line]:
-    folder = resources.files(__package__) / "library"
-    return [line for name in LIBRARY for line in read_outline((folder / f"{name}.outline").read_text("utf-8"))]
+    return [line for topic in LIBRARY for line in lemmas_on(topic)]
 
 
 @lru_cache(maxsize=16)
@@ -173,7 +225,10 @@ def book_of(outline: Outline, options: Options) -> Book:
 
 @lru_cache(maxsize=2 * MAX_ENTRIES)
 def _book_of(outline: Outline, options: Options) -> Book:
-    earlier = [*(_book_of(cited, options) for cited in reversed(outline.cited)), library(outline.setting, options)]
+    earlier = [
+        *(_book_of(cited, options) for cited in reversed(outline.cited)),
+        library(outline.setting, Options(options.seed, options.audit)),
+    ]
     return Book(outline, read_outline(outline.text), earlier, options)
 
 
@@ -190,6 +245,9 @@ class _Shelf:
         lines = [*self.book.lines[: self.position], *(line for book in self.book.earlier for line in book.lines)]
         return [*(line.label for line in lines if line.label), *_CITED_AXIOMS]
 
+    def unrecorded(self) -> _Shelf:
+        return replace(self, user=Result(self.user.name, Journal(), self.book))
+
     def has(self, name: str) -> bool:
         return name in _CITED_AXIOMS or (name != "claim" and bool(self.book.places(Citation(name), self.position)))
 
@@ -199,16 +257,33 @@ class _Shelf:
             return [lemma for result in results if result.stated for lemma in self._using(result)]
         if results:
             return self._using(results[0])
-        return [Lemma(opened(kernel.AXIOMS[citation.name]))] if citation.name in _CITED_AXIOMS else None
+        return [Lemma(kernel.AXIOMS[citation.name])] if citation.name in _CITED_AXIOMS else None
 
     def built_in(self, name: str) -> Lemma | None:
         book = self.book if self.book.is_library else self.book.earlier[-1]
         places = book.find(name, self.position if book is self.book else len(book.lines))
         return next((self._using(book.result(position))[0] for _, position in places), None)
 
+    def statements(self) -> dict[str, Lemma]:
+        """The latest results of the outline that have a name and a sound proof, and the library."""
+        book, positions = self.book, range(self.position)[-_MOST_OFFERED:]
+        own = {
+            book.lines[k].label: book.result(k)
+            for k in reversed(positions)
+            if book.lines[k].label and book.find(book.lines[k].label, self.position) == [(book, k)]
+        }
+        found = {name: replace(result.lemmas[0], is_own=True) for name, result in own.items() if result.is_sound}
+        library = book.earlier[-1]
+        unhidden = (name for name in library.statements if book.places(Citation(name), self.position)[0][0] is library)
+        axioms = {name: Lemma(kernel.AXIOMS[name]) for name in _CITED_AXIOMS}
+        return found | {name: library.statements[name] for name in unhidden} | axioms
+
+    def built_in_statement(self, name: str) -> Lemma | None:
+        return self.book.earlier[-1].statements.get(name)
+
     def _using(self, result: Result) -> list[Lemma]:
         if result.book.is_library and not self.book.is_library and not result.is_sound:
-            raise NotShown(f"the library's proof of {result.name} does not go through in this setting")
+            raise Unusable(result.name)
         self.user.uses[result] = None
         return result.lemmas
 
@@ -276,16 +351,21 @@ class _Check:
         valued = self._meet(has_value, scope, replace(line, by=tuple(lemmas), block=[]), needs)
         self.result.stated[obligation, scope] = holds.is_met_by(theorem) and has_value.is_met_by(valued)
         self.result.is_theorem &= self.result.stated[obligation, scope]
-        self.result.lemmas.append(Lemma(opened(theorem), tuple(name.value for name in holds.variables)))
+        self.result.lemmas.append(Lemma(theorem, tuple(name.value for name in holds.variables)))
 
     def _meet(self, goal: Goal, scope: Scope, line: Line, what: str = "") -> Theorem:
         block = Block(self.prover, self.result.journal, self._opening(goal, scope), None)
-        theorem = block.justify(goal.conclusion, line, what=what)
-        for premise in reversed(goal.premises):
-            theorem = kernel.discharge(premise, theorem)
-        for name in reversed(goal.variables):
-            theorem = kernel.generalise(name, theorem)
-        return theorem
+        return _closed(block.justify(goal.conclusion, line, what=what), goal)
+
+    def statement(self, line: Line) -> Lemma:
+        """Of a lemma, as a theorem that rests on a falsehood."""
+        scope, (*head, last) = self.book.outline.scope, line.block
+        everywhere = over_all_instances(scope, self.book.outline.setting)
+        block = Block(self.prover, self.result.journal, self._opening(everywhere, scope), None)
+        block.run(head)
+        names = block.context.names
+        theorem = block.close(unproved(names.expr(names.read(last.text, "condition"))))
+        return Lemma(_closed(theorem, everywhere), tuple(name.value for name in everywhere.variables))
 
     def _lemma(self, head: list[Line], last: Line, is_nested: bool) -> None:
         """Of the instance, it supposes only what its proof used."""
@@ -303,4 +383,4 @@ class _Check:
         for name in reversed(world):
             theorem = kernel.generalise(name, theorem)
         self.result.is_theorem = not theorem.hypotheses
-        self.result.lemmas.append(Lemma(opened(theorem), tuple(name.value for name in world)))
+        self.result.lemmas.append(Lemma(theorem, tuple(name.value for name in world)))

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from fair.errors import InputError
 from symbolic.language.nodes import Node
 from symbolic.terms import Term
-from verify.claims.outlines import Line
+from verify.claims.outlines import Citation, Line
 from verify.proofs.context import Context
 from verify.proofs.declarations import Reader
 from verify.proofs.logic import Expr, Misuse
@@ -26,6 +26,7 @@ class Journal:
     # Whether to look for a counterexample to a step that fails, and even to one that passes.
     refutes: bool = True
     audits: bool = False
+    suggests: bool = False
     steps: list[ProofStep] = field(default_factory=list)
     has_gaps: bool = False
     # The positions of the steps that are open, and how many steps each level has had.
@@ -75,17 +76,23 @@ class Journal:
         if self._open and self.steps[self._open[-1]].status is not StepStatus.FALSE:
             self.steps[self._open[-1]] = replace(self.steps[self._open[-1]], **changes)  # type: ignore[arg-type]
 
-    def fail(self, context: Context, goal: Expr, reason: str = "") -> None:
+    def fail(self, context: Context, goal: Expr, reason: str = "", state: tuple[str, ...] = ()) -> None:
         self.has_gaps = True
         found = counterexample(context, goal) if self.refutes else None
-        self._mark(status=StepStatus.FALSE if found else StepStatus.NOT_SHOWN, counterexample=found, reason=reason)
+        status = StepStatus.FALSE if found else StepStatus.NOT_SHOWN
+        self._mark(status=status, counterexample=found, reason=reason, state=() if found else state)
 
     def assume(self, context: Context, formula: Expr) -> None:
         self.has_gaps = True
         found = counterexample(context, formula) if self.refutes else None
         self._mark(status=StepStatus.FALSE if found else StepStatus.ASSUMED, counterexample=found)
 
-    def passed(self, context: Context, goal: Expr) -> None:
+    def suggest(self, reasons: Sequence[Citation] | None) -> None:
+        self._mark(suggestion=None if reasons is None else ", ".join(map(str, reasons)))
+
+    def passed(self, context: Context, goal: Expr, by_search: Sequence[str] = ()) -> None:
+        if by_search and self._open:
+            self._mark(found=(*self.steps[self._open[-1]].found, *by_search))
         if self.audits and (found := counterexample(context, goal, briefly=True)):
             self.has_gaps = True
             self._mark(status=StepStatus.FALSE, counterexample=found)

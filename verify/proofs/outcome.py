@@ -8,7 +8,7 @@ from typing import NamedTuple
 from verify.claims.model import Outline
 from verify.claims.obligations import Obligation
 from verify.proofs.books import Options, Result, book_of
-from verify.results import ProofStep, StepStatus
+from verify.results import FoundProof, ProofStep, StepStatus
 from verify.scope import Scope
 from verify.solver.script import Query
 
@@ -23,6 +23,8 @@ class Outcome(NamedTuple):
     depends: tuple[str, ...]
     # The steps of other claims' proofs that it rests on and that are not checked, each with the id of its claim.
     borrowed_gaps: tuple[tuple[str, ProofStep], ...]
+    # What proof search found, for the same results as the queries.
+    found: tuple[FoundProof, ...] = ()
 
 
 def check_outline(outline: Outline, options: Options = Options(), elsewhere: Collection[str] = ()) -> Outcome:  # noqa: B008
@@ -34,7 +36,7 @@ def check_outline(outline: Outline, options: Options = Options(), elsewhere: Col
     for result in own:
         for owed, is_met in result.stated.items():
             stated[owed] = stated.get(owed, False) or (is_met and result.is_sound)
-    borrowed = (r for r in others if r.book.is_library or r.book.outline.id not in elsewhere)
+    borrowed = [r for r in others if r.book.is_library or r.book.outline.id not in elsewhere]
     queries = {text: Query(_name(r), text, method) for r in (*own, *borrowed) for text, method in r.queries}
     gaps = (
         (r.book.outline.id, s)
@@ -50,6 +52,7 @@ def check_outline(outline: Outline, options: Options = Options(), elsewhere: Col
         tuple(queries.values()),
         tuple(sorted(map(_name, others), key=lambda name: (not name.startswith("claim "), name))),
         tuple(gaps),
+        tuple(found for result in (*own, *borrowed) for found in result.found),
     )
 
 

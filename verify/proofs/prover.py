@@ -7,16 +7,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from fair.errors import InputError, located, unknown_name
 from symbolic.language.nodes import ALLOCATION, NUMBER, Kind, Node
 from verify.claims.outlines import Citation
 from verify.proofs import hints, kernel, logic
 from verify.proofs.context import Context, folded, part_of, parts_of, unfolded
+from verify.proofs.finding import Finder, NotFound
 from verify.proofs.kernel import Attempt, Theorem
-from verify.proofs.logic import ONE, Expr, Value, substitute, variable
+from verify.proofs.logic import ONE, Expr, body_at, substitute, variable
 from verify.proofs.matching import Assignment, Opened, assignments, closed_parts, opened, visible
+from verify.proofs.shelf import NotShown, Shelf, by_name
 from verify.proofs.translation import Members, Owners, World
 from verify.solver.session import fresh_context
 
@@ -33,28 +35,9 @@ _ATTEMPTS = (
     Attempt("ordered-nlsat", 400_000, arithmetic_only=True),
     Attempt("default", 1_000_000),
 )
+# How many of them a step without reasons gets before proof search.
+_BEFORE_A_SEARCH = 3
 _FIRST_SELECTION = 8
-
-
-class NotShown(Exception):
-    """Its text, if it has one, is a reason beyond the solver's silence."""
-
-
-class Lemma(NamedTuple):
-    """A closed theorem, whose first variables are those of `world`: n, m or v."""
-
-    general: Opened
-    world: tuple[str, ...] = ()
-
-
-class Shelf(Protocol):
-    """The lemmas and results that a step may cite."""
-
-    def named(self, citation: Citation) -> list[Lemma] | None: ...
-    def built_in(self, name: str) -> Lemma | None: ...
-    def has(self, name: str) -> bool: ...
-    @property
-    def names(self) -> list[str]: ...
 
 
 class Reasons(NamedTuple):
@@ -62,6 +45,8 @@ class Reasons(NamedTuple):
     given: tuple[Theorem, ...] = ()
     # Whether the facts without a label are left out.
     only: bool = False
+    # Whether proof search may add to them.
+    searches: bool = True
 
     def adding(self, *facts: Theorem) -> Reasons:
         return self._replace(given=(*self.given, *facts))
@@ -70,6 +55,7 @@ class Reasons(NamedTuple):
 @dataclass
 class Prover:
     shelf: Shelf
+    finder: Finder
     seed: int = 0
     # The text and the method of each query that z3 refuted.
     queries: list[tuple[str, str]] = field(default_factory=list)
@@ -107,7 +93,7 @@ class Prover:
             # One query is cheaper than several, and mostly enough for a chain of comparisons.
             if all(part.op in ("<", "<=", "==") for part in goal.args):
                 with suppress(NotShown):
-                    return self._ask(context, goal, reasons, _ATTEMPTS[:1])
+                    return self._ask(context, goal, reasons._replace(searches=False), _ATTEMPTS[:1])
             shown: list[Theorem] = []
             for part in goal.args:
                 shown.append(self.establish(context, part, reasons.adding(*shown)))
@@ -133,7 +119,7 @@ class Prover:
         tries = [(fact, existence, others) for fact, others in offers for existence in _existences(fact, goal)]
         for fact, existence, others in sorted(tries, key=lambda offer: offer[1].key != goal.key):
             with suppress(NotShown):
-                return self._from_existence(context, goal, fact, existence, others)
+                return self._from_existence(context, goal, fact, existence, others._replace(searches=False))
         return None
 
     def _from_existence(
@@ -159,7 +145,63 @@ class Prover:
             cited += self._cited(context, citation, goal, cited)
         if theorem := kernel.restate(cited, goal):
             return theorem
-        unlabelled = () if reasons.only else context.facts
+        if not reasons.searches:
+            return self._from_reasons(context, goal, cited, () if reasons.only else context.facts, attempts)
+        try:
+            if reasons.only:
+                return self._from_reasons(context, goal, cited, (), attempts)
+            return self._from_reasons_or_search(
+                context, goal, cited, len(_ATTEMPTS) if reasons.cited else _BEFORE_A_SEARCH
+            )
+        except NotShown as failure:
+            failure.state = self._state(context, goal, reasons, failure)
+            raise
+
+    def _from_reasons_or_search(self, context: Context, goal: Expr, cited: list[Theorem], first: int) -> Theorem:
+        """So many attempts come first, and the rest after the search."""
+        with suppress(NotShown):
+            return self._from_reasons(context, goal, cited, context.facts, _ATTEMPTS[:first])
+        try:
+            return self.finder.find(context, goal, cited, self.by_logic)
+        except NotShown:
+            with suppress(NotShown):
+                return self._from_facts(context, goal, [*context.facts, *cited], _ATTEMPTS[first:])
+            raise
+
+    def _state(self, context: Context, goal: Expr, reasons: Reasons, failure: NotShown) -> tuple[str, ...]:
+        notation = context.notation()
+        state = [f"left to show: {'a contradiction' if goal.key == logic.FALSE.key else notation.text(goal)}"]
+        for citation, premise in islice(self._unmet(context, goal, reasons), 1):
+            state.append(f"{citation} needs {notation.text(premise)}, which is not shown")
+        if isinstance(failure, NotFound):
+            state.append("the search ran out of work" if failure.is_out_of_work else "the search gave up")
+        return tuple(state)
+
+    def _unmet(self, context: Context, goal: Expr, reasons: Reasons) -> Iterator[tuple[Citation, Expr]]:
+        """The premises of the cited lemmas that do not follow at once from what is known."""
+        known, asked = [*reasons.given, *context.in_scope], len(self.queries)
+        for citation in (
+            each for each in reasons.cited if each.name not in context.labelled and self.shelf.has(each.name)
+        ):
+            with suppress(NotShown):
+                for fact in self._cited(context, citation, goal, known)[:1]:
+                    formula = fact.conclusion
+                    while formula.op == "=>":
+                        premise, formula = formula.args
+                        try:
+                            self._from_facts(context, premise, known, _ATTEMPTS[:1])
+                        except NotShown:
+                            yield citation, premise
+                        del self.queries[asked:]
+
+    def _from_reasons(
+        self,
+        context: Context,
+        goal: Expr,
+        cited: list[Theorem],
+        unlabelled: Sequence[Theorem],
+        attempts: Iterable[Attempt],
+    ) -> Theorem:
         for selected in _selections(unlabelled, goal, context.names.world):
             with suppress(NotShown):
                 return self._from_facts(context, goal, [*selected, *cited], _ATTEMPTS[:2])
@@ -172,14 +214,7 @@ class Prover:
         return self.entail(list({fact.conclusion.key: fact for fact in facts}.values()), goal, attempts)
 
     def _lemmas(self, context: Context) -> hints.Lemmas:
-        def instance(name: str, **values: Value) -> Theorem | None:
-            if (lemma := self.shelf.built_in(name)) is None:
-                return None
-            given = _in_world(lemma, context)
-            given |= {x: values[x.value] for x in lemma.general.variables if x not in given}
-            return lemma.general.at(given, [entry.fact for entry in context.background])
-
-        return instance
+        return by_name(self.shelf.built_in, context)
 
     def _cited(self, context: Context, citation: Citation, goal: Expr, earlier: Sequence[Theorem]) -> list[Theorem]:
         name, formulas = citation.name, [fact.conclusion for fact in earlier]
@@ -199,7 +234,7 @@ class Prover:
             if _is_unfolding(context, citation):
                 return _unfoldings(context, citation, [goal, *(fact.conclusion for fact in known)], known)
             lemmas = self.shelf.named(citation) or []
-            given = [_in_world(lemma, context) for lemma in lemmas]
+            given = [lemma.in_world(context) for lemma in lemmas]
             return [
                 lemma.general.at(values, known)
                 for lemma, world in zip(lemmas, given, strict=True)
@@ -232,10 +267,6 @@ def _selections(facts: Sequence[Theorem], goal: Expr, world: World) -> Iterator[
         most *= 4
 
 
-def body_at(quantifier: Expr, value: Value) -> Expr:
-    return substitute(quantifier.args[1], {quantifier.args[0]: value})
-
-
 def _existences(fact: Theorem, goal: Expr) -> list[Expr]:
     """Those among its conclusions that are of the goal's sort."""
     last = fact.conclusion
@@ -261,7 +292,7 @@ def _naming(context: Context, name: Expr, body: Expr) -> Context:
         names = names.declaring(name.value, Kind("set"), Members(ends[0], ends[1], lambda x: logic.apply(name, x)))
     elif ends and [end.key for end in ends] == [end.key for end in (ONE, names.world.m, ONE, names.world.n)]:
         names = names.declaring(name.value.rstrip("'"), ALLOCATION, Owners(name, *ends[:2]))
-    return replace(context, names=names)
+    return replace(context, names=names, introduced=(*context.introduced, name))
 
 
 def _is_unfolding(context: Context, citation: Citation) -> bool:
@@ -271,12 +302,6 @@ def _is_unfolding(context: Context, citation: Citation) -> bool:
 
 def _arguments(context: Context, citation: Citation) -> list[Node]:
     return context.names.arguments(citation.arguments) if citation.arguments and citation.name != "claim" else []
-
-
-def _in_world(lemma: Lemma, context: Context) -> Assignment:
-    return {
-        x: getattr(context.names.world, name) for name, x in zip(lemma.world, lemma.general.variables, strict=False)
-    }
 
 
 def _filled(context: Context, general: Opened, given: Assignment, citation: Citation) -> Assignment:

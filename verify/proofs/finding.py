@@ -1,0 +1,123 @@
+"""Show a step by proof search, or by what an earlier search found."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from verify.claims.outlines import Citation
+from verify.proofs import logic
+from verify.proofs.context import Context
+from verify.proofs.kernel import Theorem
+from verify.proofs.logic import Expr, Misuse, Value
+from verify.proofs.search.budget import Budget, OutOfWork
+from verify.proofs.search.moves import Move
+from verify.proofs.search.replay import Sources, replay
+from verify.proofs.shelf import NotShown, Shelf, Unusable, by_name
+
+Entail = Callable[[Sequence[Theorem], Expr], Theorem]
+# A search is run again without a lemma that turns out not to hold in the setting.
+_MOST_SEARCHES = 3
+
+
+class Found(NamedTuple):
+    """The proof of one goal of one line, as JSON, in words, and as nearly as citations can give it."""
+
+    fingerprint: str
+    stored: str
+    words: list[str]
+    citations: list[Citation]
+
+
+class NotFound(NotShown):
+    def __init__(self, is_out_of_work: bool) -> None:
+        super().__init__()
+        self.is_out_of_work = is_out_of_work
+
+
+@dataclass
+class Finder:
+    """The modules of the search are imported where they are used, so that a proof with all its reasons spares them."""
+
+    shelf: Shelf
+    # The budget of one step; with 0 nothing is searched for.
+    steps: int = 0
+    # What earlier searches found, by the fingerprint of a goal and the number of its line.
+    earlier: Callable[[str, int], list[str]] = lambda fingerprint, line: []
+    # What is noted inside it is forgotten if an error ends it.
+    tentatively: Callable[[], AbstractContextManager[None]] = nullcontext
+    found: list[tuple[int, Found]] = field(default_factory=list)
+    budget: Budget = field(default_factory=lambda: Budget(0))
+    _line: int = 0
+
+    def start_step(self, line: int) -> None:
+        self.budget, self._line = Budget(self.steps), line
+
+    def find(self, context: Context, goal: Expr, given: Sequence[Theorem], entail: Entail) -> Theorem:
+        """`given` are the facts that the step cites or supposes."""
+        from verify.proofs.search import stored
+
+        names, check = _names(context, goal), partial(self._checked, context, goal, given, entail)
+        for text in self.earlier(stored.fingerprint(goal, names), self._line):
+            with suppress(NotShown, Misuse):
+                return check(text)
+        if not self.steps:
+            raise NotShown
+        unusable: list[str] = []
+        while len(unusable) < _MOST_SEARCHES and (moves := self._search(context, goal, given, unusable)) is not None:
+            try:
+                # From the stored form, so that what passes now passes in a recheck.
+                return check(json.dumps(stored.as_json(moves, names)))
+            except Unusable as lemma:
+                unusable.append(lemma.name)
+            except (NotShown, Misuse):
+                break
+        raise NotFound(is_out_of_work=False)
+
+    def _search(self, context: Context, goal: Expr, given: Sequence[Theorem], unusable: list[str]) -> list[Move] | None:
+        from verify.proofs.search.loop import search
+        from verify.proofs.search.premises import premises
+
+        lemmas = {name: lemma for name, lemma in self.shelf.statements().items() if name not in unusable}
+        try:
+            self.budget.check()
+            chosen = premises(context, goal, [fact.conclusion for fact in given], lemmas)
+            return search(
+                goal, chosen, context.names.world, by_name(self.shelf.built_in_statement, context), self.budget
+            )
+        except OutOfWork:
+            raise NotFound(is_out_of_work=True) from None
+        except Misuse:  # such as a formula that has grown too large
+            return None
+
+    def _checked(self, context: Context, goal: Expr, given: Sequence[Theorem], entail: Entail, text: str) -> Theorem:
+        from verify.proofs.search import stored
+        from verify.proofs.search.citing import citations_of
+        from verify.proofs.search.telling import in_words
+
+        def lemma(name: str, values: Sequence[Value]) -> Theorem:
+            if not (named := self.shelf.named(Citation(name))):
+                raise NotShown
+            return named[0].at(context, values)
+
+        names = _names(context, goal)
+        moves, facts = stored.from_json(text, names), [*given, *context.at_hand, *context.labelled.values()]
+        with self.tentatively():
+            theorem = replay(moves, goal, Sources(facts, lemma, by_name(self.shelf.built_in, context), entail))
+        labels = {
+            part.key: label for label, fact in context.labelled.items() for part in logic.conjuncts(fact.conclusion)
+        }
+        words = in_words(moves, context.notation(), labels)
+        citations = citations_of(moves, context, labels, lambda move: lemma(move.name, move.arguments).conclusion)
+        self.found.append((self._line, Found(stored.fingerprint(goal, names), text, words, citations)))
+        return theorem
+
+
+def _names(context: Context, goal: Expr) -> dict[str, Expr]:
+    from verify.proofs.search.stored import known_names
+
+    return known_names([*context.names.world, *context.variables, *context.introduced, goal])
