@@ -23,7 +23,7 @@ from verify.evidence.replay import Replay
 from verify.evidence.stated import Overstated, Stated, Unconfirmed
 from verify.evidence.statements import confirm
 from verify.evidence.support import confirm_support, queries_are_tied
-from verify.results import Part, Verdict
+from verify.results import FoundProof, Part, Verdict
 from verify.run.engine import Engine
 
 _SECONDS_FOR_THE_UNKNOWN = 5
@@ -59,9 +59,16 @@ class Derivation:
     # The claim's proof, replayed through the kernel.
     proof: Proof | None = None
 
-    def from_claim(self, claim: Claim, stated: Sequence[Stated], is_stored: bool, elsewhere: frozenset[str]) -> None:
+    def from_claim(
+        self,
+        claim: Claim,
+        stated: Sequence[Stated],
+        is_stored: bool,
+        elsewhere: frozenset[str],
+        found: tuple[FoundProof, ...],
+    ) -> None:
         """A claim that the index does not store itself may have gained or lost support since."""
-        context = Context(self.engine, claim, self.effort, elsewhere=elsewhere)
+        context = Context(self.engine, claim, self.effort, elsewhere=elsewhere, found_proofs=found)
         deciding = [part for part in stated if not part.supports]
         owing, jobs = owed(context), [*instance_jobs(context), *support_jobs(context)]
         if len(deciding) != (len(claim.statements) if claim.instance else len(owing)):

@@ -22,7 +22,7 @@ from verify.evidence.stated import Stated
 from verify.evidence.stored import StoredClaims
 from verify.left_out import REMARK_OPENING
 from verify.report.wording import definition_line
-from verify.results import Recheck, Verdict, weakest
+from verify.results import FoundProof, Recheck, Verdict, weakest
 from verify.run.engine import Engine, open_engine
 from verify.run.worker import Failure
 from verify.solver.session import require_sound_z3
@@ -67,6 +67,7 @@ class _Folder:
         self.entries = {(entry["file"], entry["id"]) for entry in index["claims"]}
         named = dict.fromkeys(entry["file"] for entry in index["claims"] if "claim" not in entry)
         self.named_files = {name: list(sources.named_files(name, path)) for name in named}
+        self._found: dict[str, tuple[FoundProof, ...]] = {}
         self.by_this_engine = (index["engine"], index["versions"]) == (engine_version(), versions())
         full = "full" in str(index["command"]).replace("=", " ").partition("--effort")[2].split()[:1]
         # The sizes go by the effort of the run. Whatever is proved again gets all the patience there is.
@@ -174,11 +175,26 @@ class _Folder:
             if claim is None:
                 derivation.from_index_alone(stated, sources.setting_of(stated, entry["file"], self.index["command"]))
             else:
-                derivation.from_claim(claim, stated, "claim" in entry, self._elsewhere(entry))
+                found = self._found_proofs(entry)
+                derivation.from_claim(claim, stated, "claim" in entry, self._elsewhere(entry), found)
         except _DAMAGE as error:
             cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             derivation.problems.append(f"{derivation.name} cannot be checked: {cause}")
         return derivation, claim, note
+
+    def _found_proofs(self, entry: Entry) -> tuple[FoundProof, ...]:
+        """Those of its whole file. Every claim gets the same ones, so that a worker replays a cited proof only once."""
+        if entry["file"] not in self._found:
+            parts = (
+                part for other in self.index["claims"] if other["file"] == entry["file"] for part in other["parts"]
+            )
+            listed = (each for part in parts for each in part.get("found_proofs", ()))
+            found = (
+                FoundProof(str(each["claim"]), int(each["line"]), str(each["fingerprint"]), str(each["moves"]))
+                for each in listed
+            )
+            self._found[entry["file"]] = tuple(dict.fromkeys(found))
+        return self._found[entry["file"]]
 
     def _elsewhere(self, entry: Entry) -> frozenset[str]:
         """The claims that its proof rests on, and whose own entries have their queries."""
