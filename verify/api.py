@@ -115,12 +115,14 @@ def check(
     progress: Progress | None = None,
     notions: NotionsLike | None = None,
     hunt: float | None = None,
+    suggest: bool = False,
 ) -> Report:
     """Check claim files or bundled papers, and any `statement` given here. With neither, check the default paper.
 
     `agents`, `items`, `notions` and the setting are for the statements; a file has its own. `timeout` is in seconds for
     the whole run, by default that of the effort. `hunt` is the seconds of work for the hunt on each statement.
-    `plots` also computes what the HTML report draws.
+    `plots` also computes what the HTML report draws. `suggest` adds a finding for each step of an outline that needed
+    proof search, with the reasons that would spare it.
     """
     started, level = time.monotonic(), effort_named(effort, hunt)
     deadline = Deadline(level.timeout if timeout is None else timeout)
@@ -146,7 +148,7 @@ def check(
 
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
         known = {file.claims[0].file: sources_of(file) for file in files}
-        contexts = [Context(engine, claim, level, plots, known[claim.file]) for claim in claims]
+        contexts = [Context(engine, claim, level, plots, known[claim.file], suggests=suggest) for claim in claims]
         results = tuple(check_claims(contexts, demand, cross_check, counter.finished))
     summary = summarise(zip(claims, results, strict=True))
     title = "; ".join(file.title for file in files)

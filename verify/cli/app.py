@@ -70,6 +70,7 @@ def check(
     work: o.Work = None,
     scheduler: o.Scheduler = None,
     cross_check: o.CrossCheck = False,
+    suggest: Annotated[bool, Option("--suggest", help="Give the reasons that spare a step its proof search.")] = False,
     json: o.Json = False,
     verbose: Annotated[bool, Option("--verbose", "-v", help="Show every part of every claim.")] = False,
     html: Annotated[Path | None, Option(metavar="FILE", help="Write a self-contained report.")] = None,
@@ -112,7 +113,7 @@ def check(
                 *files or (), statement=claim, agents=agents, items=items, **o.setting_keys(context),
                 only=only or (), effort=effort, require=require,
                 timeout=timeout, jobs=jobs, work=work, scheduler=scheduler, cross_check=cross_check,
-                plots=html is not None, progress=progress, notions=notions, hunt=hunt,
+                plots=html is not None, progress=progress, notions=notions, hunt=hunt, suggest=suggest,
             )  # fmt: skip
         report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
         steps = [call(emit, json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))]
@@ -201,6 +202,23 @@ def notions(
         library = verify.read_notions(notions)
         chosen = list(dict.fromkeys(map(library.named, names or library.names)))
     emit(json, lambda: as_json.notions(chosen), lambda: terminal.notions_screen(chosen))
+
+
+@app.command()
+def lemmas(
+    word: Annotated[str, Argument(help="Only the lemmas that have it in their name or text.")] = "",
+    json: o.Json = False,
+) -> None:
+    """Print what each lemma of the library says."""
+    from fair.errors import InputError, quoted
+    from verify.cli.output import emit, reporting
+    from verify.proofs.catalogue import catalogue
+    from verify.report import as_json, terminal
+
+    with reporting():
+        if not (found := catalogue(word)):
+            raise InputError(f"no lemma of the library has {quoted(word)} in its name or text")
+    emit(json, lambda: as_json.lemmas(found), lambda: terminal.lemmas_screen(found))
 
 
 @app.command()

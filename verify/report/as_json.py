@@ -20,6 +20,7 @@ from symbolic.language.library import built_in
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
+from verify.proofs.catalogue import Entry
 from verify.results import Approach, ClaimResult, Counterexample, Finding, Hunted, Part, ProofStep, Recheck, Report
 from verify.text import values_as_text
 
@@ -95,7 +96,20 @@ def _hunt(hunted: Hunted) -> Json:
 
 
 def _step(step: ProofStep) -> Json:
-    keys = ("number", "line", "keyword", "label", "text", "by", "note", "status", "reason")
+    keys = (
+        "number",
+        "line",
+        "keyword",
+        "label",
+        "text",
+        "by",
+        "note",
+        "status",
+        "reason",
+        "state",
+        "found",
+        "suggestion",
+    )
     return {**{key: getattr(step, key) for key in keys}, "counterexample": counterexample(step.counterexample)}
 
 
@@ -224,6 +238,10 @@ def notions(chosen: Sequence[Defined]) -> Json:
         if defined.built_in:
             described[defined.name] |= {"source": notion.source, "general": text_of(built_in(True)[defined.name].body)}
     return {"notions": described}
+
+
+def lemmas(entries: Sequence[Entry]) -> Json:
+    return {"lemmas": [entry._asdict() for entry in entries]}
 
 
 def definition(defined: Defined) -> Json:

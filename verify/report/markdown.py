@@ -56,7 +56,9 @@ def _step(step: ProofStep) -> str:
     words = " ".join(proofs.pieces(step, MarkdownLaTeX(), _text, "$`{}`$".format))
     said = [_text(step.number), f"**{_text(proofs.opening(step))}**", words, step.by and f"by {_code(step.by)}"]
     said += [step.note and f"*({_text(step.note)})*", f"**{step.status}**" * (step.status is not StepStatus.CHECKED)]
-    return f"{'  ' * proofs.depth(step)}- {' '.join(filter(None, said))}"
+    indent = "  " * proofs.depth(step)
+    under = [f"{indent}  - {_code(line)}" for line in proofs.remarks(step)]
+    return "\n".join([f"{indent}- {' '.join(filter(None, said))}", *under])
 
 
 def _proof(part: Part) -> list[str]:

@@ -28,6 +28,11 @@ def pieces(step: ProofStep, writer: Writer, text: Callable[[str], str], math: Ca
             yield math(write(word, writer) if isinstance(word, Node) else writer.write(word))
 
 
+def remarks(step: ProofStep) -> list[str]:
+    """What proof search found for it or, if it is not shown, what is left."""
+    return [*(["Found by search:", *step.found] if step.found else ()), *step.state]
+
+
 def dependencies(part: Part) -> tuple[str, ...]:
     claims = [name for name in part.depends if name.startswith("claim ")]
     lemmas = ", ".join(name for name in part.depends if name not in claims)

@@ -25,6 +25,7 @@ from symbolic.language.library import built_in
 from symbolic.language.meanings import named_in
 from symbolic.language.nodes import Defined
 from symbolic.language.writing import text_of
+from verify.proofs.catalogue import Entry
 from verify.report import hunts, proofs, wording
 from verify.report.verdicts import COLOURS, VerdictTable, colour_of
 from verify.results import Part, Recheck, Report, Verdict
@@ -242,6 +243,13 @@ def notions_screen(chosen: Sequence[Defined]) -> Screen:
         title = ": ".join(filter(None, [defined.name, defined.table.get("title")]))
         screen += [Text(), _text(title, "bold"), *_indented(filter(None, lines))]
     return screen
+
+
+def lemmas_screen(entries: Sequence[Entry]) -> Screen:
+    screen: Screen = []
+    for entry in entries:
+        screen += [Text(), _text(f"{entry.citation}: {entry.summary}", "bold"), *_indented(entry.statement)]
+    return screen[1:]
 
 
 def _confirmed_as(verdict: Verdict, errors: int) -> Text:
