@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -13,6 +12,7 @@ from symbolic.language.library import read_library
 from symbolic.parser import parse_condition
 from symbolic.term_building import Language
 from symbolic.terms import INFINITY
+from tests import library_page
 from verify.claims.loader import load
 from verify.claims.obligations import obligations
 from verify.claims.outlines import read_outline
@@ -99,7 +99,7 @@ def proves(book, position, statement, definition, scope):
         line = replace(line, block=[*opening, *steps])
     lemmas = Book(book.outline, book.lines[:position], book.earlier, Options())
     lemmas._results = book._results
-    (is_met,) = Book(outline, [line], [lemmas, *book.earlier], Options()).result(0).stated.values()
+    (is_met,) = Book(outline, [line], [lemmas, *book.earlier], Options(search_steps=0)).result(0).stated.values()
     return is_met
 
 
@@ -119,6 +119,5 @@ def test_every_obligation_has_a_show_to_mutate():
     assert len(list(shows())) == sum(len(book_of(claim.proof, Options()).owed) for claim in CLAIMS)
 
 
-def test_the_manual_names_every_lemma():
-    page = (Path(__file__).parents[2] / "docs" / "library.md").read_text("utf-8")
-    assert [line.label for line in books.library_lines() if f"`{line.label}" not in page] == []
+def test_the_manual_s_page_is_made_from_the_library():
+    assert library_page.PATH.read_text("utf-8") == library_page.text(), "run python -m tests.library_page"
