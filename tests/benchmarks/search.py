@@ -1,0 +1,98 @@
+"""What proof search proves: known implications from `qed` alone, and the bundled steps without their reasons.
+
+python -m tests.benchmarks.search [implications] [steps] [--every N]
+"""
+
+import statistics
+import sys
+import time
+import warnings
+from unittest.mock import patch
+
+from symbolic.language.library import built_in
+from verify.claims.loader import load, read_document
+from verify.proofs import blocks
+from verify.proofs.books import Options, book_of
+from verify.proofs.outcome import check_outline
+from verify.proofs.prover import Reasons
+from verify.proofs.shelf import NotShown
+
+IMPLIED = {
+    "EF": "EEF EFX EFX_POS EF1 PROP PPROP MMS",
+    "EFX": "EF1",
+    "EFX_POS": "EEFX EF1",
+    "EF1": "EEF1 PROP1 PMMS(1/2)",
+    "EEF": "MEFS EEFX PROP EEF1",
+    "EEFX": "MXS EEF1",
+    "EEF1": "M1S PROP1",
+    "MEFS": "MXS PROP M1S",
+    "MXS": "M1S",
+    "PROP": "PROPX PROP1 MMS",
+    "PROPX": "PROP1",
+    "PPROP": "EF PMMS",
+    "PMMS": "EFX_POS EF1",
+    "MMS": "MXS",
+    "EQ": "EQX",
+    "EQX": "EQ1",
+}
+# An outline cannot speak of a notion in its general form, so these are given as a file's own.
+NOTIONS = [
+    *(
+        {"name": name, "each": built_in(True)[name].table["each"]}
+        for name in ["EEF", "EEF1", "EEFX", "MEFS", "M1S", "MXS"]
+    ),
+    {"name": "PPROP", "each": "all(2*gain(i, A[i]) >= gain(i, A[i] | A[k]) for k in N if k != i)"},
+]
+
+
+def implications():
+    warnings.simplefilter("ignore")
+    for chores in (False, True):
+        pairs = [(one, other) for one, others in IMPLIED.items() for other in others.split()]
+        pairs = [pair for pair in pairs if not (chores and "1/2" in pair[1])]
+        seconds, missed = [], []
+        for one, other in pairs:
+            table = {"statement": f"implies({one}, {other})", "proof": "qed", "chores": chores, "normalised": False}
+            (claim,) = read_document({"claim": table, "notion": NOTIONS}, "benchmark").claims
+            start = time.process_time()
+            missed += [] if check_outline(claim.proof).is_sound else [f"{one} to {other}"]
+            seconds.append(time.process_time() - start)
+        proved = f"{len(pairs) - len(missed)} of {len(pairs)}"
+        print(
+            f"{'chores' if chores else 'goods'}: {proved}, median {statistics.median(seconds):.2f} s; missed {missed}"
+        )
+
+
+def steps():
+    """Each step alone, with what the steps before it have shown."""
+    every = int(sys.argv[sys.argv.index("--every") + 1]) if "--every" in sys.argv else 1
+    cited, conclude = [], blocks.Block._conclude
+
+    def note(block, goal, line, given=(), what=""):
+        if line.by and not block.prover.shelf.book.is_library:
+            cited.append((block.prover, block.context, goal, tuple(given)))
+        return conclude(block, goal, line, given, what)
+
+    with patch.object(blocks.Block, "_conclude", note):
+        for claim in load("price-of-fairness").claims:
+            if claim.proof:
+                book_of(claim.proof, Options()).results()
+    seconds = {True: [], False: []}
+    for prover, context, goal, given in cited[::every]:
+        prover.finder.start_step(0)
+        start, is_shown = time.process_time(), True
+        try:
+            prover.establish(context, goal, Reasons((), given))
+        except NotShown:
+            is_shown = False
+        seconds[is_shown].append(time.process_time() - start)
+        prover.z3_context = None
+    shown, failed = (statistics.median(seconds[key]) for key in (True, False))
+    tried = f"{len(seconds[True])} of {len(cited[::every])}"
+    print(f"steps: {tried}; the median takes {shown:.2f} s if it passes, and {failed:.1f} s if not")
+
+
+if __name__ == "__main__":
+    named = [part for part in (implications, steps) if part.__name__ in sys.argv]
+    for part in named or (implications, steps):
+        part()
