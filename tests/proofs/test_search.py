@@ -156,6 +156,14 @@ def test_a_stored_formula_cannot_be_ill_formed(terms):
         stored.from_json(json.dumps({"terms": terms, "moves": []}), {})
 
 
+@pytest.mark.parametrize(
+    "move", [["instance", 0], ["witness", 0, 0], ["meaning", 0], ["termwise"], ["lemma", 3], ["guess", 0]]
+)
+def test_nor_can_a_stored_move(move):
+    with pytest.raises(Misuse):
+        stored.from_json(json.dumps({"terms": [["number", "1"]], "moves": [move]}), {})
+
+
 def test_the_same_proof_is_found_whatever_ran_before():
     first = outcome("implies(EFX_POS, EF1)", options=Options(search_steps=1_000_001)).found
     outcome("implies(EF, EFX)")

@@ -89,7 +89,6 @@ def _needed(state: State, denial: Expr) -> list[Move]:
     moves, solver = state.moves, Solver(state.solver.terms)
     solver.add(denial)
     for _ in range(_SHRINKINGS):
-        # The plainest come first, and then last: z3 favours the first.
         formulas = [formula for _, formula in moves]
         if solver.check(formulas, most_steps=2_000_000) is not False:
             break

@@ -14,6 +14,7 @@ from verify.proofs.logic import IS_MAP, IS_SUBSET, Definition, Expr, Lambda, Mis
 from verify.proofs.search.candidates import variables_in
 from verify.proofs.search.moves import Move, Rule, rebuilt
 
+_MOST_DEGREE = 64
 _DOMAINS = {"maps": IS_MAP, "subset": IS_SUBSET}
 
 
@@ -77,9 +78,33 @@ def from_json(text: str, names: dict[str, Expr]) -> list[Move]:
         for rule, *rest in stored["moves"]:
             name = rest.pop(0) if rule == Rule.LEMMA else ""
             moves.append(Move(Rule(rule), tuple(table[k] for k in rest), name))
+            logic.require(_is_well_formed(moves[-1]), "a stored move does not have the arguments of its rule")
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
         raise Misuse("the stored proof is damaged") from None
     return moves
+
+
+def _is_well_formed(move: Move) -> bool:
+    match move.rule, move.arguments:
+        case Rule.LEMMA, values:
+            return (
+                isinstance(move.name, str)
+                and move.name != "claim"
+                and all(isinstance(v, Expr | Lambda) for v in values)
+            )
+        case Rule.INSTANCE, [Expr(op="all" | "any") as quantifier, Expr() | Lambda() as value]:
+            return logic.fits(value, quantifier.args[0].sort)
+        case Rule.WITNESS, [Expr(op="all" | "any") as quantifier, Expr(op="variable") as name]:
+            return name.sort == quantifier.args[0].sort
+        case ((Rule.TERMWISE | Rule.IDENTITY), [Expr(), *points]):
+            return all(isinstance(point, Expr) and point.sort == logic.INT for point in points)
+        case (
+            (Rule.MEANING, [Expr(op="use" | "max" | "root" | "inverse" | "floor" | "sum")])
+            | (Rule.LAST_TERM, [Expr(op="sum" | "prod")])
+            | ((Rule.FACT | Rule.ARITHMETIC), [Expr()])
+        ):
+            return True
+    return False
 
 
 def _built(op: str, operands: list[Any], table: list[Any], names: dict[str, Expr]) -> Value | Definition:
@@ -100,7 +125,7 @@ def _built(op: str, operands: list[Any], table: list[Any], names: dict[str, Expr
         case "use", [definition, *arguments]:
             logic.require(isinstance(table[definition], Definition), "no definition is used")
             return rebuilt(op, [table[k] for k in arguments], table[definition])
-        case "root", [int(degree), operand]:
+        case "root", [int(degree), operand] if 2 <= degree <= _MOST_DEGREE:
             return rebuilt(op, [table[operand]], degree)
     return rebuilt(op, [table[k] for k in operands])
 
