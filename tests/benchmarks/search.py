@@ -9,7 +9,6 @@ import time
 import warnings
 from unittest.mock import patch
 
-from symbolic.language.library import built_in
 from verify.claims.loader import load, read_document
 from verify.proofs import blocks
 from verify.proofs.books import Options, book_of
@@ -35,14 +34,6 @@ IMPLIED = {
     "EQ": "EQX",
     "EQX": "EQ1",
 }
-# An outline cannot speak of a notion in its general form, so these are given as a file's own.
-NOTIONS = [
-    *(
-        {"name": name, "each": built_in(True)[name].table["each"]}
-        for name in ["EEF", "EEF1", "EEFX", "MEFS", "M1S", "MXS"]
-    ),
-    {"name": "PPROP", "each": "all(2*gain(i, A[i]) >= gain(i, A[i] | A[k]) for k in N if k != i)"},
-]
 
 
 def implications():
@@ -53,7 +44,7 @@ def implications():
         seconds, missed = [], []
         for one, other in pairs:
             table = {"statement": f"implies({one}, {other})", "proof": "qed", "chores": chores, "normalised": False}
-            (claim,) = read_document({"claim": table, "notion": NOTIONS}, "benchmark").claims
+            (claim,) = read_document({"claim": table}, "benchmark").claims
             start = time.process_time()
             missed += [] if check_outline(claim.proof).is_sound else [f"{one} to {other}"]
             seconds.append(time.process_time() - start)

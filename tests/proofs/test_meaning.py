@@ -10,7 +10,7 @@ import pytest
 from fair.allocation import all_owners
 from fair.errors import InputError
 from fair.instance import Instance
-from fair.notions import CLASSIC_NOTIONS
+from fair.notions import CLASSIC_NOTIONS, NOTIONS
 from fair.predicates import Judge
 from fair.setting import Setting
 from symbolic.language import reals
@@ -73,6 +73,13 @@ def test_each_built_in_notion(name):
         assert disagreements(built_in(), name, sampled(chance, Setting(chores), n, m)) == []
 
 
+@pytest.mark.parametrize("name", sorted({*NOTIONS} - {*CLASSIC_NOTIONS, "APS", "PAPS", "GAPS", "FPO"}))
+def test_each_notion_that_has_only_a_general_form(name):
+    chance = random.Random(name)
+    for chores, normalised, (n, m) in product((False, True), (False, True), ((2, 3), (3, 2), (3, 3), (2, 1))):
+        assert disagreements(built_in(), name, sampled(chance, Setting(chores, normalised=normalised), n, m)) == []
+
+
 @pytest.mark.parametrize("chores", [False, True])
 def test_gain_and_the_flags(chores):
     each = (
@@ -81,6 +88,13 @@ def test_gain_and_the_flags(chores):
     notions = read_library([{"name": "P", "each": each}, {"name": "Q", "each": "gain(i, A[i]) >= gain(i, M)/n"}])
     instance = sampled(random.Random(0), Setting(chores), 2, 3)
     assert disagreements(notions, "P", instance) == disagreements(notions, "Q", instance) == []
+
+
+@pytest.mark.parametrize("share", ["w(i)/(w(1) + w(2))", "(w(1) + w(2))/(w(i) + w(i) + w(i))", "w(i)/(w(1) + 1)"])
+def test_a_quotient_of_entitlements(share):
+    notions = read_library([{"name": "P", "each": f"v(i, A[i]) >= {share}"}])
+    instance = Instance.of([[1, 2, 4, 8], [3, 3, 4, 5]], Setting())
+    assert disagreements(notions, "P", instance) == []
 
 
 @pytest.mark.parametrize("seed", range(4))

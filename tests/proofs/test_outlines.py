@@ -369,7 +369,7 @@ def test_each_gap_that_a_comment_marks_is_a_finding(proved):
 @pytest.mark.parametrize(
     ("statement", "proof", "message"),
     [
-        ("implies(EF, EEF)", "qed", "EEF is not supported in an outline"),
+        ("implies(EF, APS)", "qed", "a proof cannot speak of anyprice"),
         ("opt <= n", "show sup(opt) <= n", "not supported for sup"),
         ("all(len(pool(A)) == 0 for A in allocations())", "qed", "every item is given out"),
     ],

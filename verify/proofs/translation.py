@@ -9,8 +9,10 @@ from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 from fair.errors import InputError
+from fair.notions import CLASSIC_NOTIONS
 from fair.setting import Setting
-from symbolic.language.nodes import AGENT, COMPARISONS, FLAGS, ITEM, Defined, Node, flag_value
+from symbolic.language.library import built_in
+from symbolic.language.nodes import AGENT, COMPARISONS, FLAGS, ITEM, Defined, Node, flag_value, is_flag
 from symbolic.language.writing import text_of
 from verify.proofs import logic
 from verify.proofs.logic import (
@@ -135,6 +137,12 @@ def _whole_power() -> Definition:
 POWER = _whole_power()
 
 
+def _entitlements_in(node: Node) -> int:
+    """How many it adds up, or 0 if it is anything else. All are equal, so w(i)/(w(i) + w(k)) is 1/2."""
+    counts = [_entitlements_in(arg) for arg in node.args] if node.name == "+" else [int(node.name == "w")]
+    return sum(counts) if all(counts) else 0
+
+
 def _unsupported(node: Node, why: str) -> InputError:
     return InputError(f"a proof cannot speak of {text_of(node)}: {why}")
 
@@ -189,8 +197,8 @@ class Translation:
             return TRUE if (node.value if name == "truth" else flag_value(node, self.setting)) else logic.FALSE
         if name in ("n", "m"):
             return self.world.n if name == "n" else self.world.m
-        if name == "if" and args[0].name == "chores":
-            return self.expr(args[1] if self.setting.chores else args[2])
+        if name == "if" and is_flag(args[0]):
+            return self.expr(args[1] if flag_value(args[0], self.setting) else args[2])
         if name in ("all", "any", "sum", "prod"):
             return self._looped(name, args[0])
         if name in ("least", "greatest"):
@@ -198,6 +206,8 @@ class Translation:
             return choice(self._is_inhabited(args[0]), extreme, self.expr(args[1])) if args[1:] else extreme
         if name in COMPARISONS:
             return self._comparison(node)
+        if name == "/" and all(counts := [_entitlements_in(arg) for arg in args]):
+            return number(Fraction(*counts))
         if name in _ON_NUMBERS:
             return _ON_NUMBERS[name](*map(self.expr, args))
         return self._power(node) if name == "^" else self._on_the_instance(node)
@@ -251,10 +261,9 @@ class Translation:
 
     def _satisfies(self, node: Node) -> Expr:
         defined: Defined = node.value
-        if defined.general:
-            raise _unsupported(
-                node, f"{defined.name} is not supported in an outline; define it as a notion of the file"
-            )
+        if defined.general and defined.name in CLASSIC_NOTIONS:
+            # Such as the EF inside EEF. The two forms agree in every setting that is modelled.
+            defined = built_in()[defined.name]
         allocation, agent, *given = node.args
         arguments = [*map(self.expr, given), *(number(default) for _, default in defined.parameters[len(given) :])]
         one_agent = [] if agent.name == "everyone" else [whole(self.expr(agent))]
