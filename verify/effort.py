@@ -23,6 +23,8 @@ class Effort:
     known_instances: bool = True
     # How many fractions below an irrational bound are tried in its place.
     tightenings: int = 40
+    # Whether a statement with no outline gets a proof search.
+    searches: bool = False
 
     @property
     def most_agents(self) -> int:
@@ -33,8 +35,8 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort("quick", 81, Patience(20, 40), examples=100, timeout=600, further=1.2, hunt=5),
-    "full": Effort("full", 256, Patience(120, 60), examples=1000, timeout=3600, further=40, hunt=75),
+    "quick": Effort("quick", 81, Patience(20, 40), examples=100, timeout=600, further=1.2, hunt=5, searches=True),
+    "full": Effort("full", 256, Patience(120, 60), examples=1000, timeout=3600, further=40, hunt=75, searches=True),
 }
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import groupby
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -271,10 +271,25 @@ class Part:
     # Of a statement that is not about one instance.
     scope: Scope | None = field(default=None, repr=False)
     found_proofs: tuple[FoundProof, ...] = field(default=(), repr=False)
+    # Whether its verdict rests on a proof that was found with no outline. It then has that proof's steps.
+    by_search: bool = False
+    # The ids of the other claims that its proof rests on.
+    rests_on: frozenset[str] = field(default=frozenset(), repr=False)
 
     def __bool__(self) -> bool:
         """So that `assert check_algorithm(...)` fails when it should."""
         return self.verdict not in (Verdict.REFUTED, Verdict.UNKNOWN)
+
+    def with_proofs_of(self, others: Sequence[Part]) -> Part:
+        """With what proof search found for them."""
+        return replace(
+            self,
+            steps=tuple(step for other in others for step in other.steps),
+            depends=tuple(dict.fromkeys(name for other in others for name in other.depends)),
+            found_proofs=tuple(found for other in others for found in other.found_proofs),
+            by_search=any(other.by_search for other in others),
+            rests_on=frozenset(name for other in others for name in other.rests_on),
+        )
 
     @property
     def supports(self) -> bool:

@@ -14,7 +14,7 @@ from verify.checking.context import Context, owed
 from verify.checking.lower_bounds import ruled_out
 from verify.checking.parts import all_parts
 from verify.checking.price_curves import with_price_curve
-from verify.checking.proofs import is_disputed, without_the_proof
+from verify.checking.proofs import is_disputed, without_the_proofs
 from verify.checking.reaches import bound_and_price
 from verify.checking.second_opinion import cross_checked
 from verify.checking.vacuity import Vacuity, remark_on_the_left_out
@@ -57,8 +57,8 @@ def check_claims(
     checked = contexts[0].engine.side_by_side([partial(one, context) for context in contexts], on_done)
     disputed = {(entry.context.claim.file, entry.context.claim.id) for entry in checked if is_disputed(entry.parts)}
     for entry in checked if disputed else ():
-        if any((claim.file, claim.id) in disputed for claim in (entry.context.claim, *entry.context.claim.cited)):
-            entry.parts = without_the_proof(entry.parts)
+        in_its_file = {name for file, name in disputed if file == entry.context.claim.file}
+        entry.parts = without_the_proofs(entry.parts, in_its_file)
     upper_bounds = [
         proof
         for entry in checked
@@ -100,6 +100,8 @@ def _concluded(checked: _Checked, require: Verdict | None) -> ClaimResult:
     findings = [finding for part in parts for finding in part.findings]
     findings += [Finding(remark, "warning") for remark in claim.remarks]
     findings += shortfall(verdict, claim.expect, "the claim expects") + shortfall(verdict, require)
+    used = {name for part in parts for name in part.rests_on}
+    has_proof = claim.proof is not None or any(part.by_search for part in parts)
     copied = ("known", "file", "title", "section", "source", "note", "readings", "table", "definitions", "setting")
     return ClaimResult(
         claim.id,
@@ -109,7 +111,7 @@ def _concluded(checked: _Checked, require: Verdict | None) -> ClaimResult:
         tuple(parts),
         tuple(findings),
         seconds=checked.seconds,
-        cited=tuple(other.table_with_id for other in claim.cited),
-        notions=tuple(claim.library[name].table for name in claim.library if claim.proof and claim.library.is_own),
+        cited=tuple(other.table_with_id for other in claim.resting_on(used)),
+        notions=tuple(claim.library[name].table for name in claim.library if has_proof and claim.library.is_own),
         **{key: getattr(claim, key) for key in copied},
     )

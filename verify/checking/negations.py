@@ -29,7 +29,7 @@ def negated(obligation: Obligation, inner: Sequence[Part]) -> Part:
         )
     if decisive.verdict is Verdict.PROVED:
         return replace(
-            part,
+            part.with_proofs_of(inner),
             verdict=Verdict.REFUTED,
             coverage=OPPOSITE + decisive.coverage,
             evidence=tuple(proof for settled in inner for proof in settled.evidence),

@@ -15,6 +15,7 @@ from verify.checking.acknowledgement import acknowledge
 from verify.checking.context import Context, owed
 from verify.checking.lower_bounds import check_lower_bound
 from verify.checking.negations import negated, unless_meant_for_each
+from verify.checking.proof_search import beside_a_search, gets_a_search
 from verify.checking.proofs import apart_from_the_proof, by_the_proof, check_proof
 from verify.checking.reaches import Witnessed
 from verify.checking.trivial import with_warning_if_trivial
@@ -61,6 +62,9 @@ def all_parts(context: Context) -> list[Part]:
             apart = discharge(apart_from_the_proof(scoped, obligation), obligation, witnessed)
             deciding[k] = by_the_proof(scoped, obligation, apart)
         else:
+            if proof and (obligation, scoped.scope) in proof.stated:
+                # Its outline is to be mended, and has had a search at each step.
+                scoped = replace(scoped, effort=replace(scoped.effort, searches=False))
             deciding[k] = with_warning_if_trivial(scoped, discharge(scoped, obligation, witnessed))
         if obligation.kind == "negation":
             deciding[k] = unless_meant_for_each(deciding[k], scoped.claim)
@@ -103,8 +107,8 @@ def discharge(context: Context, obligation: Obligation, witnessed: Witnessed) ->
         return Part(kind, show(obligation.term), Verdict.UNKNOWN, reason, formula=obligation.term)
     if obligation.kind == "lower bound":
         return check_lower_bound(context, obligation, witnessed.reaches)
-    if obligation.kind != "negation":
-        return check_universal(context, obligation)
+    if obligation.is_universal:
+        return (beside_a_search if gets_a_search(context) else check_universal)(context, obligation)
     for inner in obligation.inner:
         if example := witnessed.example(inner.term, context.scope):
             return negated(obligation, [refuted_by(context, inner, example)])

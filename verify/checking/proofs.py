@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from fair.errors import located
 from symbolic.display import show
@@ -13,6 +14,7 @@ from verify.checking.ceilings import named_sizes
 from verify.checking.context import Context, owed
 from verify.checking.reaches import bound_and_price
 from verify.checking.vacuity import doubt_without_a_search
+from verify.claims.model import Outline
 from verify.claims.obligations import Obligation
 from verify.results import Finding, Part, PriceClaim, ProofStep, StepStatus, Verdict
 from verify.run.worker import Failure
@@ -20,10 +22,13 @@ from verify.scope import EVERY_M, EVERY_N, Scope
 from verify.statements import as_price_bound
 from verify.text import counted
 
+if TYPE_CHECKING:
+    from verify.proofs.outcome import Outcome
+
 KIND, STATEMENT = "proof", "the outline"
-BY_THE_PROOF = "by the proof"
+BY_THE_PROOF, BY_SEARCH = "by the proof", "found by search"
 # Short of the full effort, what is proved is grounded at the sizes with up to this many allocations.
-_ALLOCATIONS = 32
+ALLOCATIONS_BESIDE_A_PROOF = 32
 # Such a comment is a finding about the argument that the outline follows.
 _MARK = re.compile(r"\b(?:gap|slip):.*", re.IGNORECASE)
 
@@ -31,25 +36,29 @@ _MARK = re.compile(r"\b(?:gap|slip):.*", re.IGNORECASE)
 class Proof(NamedTuple):
     part: Part
     settled: frozenset[tuple[Obligation, Scope]] = frozenset()
+    # Those that a `show` states, with or without success.
+    stated: frozenset[tuple[Obligation, Scope]] = frozenset()
 
     def settles(self, context: Context, obligation: Obligation) -> bool:
         return (obligation, context.scope) in self.settled
 
 
-def check_proof(context: Context) -> Proof | None:
-    if (outline := context.claim.proof) is None:
-        return None
-    # Imported here, so that a claim without a proof does not wait for the prover.
+def outcome_of(context: Context, outline: Outline) -> Outcome | Failure:
+    # Imported here, so that a claim that needs no proof does not wait for the prover.
     from verify.proofs.books import Options
     from verify.proofs.outcome import check_outline
 
     stored = context.found_proofs
     options = Options(suggests=context.suggests) if stored is None else Options(search_steps=0, found=stored)
     # The other checks must still get their turn.
+    return context.engine.within_portion(2 / 3).at_home().call(check_outline, outline, options, context.elsewhere)
+
+
+def check_proof(context: Context) -> Proof | None:
+    if (outline := context.claim.proof) is None:
+        return None
     with located("proof"):
-        outcome = (
-            context.engine.within_portion(2 / 3).at_home().call(check_outline, outline, options, context.elsewhere)
-        )
+        outcome = outcome_of(context, outline)
     if isinstance(outcome, Failure):
         finding = Finding(f"its proof is undecided: {outcome.reason}", "warning")
         return Proof(Part(KIND, STATEMENT, Verdict.UNKNOWN, outcome.reason, findings=(finding,), cut_short=True))
@@ -79,8 +88,10 @@ def check_proof(context: Context) -> Proof | None:
         steps=outcome.steps,
         depends=outcome.depends,
         found_proofs=outcome.found,
+        rests_on=outcome.claims,
     )
-    return Proof(part, frozenset(stated for stated, is_met in outcome.stated.items() if is_met))
+    settled = frozenset(stated for stated, is_met in outcome.stated.items() if is_met)
+    return Proof(part, settled, frozenset(outcome.stated))
 
 
 def _faults(statuses: list[StepStatus]) -> list[str]:
@@ -116,14 +127,15 @@ def _findings(step: ProofStep) -> list[Finding]:
 
 def apart_from_the_proof(context: Context, obligation: Obligation) -> Context:
     """For the independent check of what is proved: the small sizes and the witnesses, and no search beyond them."""
-    effort = replace(context.effort, hunt=0, further=0, tightenings=1)
+    effort = replace(context.effort, hunt=0, further=0, tightenings=1, searches=False)
     if effort.name == "full":
         return replace(context, effort=effort)
     engine = context.engine.within(0) if obligation.kind == "lower bound" else context.engine
-    return replace(context, engine=engine, effort=replace(effort, allocations=min(effort.allocations, _ALLOCATIONS)))
+    allocations = min(effort.allocations, ALLOCATIONS_BESIDE_A_PROOF)
+    return replace(context, engine=engine, effort=replace(effort, allocations=allocations))
 
 
-def by_the_proof(context: Context, obligation: Obligation, apart: Part) -> Part:
+def by_the_proof(context: Context, obligation: Obligation, apart: Part, how: str = BY_THE_PROOF) -> Part:
     """`apart` is what the other checks made of it."""
     text, errors = show(obligation.term), tuple(finding for finding in apart.findings if finding.severity == "error")
     part = Part(obligation.kind, text, Verdict.UNKNOWN, formula=obligation.term, findings=errors)
@@ -139,7 +151,7 @@ def by_the_proof(context: Context, obligation: Obligation, apart: Part) -> Part:
     ):
         doubt = apart.coverage if apart.coverage.startswith("vacuous") else doubt
         return replace(part, coverage=doubt, findings=(*errors, Finding(f"{text}: {doubt}", "warning")))
-    part = replace(part, verdict=Verdict.PROVED, coverage=_coverage(context, obligation))
+    part = replace(part, verdict=Verdict.PROVED, coverage=_coverage(context, obligation, how))
     part = replace(part, price_claim=_price_claim(context, obligation))
     if not is_checked:
         return part
@@ -152,10 +164,12 @@ def is_disputed(parts: list[Part]) -> bool:
     return any(part.kind == KIND and not found.excusable for part in parts for found in part.findings)
 
 
-def without_the_proof(parts: list[Part]) -> list[Part]:
-    """A disputed proof falls, with what rests on it."""
+def without_the_proofs(parts: list[Part], disputed: Collection[str]) -> list[Part]:
+    """A disputed proof falls, with what rests on it. `disputed` has the ids of their claims in this file."""
     fallen = partial(replace, verdict=Verdict.UNKNOWN, coverage="two solvers disagree about its proof")
-    return [fallen(part) if part.kind == KIND or part.coverage.endswith(BY_THE_PROOF) else part for part in parts]
+    if is_disputed(parts) or any(part.kind == KIND and not part.rests_on.isdisjoint(disputed) for part in parts):
+        parts = [fallen(part) if part.kind == KIND or part.coverage.endswith(BY_THE_PROOF) else part for part in parts]
+    return [part if part.rests_on.isdisjoint(disputed) else fallen(part) for part in parts]
 
 
 def _for_every(context: Context, obligation: Obligation) -> set[str]:
@@ -163,14 +177,14 @@ def _for_every(context: Context, obligation: Obligation) -> set[str]:
     return named_sizes(context, bound_and_price(obligation)[0]) if obligation.kind == "lower bound" else {"n", "m"}
 
 
-def _coverage(context: Context, obligation: Obligation) -> str:
+def _coverage(context: Context, obligation: Obligation, how: str) -> str:
     sizes = (("n", context.scope.agents, EVERY_N), ("m", context.scope.items, EVERY_M))
     every = [
         letter if counts == usual else counts.describe(letter)
         for letter, counts, usual in sizes
         if letter in _for_every(context, obligation) and counts.low != counts.high
     ]
-    return f"every {' and '.join(every)}, {BY_THE_PROOF}" if every else BY_THE_PROOF
+    return f"every {' and '.join(every)}, {how}" if every else how
 
 
 def _price_claim(context: Context, obligation: Obligation) -> PriceClaim | None:

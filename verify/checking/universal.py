@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -21,6 +21,7 @@ from verify.checking.context import Context
 from verify.checking.further_sizes import go_further, resting_sizes
 from verify.checking.hunting import beside, quarry_of
 from verify.checking.presenting import presented
+from verify.checking.proofs import ALLOCATIONS_BESIDE_A_PROOF
 from verify.checking.vacuity import Vacuity
 from verify.claims.obligations import Obligation
 from verify.entitlements import settings_at, with_entitlements
@@ -40,8 +41,16 @@ _FEW_AGENTS = 3
 Broken = tuple[Instance, Sequence[Owners]]
 
 
-def check_universal(context: Context, obligation: Obligation, sizes: Sequence[Size] | None = None) -> Part:
-    """`sizes` replaces those that the scope and the effort would choose."""
+def check_universal(
+    context: Context,
+    obligation: Obligation,
+    sizes: Sequence[Size] | None = None,
+    after_the_smallest: Callable[[Part], None] = lambda _: None,
+) -> Part:
+    """`sizes` replaces those that the scope and the effort would choose.
+
+    If the smallest sizes leave the statement open, `after_the_smallest` is told what they come to.
+    """
     bound = as_price_bound(obligation.term)
     if bound is not None and bound.bound == INFINITY:
         text = show(obligation.term)
@@ -51,7 +60,8 @@ def check_universal(context: Context, obligation: Obligation, sizes: Sequence[Si
         check.run(context.engine, sizes)
         check.resume(context.engine)
         return check.part()
-    record = beside(context, obligation.term, partial(check.run, plan=check.plan()), check.go_further, check.resume)
+    first_stage = partial(check.run_plan, after_the_smallest=after_the_smallest)
+    record = beside(context, obligation.term, first_stage, check.go_further, check.resume)
     check.keep_resting_sizes()
     return check.part() if record is None else check.after_hunt(record)
 
@@ -80,7 +90,7 @@ class _Check:
         self.work = 0.0
         self.postponed: list[int] = []
 
-    def plan(self) -> list[Size]:
+    def run_plan(self, engine: Engine, after_the_smallest: Callable[[Part], None]) -> bool:
         """The sizes with the fewest allocations first. Merging goods goes before the sizes that it would spare."""
         costs: dict[Size, int] = {}
         for n in self.context.agents:
@@ -88,9 +98,13 @@ class _Check:
                 costs[n, None] = 0 if n == self.context.scope.agents.low else n**n
             for m in self.context.items(n, has_products(self.statement, self.context.claim.setting)):
                 costs[n, m] = max(n**m, costs.get((n, None), 0))
-        return sorted(costs, key=costs.__getitem__)
+        plan = sorted(costs, key=costs.__getitem__)
+        smallest = sum(cost <= ALLOCATIONS_BESIDE_A_PROOF for cost in costs.values())
+        if not self.run(engine, plan[:smallest], more_to_come=len(plan) > smallest) and not self.fails:
+            after_the_smallest(self.part())
+        return self.run(engine, plan[smallest:])
 
-    def run(self, engine: Engine, plan: Sequence[Size]) -> bool:
+    def run(self, engine: Engine, plan: Sequence[Size], more_to_come: bool = False) -> bool:
         """Whether that settles the statement."""
         for k, (n, m) in enumerate(plan):
             if self.fails or (n, None) in self.proved or (m is not None and self._has_gap(n)):
@@ -99,7 +113,7 @@ class _Check:
                 self._one_size(engine, n, m, self.context.patience(n))
                 continue
             # The attempt may well fail, and what comes after it must still get its turn.
-            hurried = engine.within_portion(1 / 2) if plan[k + 1 :] else engine
+            hurried = engine.within_portion(1 / 2) if plan[k + 1 :] or more_to_come else engine
             hurried = hurried.within(self.context.effort.patience.seconds / 4) if n > _FEW_AGENTS else hurried
             self._any_number_of_items(hurried, n)
             if hurried.stopped and n <= max(_FEW_AGENTS, self.context.scope.agents.low):

@@ -12,13 +12,14 @@ from fair.setting import Setting
 from symbolic.terms import Term
 from verify.scope import Scope
 
-# An outline on its way to a worker: its fingerprint, its own fields, its notions, and the fingerprints that it cites.
-_Sent = tuple[bytes, bytes, str, tuple[bytes, ...]]
+# An outline on its way to a worker: its fingerprint, its own fields, its notions, and the fingerprints of those that
+# it cites and of those that it is offered.
+_Sent = tuple[bytes, bytes, str, tuple[bytes, ...], tuple[bytes, ...]]
 
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """A claim's proof, with all that a worker needs to check it."""
+    """A claim's proof, with all that a worker needs to check it. With no text, all is left to proof search."""
 
     id: str
     text: str
@@ -30,20 +31,22 @@ class Outline:
     notions: str = "[]"
     # Those of the earlier claims that it cites.
     cited: tuple[Outline, ...] = field(default=(), repr=False)
-    # By their fingerprints, all that it rests on, each after those that it cites.
+    # Those of the earlier claims that proof search may use, the latest first.
+    offered: tuple[Outline, ...] = field(default=(), repr=False)
+    # By their fingerprints, all that it may rest on, each after those that it may use.
     rests_on: dict[bytes, Outline] = field(init=False, repr=False)
     _sent: _Sent = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         own = pickle.dumps((self.id, self.text, self.statements, self.scope, self.setting, self.for_each))
-        cited = tuple(other.fingerprint for other in self.cited)
-        fingerprint = hashlib.sha256(pickle.dumps((own, self.notions, cited))).digest()
+        cited, offered = (tuple(other.fingerprint for other in others) for others in (self.cited, self.offered))
+        fingerprint = hashlib.sha256(pickle.dumps((own, self.notions, cited, offered))).digest()
         rests_on: dict[bytes, Outline] = {}
-        for other in reversed(self.cited):
+        for other in (*self.offered, *reversed(self.cited)):
             if other.fingerprint not in rests_on:
                 rests_on |= {**other.rests_on, other.fingerprint: other}
         object.__setattr__(self, "rests_on", rests_on)
-        object.__setattr__(self, "_sent", (fingerprint, own, self.notions, cited))
+        object.__setattr__(self, "_sent", (fingerprint, own, self.notions, cited, offered))
 
     @property
     def fingerprint(self) -> bytes:
@@ -65,10 +68,10 @@ _known: WeakValueDictionary[bytes, Outline] = WeakValueDictionary()
 def _received(sent: list[_Sent]) -> Outline:
     """The last of them. One that this process has already is not unpacked again."""
     found: dict[bytes, Outline] = {}
-    for fingerprint, own, notions, cited in sent:
+    for fingerprint, own, notions, cited, offered in sent:
         if (outline := _known.get(fingerprint)) is None:
             name, text, statements, scope, setting, for_each = pickle.loads(own)
-            earlier = tuple(found[each] for each in cited)
-            outline = _known[fingerprint] = Outline(name, text, statements, scope, setting, for_each, notions, earlier)
+            earlier = [tuple(found[each] for each in others) for others in (cited, offered)]
+            outline = _known[fingerprint] = Outline(name, text, statements, scope, setting, for_each, notions, *earlier)
         found[fingerprint] = outline
     return found[sent[-1][0]]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -118,8 +118,11 @@ class Claim:
     algorithms: tuple[AlgorithmClaim, ...] = ()
     arguments: tuple[Argument, ...] = ()
     proof: Outline | None = None
-    # The earlier claims that its proof rests on, in their order.
+    # What proof search may try by itself, as an outline with no text.
+    for_search: Outline | None = field(default=None, compare=False, repr=False)
+    # The earlier claims that its proof cites, with those that they cite, in their order.
     cited: tuple[Claim, ...] = field(default=(), compare=False, repr=False)
+    earlier: tuple[Claim, ...] = field(default=(), compare=False, repr=False)
     known: str | None = None
     expect: Verdict | None = None
     summary: bool = True
@@ -140,6 +143,16 @@ class Claim:
     @cached_property
     def table_with_id(self) -> Mapping[str, Any]:
         return {**self.table, "id": self.id}
+
+    @property
+    def citable(self) -> Outline | None:
+        return self.proof or self.for_search
+
+    def resting_on(self, used: Collection[str]) -> tuple[Claim, ...]:
+        """Given the ids of those that its proofs turn out to use: all that must be at hand to read it again."""
+        cited = (*self.cited, *(each for other in self.earlier if other.id in used for each in other.cited))
+        needed = {*used, *(other.id for other in cited)}
+        return tuple(other for other in self.earlier if other.id in needed)
 
     def describe_scope(self) -> str:
         size = f"one {self.instance.n}×{self.instance.m} instance" if self.instance else self.scope.describe()

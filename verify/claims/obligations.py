@@ -16,6 +16,11 @@ class Obligation(NamedTuple):
     term: Term
     inner: tuple[Obligation, ...] = ()
 
+    @property
+    def is_universal(self) -> bool:
+        """Whether it speaks of every instance of its scope."""
+        return self.kind in ("upper bound", "statement")
+
 
 def obligations(statement: Term) -> list[Obligation]:
     found = []

@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 from fair.errors import InputError, quoted
 from fair.setting import OF_VALUES
@@ -14,31 +15,43 @@ from verify.claims.fields import as_text
 from verify.claims.model import Claim, Outline
 from verify.claims.outlines import Line, citations, names_given, read_outline
 
+_MOST_OFFERED = 30
+
 
 def with_proof(claim: Claim, earlier: Sequence[Claim]) -> Claim:
-    if "proof" not in claim.table:
+    if refusal := _why_no_proof(claim):
+        if "proof" in claim.table:
+            raise InputError(refusal)
         return claim
-    if claim.instance is not None or not claim.statements:
-        raise InputError("it needs a statement about a scope; one about an instance is simply computed")
-    if (others := claim.setting.beyond(*OF_VALUES)) or claim.setting.is_general:
-        raise InputError(f"an outline is not supported with {others or 'entitlements'}")
-    if any(quantity.kind == "sup" for statement in claim.statements for quantity in quantities(statement.term)):
-        raise InputError("an outline is not supported for sup(…); state an upper bound without it")
-    text = as_text(claim.table["proof"])
-    direct = _cited(claim, read_outline(text), earlier)
-    outline = Outline(
+    alike = (other.citable for other in reversed(earlier) if other.citable and other.setting == claim.setting)
+    unwritten = Outline(
         claim.id,
-        text,
+        "",
         tuple((statement.term, statement.scope) for statement in claim.statements),
         claim.scope,
         claim.setting,
         claim.for_each,
         # One string for the whole file, so that a chain of outlines is sent with one copy.
         sys.intern(json.dumps([dict(claim.library[name].table) for name in claim.library if claim.library.is_own])),
-        tuple(other.proof for other in earlier if other.id in direct and other.proof),
+        offered=tuple(islice(alike, _MOST_OFFERED)),
     )
-    needed = {*direct, *(each.id for other in earlier if other.id in direct for each in other.cited)}
-    return replace(claim, proof=outline, cited=tuple(other for other in earlier if other.id in needed))
+    claim = replace(claim, for_search=unwritten, earlier=tuple(earlier))
+    if "proof" not in claim.table:
+        return claim
+    text = as_text(claim.table["proof"])
+    direct = _cited(claim, read_outline(text), earlier)
+    cited = tuple(other.citable for other in earlier if other.id in direct and other.citable)
+    return replace(claim, proof=replace(unwritten, text=text, cited=cited), cited=claim.resting_on(direct))
+
+
+def _why_no_proof(claim: Claim) -> str:
+    if claim.instance is not None or not claim.statements:
+        return "it needs a statement about a scope; one about an instance is simply computed"
+    if (others := claim.setting.beyond(*OF_VALUES)) or claim.setting.is_general:
+        return f"an outline is not supported with {others or 'entitlements'}"
+    if any(quantity.kind == "sup" for statement in claim.statements for quantity in quantities(statement.term)):
+        return "an outline is not supported for sup(…); state an upper bound without it"
+    return ""
 
 
 def _cited(claim: Claim, lines: list[Line], earlier: Sequence[Claim]) -> set[str]:
@@ -48,10 +61,10 @@ def _cited(claim: Claim, lines: list[Line], earlier: Sequence[Claim]) -> set[str
     for name in ids:
         if name not in by_id:
             raise InputError(f"it cites the claim {quoted(name)}, and no earlier claim of the file has that id")
-        if by_id[name].proof is None:
-            raise InputError(f"it cites the claim {name}, which has no proof; give it one, or `assume` what it says")
         if by_id[name].setting != claim.setting:
             raise InputError(f"it cites the claim {name}, which is in another setting")
+        if by_id[name].citable is None:
+            raise InputError(f"it cites the claim {name}, which can have no proof; `assume` what it says")
     names = {citation.name for citation in cited}
     alike = (other for other in earlier if other.proof and other.setting == claim.setting)
     return {*ids, *(other.id for other in alike if other.proof and names & names_given(other.proof.text))}

@@ -156,6 +156,7 @@ class _Folder:
             tuple(part.get("found", ())),
             self.by_this_engine,
             left_out=opening + left_out,
+            by_search=part.get("by_search") is True,
         )
 
     def _derive(

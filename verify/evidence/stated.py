@@ -39,6 +39,8 @@ class Stated:
     scope_is_known: bool = True
     # The end of its coverage, which says what instances are left out.
     left_out: str = ""
+    # Whether it rests on a proof that was found with no outline.
+    by_search: bool = False
 
     @property
     def supports(self) -> bool:

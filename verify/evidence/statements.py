@@ -20,6 +20,7 @@ from verify.checking.context import Context
 from verify.checking.lower_bounds import SAMPLED, above_a_known_ceiling, check_lower_bound
 from verify.checking.negations import OPPOSITE, beyond_one_example
 from verify.checking.parts import discharge, witness_parts
+from verify.checking.proof_search import by_the_search, found_proof
 from verify.checking.proofs import BY_THE_PROOF, Proof, apart_from_the_proof, by_the_proof
 from verify.checking.reaches import Witnessed, bound_and_price
 from verify.checking.universal import check_universal
@@ -57,6 +58,11 @@ def confirm(
     if stated.coverage.endswith(BY_THE_PROOF) and obligation.kind != "negation":
         _replayed(context, obligation, stated, proof)
         return
+    if stated.by_search and obligation.is_universal:
+        _found_again(context, obligation, stated)
+        return
+    # Of a negation, what it denies may have been found by search. The context replays that, and searches for nothing.
+    context = replace(context, effort=replace(context.effort, searches=stated.by_search))
     if not context.scope.is_searchable:
         raise Overstated("no search reaches its scope")
     witnessed = _with_found(context, stated, witnessed)
@@ -83,14 +89,27 @@ def _replayed(context: Context, obligation: Obligation, stated: Stated, proof: P
         ):
             raise Unconfirmed("this version of fairbound or z3 does not show a step of its proof")
         raise Overstated("the kernel has no theorem of it")
-    apart = Part(obligation.kind, stated.statement, Verdict.UNKNOWN)
-    if (
-        obligation.kind != "lower bound"
-        and doubt_without_a_search(context, obligation.term)
-        and context.scope.is_searchable
-    ):
-        apart = check_universal(apart_from_the_proof(context, obligation), obligation)
-    require_as_strong(by_the_proof(context, obligation, apart), stated)
+    require_as_strong(by_the_proof(context, obligation, _against_vacuity(context, obligation)), stated)
+
+
+def _found_again(context: Context, obligation: Obligation, stated: Stated) -> None:
+    if context.found_proofs is None:
+        raise Unconfirmed("its claim is not in the folder", needs_claim=True)
+    found = found_proof(context, obligation)
+    if isinstance(found, Failure):
+        raise Unconfirmed(found.reason)
+    if found is None and not stated.by_this_engine:
+        raise Unconfirmed("this version of fairbound or z3 does not accept the proof that was found")
+    if found is None:
+        raise Overstated("the kernel has no theorem of it")
+    require_as_strong(by_the_search(context, obligation, _against_vacuity(context, obligation), found), stated)
+
+
+def _against_vacuity(context: Context, obligation: Obligation) -> Part:
+    """The small sizes are checked again only where a proof alone might be about no instance."""
+    if obligation.is_universal and doubt_without_a_search(context, obligation.term) and context.scope.is_searchable:
+        return check_universal(apart_from_the_proof(context, obligation), obligation)
+    return Part(obligation.kind, show(obligation.term), Verdict.UNKNOWN)
 
 
 def _kind(obligation: Obligation) -> str:

@@ -117,5 +117,6 @@ class _Files:
             "queries": [self._query(claim_id, entry) for entry in part.evidence if isinstance(entry, Query)],
             "found": [_as_json({key: table[key] for key in table if key != "asserts"}) for table in part.found],
             **({"found_proofs": [each._asdict() for each in part.found_proofs]} if part.found_proofs else {}),
+            **({"by_search": True} if part.by_search else {}),
             "counterexample": found and self._save("counterexamples/{}.json", claim_id, as_json.dumps(found)),
         }

@@ -32,9 +32,9 @@ from verify.proofs.formulas import Names
 from verify.proofs.goals import Goal, goals_of, over_all_instances
 from verify.proofs.journal import Journal
 from verify.proofs.kernel import Theorem
-from verify.proofs.logic import Expr
+from verify.proofs.logic import Expr, Misuse
 from verify.proofs.prover import Prover
-from verify.proofs.shelf import Lemma, Unusable
+from verify.proofs.shelf import Lemma, NotShown, Unusable
 from verify.results import FoundProof
 from verify.scope import Scope
 
@@ -83,6 +83,10 @@ class Result:
             raise
 
     @property
+    def full_name(self) -> str:
+        return self.name if self.book.is_library else f"claim {self.book.outline.id}: {self.name}"
+
+    @property
     def is_sound(self) -> bool:
         return self.is_theorem and not self.has_gaps
 
@@ -91,21 +95,53 @@ class Result:
 Place = tuple["Book", int]
 
 
+class Stated(NamedTuple):
+    """What a result says, as a theorem that rests on a falsehood. It is this one among the result's lemmas."""
+
+    position: int
+    number: int
+    lemma: Lemma
+
+
+class _MustWait(Exception):
+    """A search has used a result that is not proved yet."""
+
+    def __init__(self, place: Place) -> None:
+        self.place = place
+
+
 class Book:
-    def __init__(self, outline: Outline, lines: list[Line], earlier: list[Book], options: Options) -> None:
-        self.outline, self.earlier, self.options = outline, earlier, options
+    """`earlier` has those that it cites, and last the library. Proof search may also use those that are `offered`."""
+
+    def __init__(self, outline: Outline, options: Options, earlier: list[Book], offered: list[Book]) -> None:
+        self.outline, self.options, self.earlier, self.offered = outline, options, earlier, offered
         self.is_library = not outline.statements
-        self.notions: Notions = built_in() if self.is_library else read_library(json.loads(outline.notions))
-        if not all(line.keyword in ("lemma", "show") for line in lines):
-            if any(line.keyword == "show" for line in lines):
-                stray = next(line for line in lines if line.keyword not in ("lemma", "show"))
-                raise InputError(f"line {stray.number}: `{stray.keyword}` belongs under a `show` or a lemma; indent it")
-            lines = [*_leading_lemmas(lines), self._implied_show(lines[len(_leading_lemmas(lines)) :])]
-        self.lines = lines
         self._results: dict[int, Result] = {}
-        self._positions: dict[str, list[int]] = {}
-        for position, line in enumerate(lines):
-            self._positions.setdefault(line.label, []).append(position)
+
+    @property
+    def notions(self) -> Notions:
+        return built_in() if self.is_library else _notions(self.outline.notions)
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        if self.is_library:
+            return library_lines()
+        if not self.outline.text:
+            return [Line(0, "show", text=show(obligation.term)) for obligation, _ in self.owed]
+        lines = read_outline(self.outline.text)
+        if all(line.keyword in ("lemma", "show") for line in lines):
+            return lines
+        if any(line.keyword == "show" for line in lines):
+            stray = next(line for line in lines if line.keyword not in ("lemma", "show"))
+            raise InputError(f"line {stray.number}: `{stray.keyword}` belongs under a `show` or a lemma; indent it")
+        return [*_leading_lemmas(lines), self._implied_show(lines[len(_leading_lemmas(lines)) :])]
+
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for position, line in enumerate(self.lines):
+            positions.setdefault(line.label, []).append(position)
+        return positions
 
     def _implied_show(self, steps: list[Line]) -> Line:
         owed = self.owed
@@ -116,10 +152,14 @@ class Book:
 
     @cached_property
     def owed(self) -> list[tuple[Obligation, Scope]]:
-        return [(obligation, scope) for term, scope in self.outline.statements for obligation in obligations(term)]
+        owed = [(obligation, scope) for term, scope in self.outline.statements for obligation in obligations(term)]
+        return [pair for pair in owed if self.outline.text or pair[0].is_universal]
 
-    def result(self, position: int) -> Result:
-        """What it cites is proved first. A proof that waited for another would hold on to its solver's memory."""
+    def result(self, position: int, is_nested: bool = False) -> Result:
+        """What it cites is proved first. A proof that waited for another would hold on to its solver's memory.
+
+        What its search turns out to use is proved meanwhile, and is then `nested`. One that is nested begins again.
+        """
         waiting: list[Place] = [(self, position)]
         while waiting:
             book, place = waiting[-1]
@@ -128,28 +168,29 @@ class Book:
             elif unproved := [(other, k) for other, k in book._cited_by(place) if k not in other._results]:
                 waiting += reversed(unproved)
             else:
-                book._results[place] = book._proved(place)
+                try:
+                    book._results[place] = book._proved(place, is_nested)
+                except _MustWait as wanted:
+                    waiting.append(wanted.place)
         return self._results[position]
 
     def _cited_by(self, position: int) -> list[Place]:
         """Proof search may use any earlier result of a claim's outline, so those count too."""
         cited = [place for citation in citations([self.lines[position]]) for place in self.places(citation, position)]
-        return cited if self.is_library or not position else [(self, position - 1), *cited]
+        return [(self, position - 1), *cited] if self.outline.text and position else cited
 
-    def _proved(self, position: int) -> Result:
-        line = self.lines[position]
-        journal = Journal(
-            refutes=not self.is_library or self.options.audit, audits=self.options.audit, suggests=self.options.suggests
-        )
+    def _proved(self, position: int, is_nested: bool) -> Result:
+        line, options = self.lines[position], self.options
+        journal = Journal(bool(self.outline.text) or options.audit, options.audit, options.suggests and line.number > 0)
         journal.start_at(position + 1)
         result, reader = Result(line.label or line.text, journal, self), Reader()
-        shelf, steps = _Shelf(self, position, result), 0 if self.is_library else self.options.search_steps
+        shelf, steps = _Shelf(self, position, result, is_nested), 0 if self.is_library else self.options.search_steps
         prover = Prover(
             shelf, Finder(shelf, steps, self._found_earlier, result.tentatively), self.options.seed, result.queries
         )
         try:
             with journal.step(line, reader):
-                _Check(self, result, prover, reader).run(line)
+                _Check(self, result, prover, reader).run(position)
         finally:
             prover.z3_context = None
         result.has_gaps = journal.has_gaps or any(used.has_gaps for used in result.uses)
@@ -162,14 +203,28 @@ class Book:
         return [each.moves for each in self.options.found if each[:3] == (self.outline.id, line, fingerprint)]
 
     @cached_property
-    def statements(self) -> dict[str, Lemma]:
-        """Of the library: what each lemma says, without its proof."""
+    def statements(self) -> dict[str, Stated]:
+        """What each result says, without its proof, by the name that a found proof has for it."""
         found = {}
         for position, line in enumerate(self.lines):
-            result = Result(line.label, Journal(refutes=False), self)
+            result = Result(line.label or line.text, Journal(refutes=False), self)
             shelf = _Shelf(self, position, result)
-            found[line.label] = _Check(self, result, Prover(shelf, Finder(shelf)), Reader()).statement(line)
+            for k, lemma in enumerate(
+                _Check(self, result, Prover(shelf, Finder(shelf)), Reader()).statements(position)
+            ):
+                found[result.full_name + f" ({k + 1})" * bool(k)] = Stated(position, k, lemma)
         return found
+
+    @cached_property
+    def on_offer(self) -> dict[str, Stated]:
+        """To the search of a later claim. A slip in this outline is for its own claim to report."""
+        try:
+            return self.statements
+        except (InputError, Misuse):
+            return {}
+
+    def has_proved(self, position: int) -> bool:
+        return position in self._results
 
     def results(self) -> list[Result]:
         return [self.result(position) for position in range(len(self.lines))]
@@ -197,6 +252,17 @@ def _closed(theorem: Theorem, goal: Goal) -> Theorem:
     return theorem
 
 
+def _about_the_instance(theorem: Theorem, goal: Goal) -> Lemma:
+    return Lemma(theorem, tuple(name.value for name in goal.variables))
+
+
+def _head_and_show(lemma: Line) -> tuple[list[Line], Line]:
+    *head, last = lemma.block or [lemma]
+    if last.keyword != "show":
+        raise InputError("a lemma ends with `show …`")
+    return head, last
+
+
 def _says_exists(formula: Expr) -> bool:
     return formula.op == "any" or any(map(_says_exists, formula.args))
 
@@ -213,7 +279,12 @@ def library_lines() -> list[Line]:
 @lru_cache(maxsize=16)
 def library(setting: Setting, options: Options) -> Book:
     """Its lemmas are proved in the setting of the claim that cites them."""
-    return Book(Outline("the library", "", (), Scope(), setting), library_lines(), [], options)
+    return Book(Outline("the library", "", (), Scope(), setting), options, [], [])
+
+
+@lru_cache(maxsize=16)
+def _notions(tables: str) -> Notions:
+    return read_library(json.loads(tables))
 
 
 def book_of(outline: Outline, options: Options) -> Book:
@@ -223,13 +294,13 @@ def book_of(outline: Outline, options: Options) -> Book:
     return _book_of(outline, options)
 
 
-@lru_cache(maxsize=2 * MAX_ENTRIES)
+@lru_cache(maxsize=4 * MAX_ENTRIES)
 def _book_of(outline: Outline, options: Options) -> Book:
     earlier = [
         *(_book_of(cited, options) for cited in reversed(outline.cited)),
         library(outline.setting, Options(options.seed, options.audit)),
     ]
-    return Book(outline, read_outline(outline.text), earlier, options)
+    return Book(outline, options, earlier, [_book_of(other, options) for other in outline.offered])
 
 
 @dataclass
@@ -239,6 +310,7 @@ class _Shelf:
     book: Book
     position: int
     user: Result
+    is_nested: bool = False
 
     @property
     def names(self) -> list[str]:
@@ -266,24 +338,42 @@ class _Shelf:
 
     def statements(self) -> dict[str, Lemma]:
         """The latest results of the outline that have a name and a sound proof, and the library."""
-        book, positions = self.book, range(self.position)[-_MOST_OFFERED:]
-        own = {
-            book.lines[k].label: book.result(k)
-            for k in reversed(positions)
-            if book.lines[k].label and book.find(book.lines[k].label, self.position) == [(book, k)]
-        }
+        book, library = self.book, self.book.earlier[-1]
+        labels = {book.lines[k].label: k for k in range(self.position)[-_MOST_OFFERED:] if book.lines[k].label}
+        own = {label: book.result(k) for label, k in reversed(labels.items())}
         found = {name: replace(result.lemmas[0], is_own=True) for name, result in own.items() if result.is_sound}
-        library = book.earlier[-1]
-        unhidden = (name for name in library.statements if book.places(Citation(name), self.position)[0][0] is library)
-        axioms = {name: Lemma(kernel.AXIOMS[name]) for name in _CITED_AXIOMS}
-        return found | {name: library.statements[name] for name in unhidden} | axioms
+        for name, stated in library.statements.items():
+            if book.places(Citation(name), self.position)[0][0] is library:
+                found[name] = stated.lemma
+        return found | {name: Lemma(kernel.AXIOMS[name]) for name in _CITED_AXIOMS}
+
+    def earlier_claims(self) -> dict[str, Lemma]:
+        return {name: stated.lemma for book in self.book.offered for name, stated in reversed(book.on_offer.items())}
+
+    def proved(self, name: str) -> Lemma:
+        if named := self.has(name) and self.named(Citation(name)):
+            return named[0]
+        book = next((book for book in self.book.offered if name in book.on_offer), None)
+        if book is None:
+            raise NotShown
+        position, number, stated = book.on_offer[name]
+        if self.is_nested and not book.has_proved(position):
+            raise _MustWait((book, position))
+        try:
+            result = book.result(position, is_nested=True)
+        except InputError:
+            raise Unusable(name) from None
+        if not result.is_sound:
+            raise Unusable(name)
+        return replace(self._using(result)[number], citation=stated.citation)
 
     def built_in_statement(self, name: str) -> Lemma | None:
-        return self.book.earlier[-1].statements.get(name)
+        stated = self.book.earlier[-1].statements.get(name)
+        return stated.lemma if stated else None
 
     def _using(self, result: Result) -> list[Lemma]:
         if result.book.is_library and not self.book.is_library and not result.is_sound:
-            raise Unusable(result.name)
+            raise Unusable(result.name, f"the library's proof of {result.name} does not go through in this setting")
         self.user.uses[result] = None
         return result.lemmas
 
@@ -295,13 +385,11 @@ class _Check:
     prover: Prover
     reader: Reader
 
-    def run(self, line: Line) -> None:
+    def run(self, position: int) -> None:
+        line = self.book.lines[position]
         if line.keyword == "lemma":
-            *head, last = line.block or [line]
-            if last.keyword != "show":
-                raise InputError("a lemma ends with `show …`")
-            self._lemma(head, last, is_nested=True)
-        elif stated := self._stated(line.text):
+            self._lemma(*_head_and_show(line), is_nested=True)
+        elif stated := self._stated(position):
             if line.block and len(stated) > 1:
                 parts = "; ".join(show(obligation.term) for obligation, _ in stated)
                 raise InputError(f"give each of these a `show` of its own: {parts}")
@@ -310,8 +398,12 @@ class _Check:
         else:
             self._lemma([], line, is_nested=False)
 
-    def _stated(self, text: str) -> list[tuple[Obligation, Scope]]:
+    def _stated(self, position: int) -> list[tuple[Obligation, Scope]]:
         """If it is a statement that a claim could make: its obligations, with the scope that the claim gives each."""
+        text = self.book.lines[position].text
+        if not self.book.outline.text:
+            self.reader.read.append((text, self.book.owed[position][0].term))
+            return [self.book.owed[position]]
         try:
             term = parse_condition(text, ["n", "m"], None, Language(self.book.notions, over_scope=True))
             stated = obligations(term)
@@ -351,21 +443,33 @@ class _Check:
         valued = self._meet(has_value, scope, replace(line, by=tuple(lemmas), block=[]), needs)
         self.result.stated[obligation, scope] = holds.is_met_by(theorem) and has_value.is_met_by(valued)
         self.result.is_theorem &= self.result.stated[obligation, scope]
-        self.result.lemmas.append(Lemma(theorem, tuple(name.value for name in holds.variables)))
+        self.result.lemmas.append(_about_the_instance(theorem, holds))
 
     def _meet(self, goal: Goal, scope: Scope, line: Line, what: str = "") -> Theorem:
         block = Block(self.prover, self.result.journal, self._opening(goal, scope), None)
         return _closed(block.justify(goal.conclusion, line, what=what), goal)
 
-    def statement(self, line: Line) -> Lemma:
-        """Of a lemma, as a theorem that rests on a falsehood."""
-        scope, (*head, last) = self.book.outline.scope, line.block
+    def statements(self, position: int) -> list[Lemma]:
+        """As `run` would give them, but each rests on a falsehood."""
+        line, outline = self.book.lines[position], self.book.outline
+        if line.keyword == "lemma":
+            lemmas = [self._supposed_lemma(*_head_and_show(line))]
+        elif stated := self._stated(position):
+            goals = [goals_of(obligation, scope, outline.setting, outline.for_each)[0] for obligation, scope in stated]
+            lemmas = [_about_the_instance(_closed(unproved(goal.conclusion), goal), goal) for goal in goals]
+        else:
+            lemmas = [self._supposed_lemma([], line)]
+        citation = Citation(line.label) if line.label else Citation("claim", outline.id)
+        return lemmas if self.book.is_library else [replace(each, is_own=True, citation=citation) for each in lemmas]
+
+    def _supposed_lemma(self, head: list[Line], last: Line) -> Lemma:
+        scope = self.book.outline.scope
         everywhere = over_all_instances(scope, self.book.outline.setting)
         block = Block(self.prover, self.result.journal, self._opening(everywhere, scope), None)
         block.run(head)
         names = block.context.names
         theorem = block.close(unproved(names.expr(names.read(last.text, "condition"))))
-        return Lemma(_closed(theorem, everywhere), tuple(name.value for name in everywhere.variables))
+        return _about_the_instance(_closed(theorem, everywhere), everywhere)
 
     def _lemma(self, head: list[Line], last: Line, is_nested: bool) -> None:
         """Of the instance, it supposes only what its proof used."""

@@ -15,13 +15,14 @@ from verify.proofs.context import Context
 from verify.proofs.kernel import Theorem
 from verify.proofs.logic import Expr, Misuse, Value
 from verify.proofs.search.budget import Budget, OutOfWork
-from verify.proofs.search.moves import Move
 from verify.proofs.search.replay import Sources, replay
-from verify.proofs.shelf import NotShown, Shelf, Unusable, by_name
+from verify.proofs.shelf import Lemma, NotShown, Shelf, Unusable, by_name
 
 Entail = Callable[[Sequence[Theorem], Expr], Theorem]
-# A search is run again without a lemma that turns out not to hold in the setting.
+# A search is run again without a lemma that turns out to have no proof.
 _MOST_SEARCHES = 3
+# If it fails by itself, it is tried with the file's earlier claims, and gains this part of its budget.
+_FOR_EARLIER_CLAIMS = 4
 
 
 class Found(NamedTuple):
@@ -67,32 +68,42 @@ class Finder:
                 return check(text)
         if not self.steps:
             raise NotShown
-        unusable: list[str] = []
-        while len(unusable) < _MOST_SEARCHES and (moves := self._search(context, goal, given, unusable)) is not None:
-            try:
-                # From the stored form, so that what passes now passes in a recheck.
-                return check(json.dumps(stored.as_json(moves, names)))
-            except Unusable as lemma:
-                unusable.append(lemma.name)
-            except (NotShown, Misuse):
-                break
-        raise NotFound(is_out_of_work=False)
+        known, lemmas = [fact.conclusion for fact in given], self.shelf.statements()
+        try:
+            return self._search(context, goal, known, lemmas, check)
+        except NotFound as failure:
+            from verify.proofs.search.premises import nearest
 
-    def _search(self, context: Context, goal: Expr, given: Sequence[Theorem], unusable: list[str]) -> list[Move] | None:
+            if not (claims := nearest(context, goal, known, self.shelf.earlier_claims())):
+                raise
+            self.budget.extend(self.steps // _FOR_EARLIER_CLAIMS)
+            with suppress(NotFound):
+                return self._search(context, goal, known, claims | lemmas, check)
+            raise failure
+
+    def _search(
+        self, context: Context, goal: Expr, known: list[Expr], lemmas: dict[str, Lemma], check: Callable[[str], Theorem]
+    ) -> Theorem:
+        from verify.proofs.search import stored
         from verify.proofs.search.loop import search
         from verify.proofs.search.premises import premises
 
-        lemmas = {name: lemma for name, lemma in self.shelf.statements().items() if name not in unusable}
-        try:
-            self.budget.check()
-            chosen = premises(context, goal, [fact.conclusion for fact in given], lemmas)
-            return search(
-                goal, chosen, context.names.world, by_name(self.shelf.built_in_statement, context), self.budget
-            )
-        except OutOfWork:
-            raise NotFound(is_out_of_work=True) from None
-        except Misuse:  # such as a formula that has grown too large
-            return None
+        built_in = by_name(self.shelf.built_in_statement, context)
+        for _ in range(_MOST_SEARCHES + sum(lemma.citation is not None for lemma in lemmas.values())):
+            try:
+                self.budget.check()
+                moves = search(goal, premises(context, goal, known, lemmas), context.names.world, built_in, self.budget)
+                if moves is None:
+                    break
+                # From the stored form, so that what passes now passes in a recheck.
+                return check(json.dumps(stored.as_json(moves, _names(context, goal))))
+            except OutOfWork:
+                raise NotFound(is_out_of_work=True) from None
+            except Unusable as unusable:
+                lemmas = {name: lemma for name, lemma in lemmas.items() if name != unusable.name}
+            except (NotShown, Misuse):  # such as a formula that has grown too large
+                break
+        raise NotFound(is_out_of_work=False)
 
     def _checked(self, context: Context, goal: Expr, given: Sequence[Theorem], entail: Entail, text: str) -> Theorem:
         from verify.proofs.search import stored
@@ -100,9 +111,7 @@ class Finder:
         from verify.proofs.search.telling import in_words
 
         def lemma(name: str, values: Sequence[Value]) -> Theorem:
-            if not (named := self.shelf.named(Citation(name))):
-                raise NotShown
-            return named[0].at(context, values)
+            return self.shelf.proved(name).at(context, values)
 
         names = _names(context, goal)
         moves, facts = stored.from_json(text, names), [*given, *context.at_hand, *context.labelled.values()]
@@ -112,7 +121,7 @@ class Finder:
             part.key: label for label, fact in context.labelled.items() for part in logic.conjuncts(fact.conclusion)
         }
         words = in_words(moves, context.notation(), labels)
-        citations = citations_of(moves, context, labels, lambda move: lemma(move.name, move.arguments).conclusion)
+        citations = citations_of(moves, context, labels, self.shelf.proved)
         self.found.append((self._line, Found(stored.fingerprint(goal, names), text, words, citations)))
         return theorem
 

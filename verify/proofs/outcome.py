@@ -25,10 +25,12 @@ class Outcome(NamedTuple):
     borrowed_gaps: tuple[tuple[str, ProofStep], ...]
     # What proof search found, for the same results as the queries.
     found: tuple[FoundProof, ...] = ()
+    # The ids of the other claims that it rests on.
+    claims: frozenset[str] = frozenset()
 
 
 def check_outline(outline: Outline, options: Options = Options(), elsewhere: Collection[str] = ()) -> Outcome:  # noqa: B008
-    """The queries are those of all that it rests on, but for the claims whose ids are `elsewhere` in the same run."""
+    """The queries are those of all that it rests on, but for the outlines whose ids are `elsewhere` in the run."""
     book = book_of(outline, options)
     own = book.results()
     others = [result for result in _with_all_they_rest_on(own) if result.book is not book]
@@ -36,8 +38,8 @@ def check_outline(outline: Outline, options: Options = Options(), elsewhere: Col
     for result in own:
         for owed, is_met in result.stated.items():
             stated[owed] = stated.get(owed, False) or (is_met and result.is_sound)
-    borrowed = [r for r in others if r.book.is_library or r.book.outline.id not in elsewhere]
-    queries = {text: Query(_name(r), text, method) for r in (*own, *borrowed) for text, method in r.queries}
+    borrowed = [r for r in others if not r.book.outline.text or r.book.outline.id not in elsewhere]
+    queries = {text: Query(r.full_name, text, method) for r in (*own, *borrowed) for text, method in r.queries}
     gaps = (
         (r.book.outline.id, s)
         for r in others
@@ -50,9 +52,10 @@ def check_outline(outline: Outline, options: Options = Options(), elsewhere: Col
         stated,
         all(result.is_sound for result in own),
         tuple(queries.values()),
-        tuple(sorted(map(_name, others), key=lambda name: (not name.startswith("claim "), name))),
+        tuple(sorted((r.full_name for r in others), key=lambda name: (not name.startswith("claim "), name))),
         tuple(gaps),
         tuple(found for result in (*own, *borrowed) for found in result.found),
+        frozenset(r.book.outline.id for r in others if not r.book.is_library),
     )
 
 
@@ -66,7 +69,3 @@ def _with_all_they_rest_on(results: list[Result]) -> list[Result]:
         else:
             done[waiting.pop()] = None
     return list(done)
-
-
-def _name(result: Result) -> str:
-    return result.name if result.book.is_library else f"claim {result.book.outline.id}: {result.name}"

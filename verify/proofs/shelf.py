@@ -23,8 +23,10 @@ class NotShown(Exception):
 
 
 class Unusable(NotShown):
-    def __init__(self, name: str) -> None:
-        super().__init__(f"the library's proof of {name} does not go through in this setting")
+    """A lemma whose statement was taken on trust turns out to have no proof."""
+
+    def __init__(self, name: str, reason: str = "") -> None:
+        super().__init__(reason)
         self.name = name
 
 
@@ -36,6 +38,8 @@ class Lemma:
     world: tuple[str, ...] = ()
     # Whether a claim's outline has it, and not the library.
     is_own: bool = False
+    # How a step cites it, if not by its name on the shelf.
+    citation: Citation | None = None
 
     @cached_property
     def general(self) -> Opened:
@@ -87,6 +91,12 @@ class Shelf(Protocol):
     def names(self) -> list[str]: ...
     def statements(self) -> dict[str, Lemma]:
         """All that a search may use, by name. Those of the library are only supposed, so that none needs proving."""
+
+    def earlier_claims(self) -> dict[str, Lemma]:
+        """The same for what the file's earlier claims state, the latest first. These are only supposed too."""
+
+    def proved(self, name: str) -> Lemma:
+        """One of either kind, as a theorem."""
 
 
 def by_name(find: Callable[[str], Lemma | None], context: Context) -> hints.Lemmas:

@@ -61,10 +61,14 @@ def _step(step: ProofStep) -> str:
     return "\n".join([f"{indent}- {' '.join(filter(None, said))}", *under])
 
 
+def _steps(part: Part) -> list[str]:
+    return ["<details><summary>The steps</summary>", "", *map(_step, part.steps), "", "</details>", ""]
+
+
 def _proof(part: Part) -> list[str]:
     remarks = [*part.details, *proofs.dependencies(part), *(f"assumed: {line}" for line in part.assumed)]
     lines = [f"**{part.verdict}**, proof ({_text(part.coverage)})", "", *_bullets(map(_text, remarks))]
-    return [*lines, "<details><summary>The steps</summary>", "", *map(_step, part.steps), "", "</details>", ""]
+    return lines + _steps(part)
 
 
 def _part(part: Part, setting: Setting) -> list[str]:
@@ -75,7 +79,9 @@ def _part(part: Part, setting: Setting) -> list[str]:
     if part.values:
         lines += _matrix(part.values, setting)
     derived = (f"{_text(label)} {_code(show(term))}" for label, term in part.derived)
-    lines += _bullets([*map(_text, part.details), *derived, *(f"assumed: {_text(line)}" for line in part.assumed)])
+    remarks = map(_text, [*part.details, *proofs.dependencies(part)])
+    lines += _bullets([*remarks, *derived, *(f"assumed: {_text(line)}" for line in part.assumed)])
+    lines += _steps(part) if part.by_search else []
     # The counterexample of a failure is among the findings; that of a negation is its proof.
     return lines + (_counterexample(part.counterexample) if part.is_shown_by_example and part.counterexample else [])
 

@@ -10,7 +10,7 @@ from fair.setting import Setting
 from symbolic.terms import Quantity, is_op
 from verify.bounded.settling import GoalProof
 from verify.checking.negations import OPPOSITE
-from verify.checking.proofs import BY_THE_PROOF
+from verify.checking.proofs import BY_SEARCH, BY_THE_PROOF
 from verify.results import ClaimResult, Part, Report, Verdict
 from verify.scope import EVERY_M, Counts, Scope
 
@@ -104,11 +104,12 @@ def _with_sizes(relation: Relation) -> Relation:
         return replace(relation, sizes=claim.scope.partition(",")[0])
     if part.counterexample and (instance := part.counterexample.instance):
         return replace(relation, sizes=f"{instance.n}×{instance.m} example")
-    if part.coverage.endswith(BY_THE_PROOF):
+    if part.by_search or part.coverage.endswith(BY_THE_PROOF):
         # Such a coverage leaves out a size that is fixed, and its evidence is only that of the check beside the proof.
         scope = part.scope
         assert scope is not None
-        sizes = f"{scope.agents.describe('n')}, {scope.items.describe('m')}, {BY_THE_PROOF}"
+        how = BY_SEARCH if part.by_search else BY_THE_PROOF
+        sizes = f"{scope.agents.describe('n')}, {scope.items.describe('m')}, {how}"
         return replace(relation, sizes=sizes, scopes=(scope,))
     goals = (proof.goal for proof in part.evidence if isinstance(proof, GoalProof))
     scopes = (Scope(Counts(goal.n, goal.n), Counts(goal.m, goal.m) if goal.m else EVERY_M) for goal in goals)

@@ -97,6 +97,7 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
                         part.coverage,
                         hunts.of_part(part),
                         *part.details,
+                        *(line for step in part.steps if part.by_search for line in step.found),
                         *proofs.dependencies(part),
                         *derived,
                         *(f"assumed: {a}" for a in part.assumed),

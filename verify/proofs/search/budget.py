@@ -16,6 +16,9 @@ class Budget:
     def spend(self, steps: int) -> None:
         self.spent += steps
 
+    def extend(self, steps: int) -> None:
+        self.steps = max(self.steps, self.spent) + steps
+
     def check(self) -> None:
         if self.spent > self.steps:
             raise OutOfWork

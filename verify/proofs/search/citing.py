@@ -9,12 +9,13 @@ from verify.proofs import hints
 from verify.proofs.context import Context
 from verify.proofs.logic import Expr, Value, body_at
 from verify.proofs.search.moves import Move, Rule, is_a_notion
+from verify.proofs.shelf import Lemma
 
 
 def citations_of(
-    moves: Sequence[Move], context: Context, labels: Mapping[str, str], statement_of: Callable[[Move], Expr]
+    moves: Sequence[Move], context: Context, labels: Mapping[str, str], lemma_named: Callable[[str], Lemma]
 ) -> list[Citation]:
-    """`labels` are by the key of each fact, and `statement_of` gives what the lemma of a move says."""
+    """`labels` are by the key of each fact."""
     notation, named = context.notation(), {*context.variables, *context.introduced}
 
     def spelled(value: Value) -> str | None:
@@ -37,7 +38,10 @@ def citations_of(
         if move.rule is Rule.FACT and move.subject.key in labels:
             found += [Citation(labels[move.subject.key], ", ".join(each)) for each in arguments(move.subject)]
         elif move.rule is Rule.LEMMA:
-            found += [Citation(move.name, ", ".join(each)) for each in arguments(statement_of(move))]
+            lemma = lemma_named(move.name)
+            uses = arguments(lemma.at(context, move.arguments).conclusion)
+            name, claim = lemma.citation or (move.name, "")
+            found += [Citation(name, claim or ", ".join(each)) for each in uses]
         elif move.rule is Rule.MEANING and is_a_notion(move.subject):
             found.append(Citation(move.subject.value.name))
         elif move.rule is Rule.LAST_TERM:

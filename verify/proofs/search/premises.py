@@ -38,6 +38,18 @@ def premises(context: Context, goal: Expr, given: Sequence[Expr], lemmas: Mappin
     return [*facts, *own[:_MOST_OWN], *_fitting(plain, present, near), *matched]
 
 
+def nearest(context: Context, goal: Expr, given: Sequence[Expr], claims: Mapping[str, Lemma]) -> dict[str, Lemma]:
+    """Of the earlier claims, the few that share most with the goal and the facts, and bring in least that is new."""
+    wanted = features(goal).union(*map(features, given))
+    present = wanted.union(*(features(fact.conclusion) for fact in context.in_scope))
+    ranks = {}
+    for name, lemma in claims.items():
+        its = features(lemma.at(context, ()).conclusion)
+        if its & present:
+            ranks[name] = -(len(its & wanted) + len(its & present)) / len(its | wanted)
+    return {name: claims[name] for name in sorted(ranks, key=ranks.__getitem__)[:_MOST_OWN]}
+
+
 def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]:
     """Of very many, the first and the latest are taken. The less one shares with the goal, the more it costs."""
     others = [fact.conclusion for fact in context.in_scope]
