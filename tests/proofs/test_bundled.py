@@ -50,11 +50,17 @@ def test_every_step_holds_on_small_instances():
     assert faults(result for claim in CLAIMS for result in book_of(claim.proof, AUDIT).results()) == []
 
 
+def book_with(outline, lines, earlier, options):
+    book = Book(outline, options, earlier, [])
+    book.lines = lines
+    return book
+
+
 def test_that_evaluation_would_catch_a_solver_that_lies(monkeypatch):
     monkeypatch.setattr(kernel, "refutes", lambda *_: True)
     outline = replace(CLAIMS[0].proof, cited=())
     lines = read_outline("lemma rich\n  fix A in allocations()\n  show welfare(A) >= 1")
-    (result,) = Book(outline, lines, [Book(outline, lines[:0], [], AUDIT)], AUDIT).results()
+    (result,) = book_with(outline, lines, [book_with(outline, [], [], AUDIT)], AUDIT).results()
     assert not result.is_sound
     assert [fault[2] for fault in faults([result])] == ["false"]
 
@@ -97,9 +103,9 @@ def proves(book, position, statement, definition, scope):
         opening = read_outline(f"fix A in allocations()\nhave {definition.partition(' or ')[0]} by Q")
         steps = [step for step in line.block if step.text != "A in allocations()"]
         line = replace(line, block=[*opening, *steps])
-    lemmas = Book(book.outline, book.lines[:position], book.earlier, Options())
+    lemmas = book_with(book.outline, book.lines[:position], book.earlier, Options())
     lemmas._results = book._results
-    (is_met,) = Book(outline, [line], [lemmas, *book.earlier], Options(search_steps=0)).result(0).stated.values()
+    (is_met,) = book_with(outline, [line], [lemmas, *book.earlier], Options(search_steps=0)).result(0).stated.values()
     return is_met
 
 

@@ -34,10 +34,10 @@ def test_the_longest_chain_of_claims_is_sent_and_proved_from_its_end(engine):
 def test_a_lemma_does_not_wait_with_a_solver_for_those_that_it_cites(monkeypatch):
     proved, open_at_once, deepest = books.Book._proved, [], []
 
-    def counted(book, position):
+    def counted(book, position, *others):
         open_at_once.append(position)
         deepest.append(len(open_at_once))
-        result = proved(book, position)
+        result = proved(book, position, *others)
         open_at_once.pop()
         return result
 

@@ -48,4 +48,4 @@ def test_a_formula_reads_as_it_was_typed(text):
 def test_every_lemma_of_the_library_can_be_written():
     statements = library(Setting(), Options()).statements
     notation = Notation(any_world(), Setting())
-    assert all(notation.text(lemma.general.conclusion) for lemma in statements.values())
+    assert all(notation.text(each.lemma.general.conclusion) for each in statements.values())

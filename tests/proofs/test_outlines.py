@@ -113,6 +113,8 @@ def test_a_proof_cites_an_earlier_claim_and_falls_with_it(proved):
     assert (fallen.verdict, fallen.exit_code) == ("bounded", 3)
     assert "rests on step 1.4 of claim share, which is not shown" in fallen.findings[0].message
     # What was proved for two agents is not known for all.
+    citing["proof"] = proof.replace("with satisfies", "with fair: satisfies").replace("by claim", "by only fair, claim")
+    assert proved(FAIR_SHARE, citing).verdict == "proved"
     assert proved({**FAIR_SHARE, "agents": 2}, citing).verdict == "bounded"
     assert proved({**FAIR_SHARE, "agents": "3.."}, citing).verdict == "bounded"
 

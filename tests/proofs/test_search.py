@@ -7,12 +7,11 @@ import pytest
 
 import verify
 from verify.claims.loader import read_document
-from verify.proofs import finding
 from verify.proofs.books import Options
 from verify.proofs.catalogue import catalogue
 from verify.proofs.logic import Misuse
 from verify.proofs.outcome import check_outline
-from verify.proofs.search import stored
+from verify.proofs.search import loop, stored
 from verify.proofs.search.moves import Move, Rule
 from verify.storage import digest_of_json
 
@@ -120,7 +119,7 @@ def test_a_random_comparison_of_values_is_proved_exactly_if_it_is_true():
     ],
 )
 def test_the_search_decides_nothing(monkeypatch, forge):
-    monkeypatch.setattr(finding.Finder, "_search", lambda self, context, goal, *_: forge(goal))
+    monkeypatch.setattr(loop, "search", lambda goal, *_: forge(goal))
     assert not is_proved(outcome("opt <= 70", options=Options(search_steps=1)))
 
 
@@ -129,12 +128,12 @@ def test_a_witness_must_be_a_new_name(monkeypatch):
     """Some number is below 70, but m need not be that one."""
     from verify.proofs import logic
 
-    def forge(self, context, goal, *_):
+    def forge(goal, premises, world, *_):
         x = logic.variable("x", logic.INT)
         some = logic.bind("any", x, logic.at_most(x, logic.number(70)))
-        return [Move(Rule.INSTANCE, (some, logic.ONE)), Move(Rule.WITNESS, (some, context.names.world.m))]
+        return [Move(Rule.INSTANCE, (some, logic.ONE)), Move(Rule.WITNESS, (some, world.m))]
 
-    monkeypatch.setattr(finding.Finder, "_search", forge)
+    monkeypatch.setattr(loop, "search", forge)
     assert outcome("implies(EF, EF)", "have m <= 70", Options(search_steps=2)).steps[1].status == "not shown"
 
 
@@ -174,7 +173,7 @@ def test_the_same_proof_is_found_whatever_ran_before():
 def test_a_found_proof_is_told_in_the_notation_of_the_outline():
     steps = outcome("implies(EF, PROP)", SHARE).steps
     assert steps[3].found[0] == "It uses EF."
-    assert "Compare sum(v(i, A[k]) for k in N) with" in " ".join(steps[4].found)
+    assert "Term by term, sum(v(i, A[k]) for k in N) <=" in " ".join(steps[4].found)
 
 
 @pytest.mark.parametrize(

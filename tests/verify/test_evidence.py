@@ -281,7 +281,7 @@ statement = ["price(EF1) >= 7/6", "not price(EF1) >= 7/6", "not exists(EF1)", "n
 agents = 2
 items = "1..3"
 [[claim]]
-statement = ["price(EF1) >= 8/7", "not exists(EF)", "price(EF1) <= inf", "n == 2 or best(EF) > 9"]
+statement = ["price(EF1) >= 8/7", "not exists(EF)", "price(EF1) <= inf", "price(EF1) <= 6/5", "n == 2 or best(EF) > 9"]
 agents = 2
 [[claim]]
 statement = ["price(EF1) == 44/39", "opt < 1.0"]

@@ -219,7 +219,7 @@ def test_an_instance_on_which_the_statement_has_no_value_is_a_warning(checked):
 
 
 def test_a_catch_at_a_size_that_is_proved_is_our_own_error(checked, monkeypatch):
-    def lies(self, engine, plan):
+    def lies(self, engine, plan, more_to_come=False):
         self.proved.append((2, None))
 
     monkeypatch.setattr(universal._Check, "run", lies)

@@ -14,6 +14,8 @@ from verify.results import Part, Verdict
 from verify.run.engine import Engine
 from verify.run.worker import Failure
 
+_AT_ONCE = "It follows at once from the definitions, by arithmetic."
+
 
 def gets_a_search(context: Context) -> bool:
     return context.effort.searches and context.claim.for_search is not None and not context.scope.finite
@@ -77,7 +79,7 @@ def found_proof(context: Context, obligation: Obligation) -> Part | Failure | No
         "",
         Verdict.PROVED,
         evidence=outcome.queries,
-        steps=outcome.steps,
+        steps=tuple(replace(step, found=step.found or (_AT_ONCE,)) for step in outcome.steps),
         depends=outcome.depends,
         found_proofs=outcome.found,
         by_search=True,

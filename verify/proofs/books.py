@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-import re
 from bisect import bisect_left
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
@@ -16,25 +15,18 @@ from fair.setting import Setting
 from symbolic.display import show
 from symbolic.language.building import Notions
 from symbolic.language.library import built_in, read_library
-from symbolic.parser import parse_condition
-from symbolic.term_building import Language
 from verify.claims.fields import MAX_ENTRIES
 from verify.claims.model import Outline
 from verify.claims.obligations import Obligation, obligations
 from verify.claims.outlines import Citation, Line, citations, read_outline
 from verify.proofs import kernel
-from verify.proofs.blocks import Block, unproved
 from verify.proofs.catalogue import LIBRARY, lemmas_on
-from verify.proofs.context import Context, unfolded
-from verify.proofs.declarations import Reader
 from verify.proofs.finding import Finder
-from verify.proofs.formulas import Names
-from verify.proofs.goals import Goal, goals_of, over_all_instances
 from verify.proofs.journal import Journal
-from verify.proofs.kernel import Theorem
-from verify.proofs.logic import Expr, Misuse
+from verify.proofs.logic import Misuse
 from verify.proofs.prover import Prover
 from verify.proofs.shelf import Lemma, NotShown, Unusable
+from verify.proofs.showing import Showing
 from verify.results import FoundProof
 from verify.scope import Scope
 
@@ -183,16 +175,18 @@ class Book:
         line, options = self.lines[position], self.options
         journal = Journal(bool(self.outline.text) or options.audit, options.audit, options.suggests and line.number > 0)
         journal.start_at(position + 1)
-        result, reader = Result(line.label or line.text, journal, self), Reader()
+        result = Result(line.label or line.text, journal, self)
         shelf, steps = _Shelf(self, position, result, is_nested), 0 if self.is_library else self.options.search_steps
         prover = Prover(
             shelf, Finder(shelf, steps, self._found_earlier, result.tentatively), self.options.seed, result.queries
         )
+        showing = Showing(self.outline, self.notions, self.owed, line, position, journal, prover)
         try:
-            with journal.step(line, reader):
-                _Check(self, result, prover, reader).run(position)
+            with journal.step(line, showing.reader):
+                showing.run()
         finally:
             prover.z3_context = None
+        result.lemmas, result.stated, result.is_theorem = showing.lemmas, showing.stated, showing.is_theorem
         result.has_gaps = journal.has_gaps or any(used.has_gaps for used in result.uses)
         result.found = [
             FoundProof(self.outline.id, k, each.fingerprint, each.stored) for k, each in prover.finder.found
@@ -209,9 +203,9 @@ class Book:
         for position, line in enumerate(self.lines):
             result = Result(line.label or line.text, Journal(refutes=False), self)
             shelf = _Shelf(self, position, result)
-            for k, lemma in enumerate(
-                _Check(self, result, Prover(shelf, Finder(shelf)), Reader()).statements(position)
-            ):
+            prover = Prover(shelf, Finder(shelf))
+            showing = Showing(self.outline, self.notions, self.owed, line, position, result.journal, prover)
+            for k, lemma in enumerate(showing.statements()):
                 found[result.full_name + f" ({k + 1})" * bool(k)] = Stated(position, k, lemma)
         return found
 
@@ -234,37 +228,14 @@ class Book:
         positions = self._positions.get(name, [])
         return [(self, position) for position in positions[: bisect_left(positions, before)][-1:]]
 
-    def places(self, citation: Citation, before: int) -> list[Place]:
+    def places(self, citation: Citation, before: int, also: Sequence[Book] = ()) -> list[Place]:
         """What a citation names: only what comes earlier, so that nothing can rest on itself."""
+        books = [*self.earlier, *also]
         if citation.name == "claim":
-            (book,) = (book for book in self.earlier if book.outline.id == citation.arguments and not book.is_library)
+            book = next(book for book in books if book.outline.id == citation.arguments and not book.is_library)
             return [(book, k) for k, line in enumerate(book.lines) if line.keyword == "show"]
-        elsewhere = (book.find(citation.name, len(book.lines)) for book in self.earlier)
+        elsewhere = (book.find(citation.name, len(book.lines)) for book in books)
         return self.find(citation.name, before) or next(filter(None, elsewhere), [])
-
-
-def _closed(theorem: Theorem, goal: Goal) -> Theorem:
-    """For every instance of the goal."""
-    for premise in reversed(goal.premises):
-        theorem = kernel.discharge(premise, theorem)
-    for name in reversed(goal.variables):
-        theorem = kernel.generalise(name, theorem)
-    return theorem
-
-
-def _about_the_instance(theorem: Theorem, goal: Goal) -> Lemma:
-    return Lemma(theorem, tuple(name.value for name in goal.variables))
-
-
-def _head_and_show(lemma: Line) -> tuple[list[Line], Line]:
-    *head, last = lemma.block or [lemma]
-    if last.keyword != "show":
-        raise InputError("a lemma ends with `show …`")
-    return head, last
-
-
-def _says_exists(formula: Expr) -> bool:
-    return formula.op == "any" or any(map(_says_exists, formula.args))
 
 
 def _leading_lemmas(lines: list[Line]) -> list[Line]:
@@ -311,6 +282,8 @@ class _Shelf:
     position: int
     user: Result
     is_nested: bool = False
+    # Claims that the outline does not cite yet, for a trial of reasons that would.
+    uncited: Sequence[Book] = ()
 
     @property
     def names(self) -> list[str]:
@@ -318,13 +291,14 @@ class _Shelf:
         return [*(line.label for line in lines if line.label), *_CITED_AXIOMS]
 
     def unrecorded(self) -> _Shelf:
-        return replace(self, user=Result(self.user.name, Journal(), self.book))
+        used = [result.book for result in self.user.uses if result.book in self.book.offered]
+        return replace(self, user=Result(self.user.name, Journal(), self.book), uncited=used)
 
     def has(self, name: str) -> bool:
         return name in _CITED_AXIOMS or (name != "claim" and bool(self.book.places(Citation(name), self.position)))
 
     def named(self, citation: Citation) -> list[Lemma] | None:
-        results = [book.result(position) for book, position in self.book.places(citation, self.position)]
+        results = [book.result(k) for book, k in self.book.places(citation, self.position, self.uncited)]
         if citation.name == "claim":
             return [lemma for result in results if result.stated for lemma in self._using(result)]
         if results:
@@ -376,115 +350,3 @@ class _Shelf:
             raise Unusable(result.name, f"the library's proof of {result.name} does not go through in this setting")
         self.user.uses[result] = None
         return result.lemmas
-
-
-@dataclass
-class _Check:
-    book: Book
-    result: Result
-    prover: Prover
-    reader: Reader
-
-    def run(self, position: int) -> None:
-        line = self.book.lines[position]
-        if line.keyword == "lemma":
-            self._lemma(*_head_and_show(line), is_nested=True)
-        elif stated := self._stated(position):
-            if line.block and len(stated) > 1:
-                parts = "; ".join(show(obligation.term) for obligation, _ in stated)
-                raise InputError(f"give each of these a `show` of its own: {parts}")
-            for obligation, scope in stated:
-                self._obligation(line, obligation, scope)
-        else:
-            self._lemma([], line, is_nested=False)
-
-    def _stated(self, position: int) -> list[tuple[Obligation, Scope]]:
-        """If it is a statement that a claim could make: its obligations, with the scope that the claim gives each."""
-        text = self.book.lines[position].text
-        if not self.book.outline.text:
-            self.reader.read.append((text, self.book.owed[position][0].term))
-            return [self.book.owed[position]]
-        try:
-            term = parse_condition(text, ["n", "m"], None, Language(self.book.notions, over_scope=True))
-            stated = obligations(term)
-        except InputError:
-            if re.search(r"(?:\b|_)price\s*\(", text):
-                raise
-            return []
-        if any(obligation.kind == "negation" for obligation in stated):
-            raise InputError("a denial is proved by a counterexample, and needs no outline")
-        self.reader.read.append((text, term))
-        owed = self.book.owed
-        scopes = [[scope for other, scope in owed if other == obligation] for obligation in stated]
-        return [
-            (o, scope) for o, given in zip(stated, scopes, strict=True) for scope in given or [self.book.outline.scope]
-        ]
-
-    def _opening(self, goal: Goal, scope: Scope) -> Context:
-        names = Names(self.book.outline.setting, goal.world, {}, scope, self.book.notions)
-        context = Context(names, variables=goal.variables, hypotheses=goal.premises)
-        for premise in goal.premises:
-            fact = kernel.assume(premise)
-            if premise.op == "use":
-                context = context.about(goal.world.v, unfolded(fact)).about(goal.world.v, fact)
-            elif len(premise.free) == 1:
-                context = context.about(next(iter(premise.free)), fact)
-            else:
-                context = context.knowing(fact)
-        return context
-
-    def _obligation(self, line: Line, obligation: Obligation, scope: Scope) -> None:
-        holds, has_value = goals_of(obligation, scope, self.book.outline.setting, self.book.outline.for_each)
-        theorem = self._meet(holds, scope, line)
-        # The lemmas that the line cites without arguments may help with that too.
-        lemmas = [each for each in line.by if not each.arguments and self.prover.shelf.has(each.name)]
-        lemmas += [Citation("members_of_set")] if _says_exists(has_value.conclusion) else []
-        needs = "that each part has a value, such as a divisor or a max; a lemma cited on this line can show it"
-        valued = self._meet(has_value, scope, replace(line, by=tuple(lemmas), block=[]), needs)
-        self.result.stated[obligation, scope] = holds.is_met_by(theorem) and has_value.is_met_by(valued)
-        self.result.is_theorem &= self.result.stated[obligation, scope]
-        self.result.lemmas.append(_about_the_instance(theorem, holds))
-
-    def _meet(self, goal: Goal, scope: Scope, line: Line, what: str = "") -> Theorem:
-        block = Block(self.prover, self.result.journal, self._opening(goal, scope), None)
-        return _closed(block.justify(goal.conclusion, line, what=what), goal)
-
-    def statements(self, position: int) -> list[Lemma]:
-        """As `run` would give them, but each rests on a falsehood."""
-        line, outline = self.book.lines[position], self.book.outline
-        if line.keyword == "lemma":
-            lemmas = [self._supposed_lemma(*_head_and_show(line))]
-        elif stated := self._stated(position):
-            goals = [goals_of(obligation, scope, outline.setting, outline.for_each)[0] for obligation, scope in stated]
-            lemmas = [_about_the_instance(_closed(unproved(goal.conclusion), goal), goal) for goal in goals]
-        else:
-            lemmas = [self._supposed_lemma([], line)]
-        citation = Citation(line.label) if line.label else Citation("claim", outline.id)
-        return lemmas if self.book.is_library else [replace(each, is_own=True, citation=citation) for each in lemmas]
-
-    def _supposed_lemma(self, head: list[Line], last: Line) -> Lemma:
-        scope = self.book.outline.scope
-        everywhere = over_all_instances(scope, self.book.outline.setting)
-        block = Block(self.prover, self.result.journal, self._opening(everywhere, scope), None)
-        block.run(head)
-        names = block.context.names
-        theorem = block.close(unproved(names.expr(names.read(last.text, "condition"))))
-        return _about_the_instance(_closed(theorem, everywhere), everywhere)
-
-    def _lemma(self, head: list[Line], last: Line, is_nested: bool) -> None:
-        """Of the instance, it supposes only what its proof used."""
-        scope, journal = self.book.outline.scope, self.result.journal
-        everywhere = over_all_instances(scope, self.book.outline.setting)
-        block = Block(self.prover, journal, self._opening(everywhere, scope), None)
-        block.run(head)
-        reader = Reader() if is_nested else self.reader
-        with journal.step(last, reader) if is_nested else nullcontext():
-            names = block.context.names
-            theorem = block.close(block.justify(names.expr(reader.node(names, last.text, "condition")), last))
-        for premise in reversed(everywhere.premises):
-            theorem = kernel.discharge(premise, theorem) if premise in theorem.hypotheses else theorem
-        world = [name for name in everywhere.variables if name in theorem.conclusion.free]
-        for name in reversed(world):
-            theorem = kernel.generalise(name, theorem)
-        self.result.is_theorem = not theorem.hypotheses
-        self.result.lemmas.append(Lemma(theorem, tuple(name.value for name in world)))

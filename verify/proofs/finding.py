@@ -120,7 +120,7 @@ class Finder:
         labels = {
             part.key: label for label, fact in context.labelled.items() for part in logic.conjuncts(fact.conclusion)
         }
-        words = in_words(moves, context.notation(), labels)
+        words = in_words(moves, context.notation(), labels, lambda move: lemma(move.name, move.arguments).conclusion)
         citations = citations_of(moves, context, labels, self.shelf.proved)
         self.found.append((self._line, Found(stored.fingerprint(goal, names), text, words, citations)))
         return theorem

@@ -130,6 +130,8 @@ class Notation:
         return f"not {_within((text, level), _NOT)}", _NOT
 
     def _comparison(self, op: str, left: Expr, right: Expr) -> Text:
+        if _is_minus_a_min(left) or _is_minus_a_min(right):
+            left, right = logic.minus(right), logic.minus(left)
         if op in ("==", "!=") and _is_owner(left):
             held = f"{self.name(left.args[0])}[{self.text(right)}]"
             return f"{self._at(left.args[1], _SUM)} {'in' if op == '==' else 'not in'} {held}", _COMPARISON
@@ -147,10 +149,9 @@ class Notation:
                 below.append(part.args[0])
             else:
                 above.append(part)
-        if coefficient == -1 and not below and [part.op for part in above] == ["max"]:
+        if coefficient == -1 and not below and len(above) == 1 and _is_minus_a_min(above[0]):
             x, term, condition = above[0].args
-            if term.op == "*" and len(term.args) == 2 and term.args[0].key == logic.number(-1).key:
-                return self._looped("min", x, term.args[1], conjuncts(condition)), _ATOM
+            return self._looped("min", x, term.args[1], conjuncts(condition)), _ATOM
         if coefficient == 1 and len(above) == 1 and not below:
             return self._text(above[0])
         top = [str(abs(coefficient.numerator))] * (abs(coefficient.numerator) != 1 or not above)
@@ -287,6 +288,12 @@ def _one_to_one(f: Expr, low: Expr, high: Expr) -> Expr:
 
 def _bracketed(members: str) -> str:
     return f"({members})" if re.search(r" [-|] |\.\.", members) else members
+
+
+def _is_minus_a_min(term: Expr) -> bool:
+    """The kernel has only maxima, and writes a minimum as minus that of the negated terms."""
+    inner = term.args[1] if term.op == "max" else term
+    return term.op == "max" and inner.op == "*" and [arg.key for arg in inner.args[:-1]] == [logic.number(-1).key]
 
 
 def _is_owner(term: Expr) -> bool:

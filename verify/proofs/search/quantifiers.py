@@ -32,8 +32,8 @@ def is_flat(formula: Expr) -> bool:
 
 
 @lru_cache(maxsize=50_000)
-def _has_reals(formula: Expr) -> bool:
-    return formula.sort == REAL or formula.op == "use" or any(map(_has_reals, formula.args))
+def has_reals(formula: Expr) -> bool:
+    return formula.sort == REAL or formula.op == "use" or any(map(has_reals, formula.args))
 
 
 def name_witnesses(now: Round) -> None:
@@ -49,7 +49,7 @@ def name_witnesses(now: Round) -> None:
         ):
             name = variable(quantifier.args[0].value, quantifier.args[0].sort)
             is_guard = atom.origin.instance is not None and quantifier.op == "all" and quantifier.height == 1
-            is_guard = is_guard and not _has_reals(quantifier) and quantifier.key not in state.guessed
+            is_guard = is_guard and not has_reals(quantifier) and quantifier.key not in state.guessed
             state.ancestries[name.key] = atom.origin.of_terms | made_up(name, _OF_A_GUARD * is_guard)
             move = Move(Rule.WITNESS, (quantifier, name))
             state.follow(atom, move, at_a_value(move))
