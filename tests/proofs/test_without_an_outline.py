@@ -8,6 +8,8 @@ import pytest
 import verify
 from tests.conftest import SMALL
 from verify.checking import second_opinion
+from verify.checking.claims import check_claim
+from verify.checking.context import Context
 from verify.claims.loader import read_document
 from verify.proofs.books import Options
 from verify.proofs.outcome import check_outline
@@ -78,11 +80,11 @@ def test_what_is_false_at_a_large_size_or_beyond_the_kernel_stays_bounded(checke
 
 
 @pytest.mark.soundness
-def test_a_statement_about_no_instance_is_not_proved(checked):
-    result = checked(
-        {"statement": "best(EF) >= 0", "agents": "3..", "items": "1..2", "valuations": "positive"}, SEARCHING
-    )
-    assert result.verdict == "unknown"
+def test_a_statement_about_no_instance_is_not_proved(engine):
+    never = {"name": "NEVER", "each": "v(i, A[i]) > 1"}
+    (claim,) = read_document({"claim": {"statement": "best(NEVER) >= 0"}, "notion": [never]}, "test").claims
+    assert check_outline(claim.for_search).is_sound
+    assert check_claim(Context(engine, claim, SEARCHING)).verdict == "unknown"
 
 
 def test_an_outline_that_fails_is_not_passed_over(checked):

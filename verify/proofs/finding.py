@@ -15,6 +15,7 @@ from verify.proofs.context import Context
 from verify.proofs.kernel import Theorem
 from verify.proofs.logic import Expr, Misuse, Value
 from verify.proofs.search.budget import Budget, OutOfWork
+from verify.proofs.search.moves import Move, Rule
 from verify.proofs.search.replay import Sources, replay
 from verify.proofs.shelf import Lemma, NotShown, Shelf, Unusable, by_name
 
@@ -88,11 +89,18 @@ class Finder:
         from verify.proofs.search.loop import search
         from verify.proofs.search.premises import premises
 
-        built_in = by_name(self.shelf.built_in_statement, context)
+        def library(name: str, /, **values: Value) -> tuple[Move, Expr] | None:
+            if name not in lemmas or lemmas[name].is_own:
+                return None
+            named = {x: values[x.value] for x in lemmas[name].general.variables if x.value in values}
+            arguments = lemmas[name].as_arguments(named)
+            return Move(Rule.LEMMA, arguments, name), lemmas[name].at(context, arguments).conclusion
+
+        world, built_in = context.names.world, by_name(self.shelf.built_in_statement, context)
         for _ in range(_MOST_SEARCHES + sum(lemma.citation is not None for lemma in lemmas.values())):
             try:
                 self.budget.check()
-                moves = search(goal, premises(context, goal, known, lemmas), context.names.world, built_in, self.budget)
+                moves = search(goal, premises(context, goal, known, lemmas), world, built_in, library, self.budget)
                 if moves is None:
                     break
                 # From the stored form, so that what passes now passes in a recheck.

@@ -137,12 +137,15 @@ class Prover:
         return kernel.obtain(part_of(fact, existence), name, shown)
 
     def _ask(self, context: Context, goal: Expr, reasons: Reasons, attempts: Iterable[Attempt] = _ATTEMPTS) -> Theorem:
-        cited = list(reasons.given)
+        # The search compares sums by itself, and the lemmas behind `termwise` would only lead it astray.
+        cited, for_the_search = list(reasons.given), list(reasons.given)
         # Labels first: a lemma is matched with them, and a notion is unfolded wherever they or the lemmas use it.
         for citation in sorted(
             reasons.cited, key=lambda c: (c.name not in context.labelled, _is_unfolding(context, c))
         ):
-            cited += self._cited(context, citation, goal, cited)
+            facts = self._cited(context, citation, goal, cited)
+            cited += facts
+            for_the_search += facts if citation.name != "termwise" else []
         if theorem := kernel.restate(cited, goal):
             return theorem
         if not reasons.searches:
@@ -151,18 +154,20 @@ class Prover:
             if reasons.only:
                 return self._from_reasons(context, goal, cited, (), attempts)
             return self._from_reasons_or_search(
-                context, goal, cited, len(_ATTEMPTS) if reasons.cited else _BEFORE_A_SEARCH
+                context, goal, cited, for_the_search, len(_ATTEMPTS) if reasons.cited else _BEFORE_A_SEARCH
             )
         except NotShown as failure:
             failure.state = self._state(context, goal, reasons, failure)
             raise
 
-    def _from_reasons_or_search(self, context: Context, goal: Expr, cited: list[Theorem], first: int) -> Theorem:
+    def _from_reasons_or_search(
+        self, context: Context, goal: Expr, cited: list[Theorem], for_the_search: list[Theorem], first: int
+    ) -> Theorem:
         """So many attempts come first, and the rest after the search."""
         with suppress(NotShown):
             return self._from_reasons(context, goal, cited, context.facts, _ATTEMPTS[:first])
         try:
-            return self.finder.find(context, goal, cited, self.by_logic)
+            return self.finder.find(context, goal, for_the_search, self.by_logic)
         except NotShown:
             with suppress(NotShown):
                 return self._from_facts(context, goal, [*context.facts, *cited], _ATTEMPTS[first:])

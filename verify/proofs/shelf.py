@@ -46,9 +46,9 @@ class Lemma:
         return opened(self.theorem)
 
     def as_arguments(self, values: Assignment) -> tuple[Value, ...]:
-        """For each of its own functions that has a value, its position and that value."""
+        """For each of its own variables that has a value, its position and that value."""
         own = enumerate(self.general.variables[len(self.world) :])
-        return tuple(each for k, x in own if x in values and x.sort.arity for each in (number(k), values[x]))
+        return tuple(each for k, x in own if x in values for each in (number(k), values[x]))
 
     def at(self, context: Context, arguments: Sequence[Value]) -> Theorem:
         if not arguments:

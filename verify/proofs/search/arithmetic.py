@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from itertools import product
+from itertools import pairwise, product
 
 from verify.proofs import hints, logic
-from verify.proofs.logic import IS_MAP, IS_SUBSET, ONE, ZERO, Expr, below, both, equal, implies, multiply
+from verify.proofs.logic import INT, IS_MAP, IS_SUBSET, ONE, ZERO, Expr, at_most, below, both, equal, implies, multiply
 from verify.proofs.search.ground import Solver, Terms, factors
 from verify.proofs.search.moves import Move, Rule
 from verify.proofs.search.relevance import Part
@@ -57,6 +57,37 @@ def _tell_of_product(state: State, part: Part) -> None:
 
 def _summands(term: Expr) -> list[Expr]:
     return [each for arg in term.args for each in _summands(arg)] if term.op == "+" else [term]
+
+
+def order_products(now: Round) -> None:
+    """Of two multiples of one factor, the model must make the greater multiple the greater product."""
+    number = now.relevant.model.number
+    multiples: dict[str, tuple[Expr, dict[str, Expr]]] = {}
+    for part in now.relevant.terms:
+        unknowns = factors(part.expr)[1] if part.expr.op == "*" and part.origin.cost <= now.depth else []
+        for k, one in enumerate(unknowns if all(each.op != "+" for each in unknowns) else ()):
+            rest = multiply(*unknowns[:k], *unknowns[k + 1 :])
+            multiples.setdefault(rest.key, (rest, {ZERO.key: ZERO, ONE.key: ONE}))[1].setdefault(one.key, one)
+    for factor, others in multiples.values():
+        rising = sorted(others.values(), key=number)
+        for less, more in pairwise(rising):
+            for law in _laws_of_order(less, more, factor):
+                if not now.relevant.model.holds(law) and now.state.is_new(Rule.ARITHMETIC, law.key):
+                    now.state.add(Move(Rule.ARITHMETIC, (law,)), law)
+
+
+def _laws_of_order(less: Expr, more: Expr, factor: Expr) -> list[Expr]:
+    low, high = multiply(less, factor), multiply(more, factor)
+    is_whole = less.sort == more.sort == INT
+    return [
+        implies(equal(less, more), equal(low, high)),
+        implies(both(at_most(less, more), at_most(ZERO, factor)), at_most(low, high)),
+        implies(both(at_most(less, more), at_most(factor, ZERO)), at_most(high, low)),
+        implies(
+            both(below(less, more), below(ZERO, factor)),
+            at_most(logic.add(low, factor), high) if is_whole else below(low, high),
+        ),
+    ]
 
 
 def rule_out_products(now: Round) -> None:

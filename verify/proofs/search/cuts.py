@@ -61,21 +61,29 @@ def _signs(rows: Any, vector: Sequence[Fraction]) -> Any:
 
 
 class Probe:
-    """Asks what the terms of sums can be at a point x of their range that has no name, with all else as in a model."""
+    """Asks what the terms of sums can be at a point x of their range that has no name, with all else as in a model.
 
-    def __init__(self, space: Workspace, model: Model, x: Expr, ends: Sequence[Expr], points: list[Expr]) -> None:
+    The range may be longer than in the model, where it often has no room for x. Those of the `bounds` on x that lie
+    beyond its end move along with it.
+    """
+
+    def __init__(
+        self, space: Workspace, model: Model, x: Expr, ends: Sequence[Expr], points: list[Expr], bounds: list[Expr]
+    ) -> None:
         self.model, self.x, self.points, self._budget = model, x, points, space.budget
 
+        end = model.number(ends[1])
+        moving = {each.key: model.number(each) - end for each in (*bounds, ends[1]) if model.number(each) >= end}
+
         def as_in_the_model(part: Expr) -> Ast | None:
-            # The range may be longer than in the model, where it often has no room for x.
-            if part.key == ends[1].key:
-                return space.call("the end of the range", logic.INT)
+            if part.key in moving:
+                return space.shifted(space.call("the end of the range", logic.INT), moving[part.key])
             return None if x in part.free or part.op == "number" else model.ast(part)
 
         self._solver = Solver(Terms(space, multiplies=True, fixed=as_in_the_model))
         self._solver.add(logic.between(ends[0], x, ends[1]))
         for point in points:
-            self._solver.add(logic.negation(logic.equal(x, logic.number(model.number(point)))))
+            self._solver.add(logic.negation(logic.equal(x, point)))
 
     def close(self) -> None:
         self._solver.close()

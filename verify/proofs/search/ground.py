@@ -61,6 +61,9 @@ class Workspace:
     def numeral(self, value: Fraction, sort: Sort) -> Ast:
         return z3.Z3_mk_numeral(self.z, str(value), self.sorts[sort.result])
 
+    def shifted(self, whole: Ast, by: Fraction) -> Ast:
+        return z3.Z3_mk_add(self.z, 2, _array([whole, self.numeral(by, INT)]))
+
 
 def _array(asts: Iterable[Ast]) -> Any:
     listed = list(asts)

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from verify.proofs import hints, logic
 from verify.proofs.logic import Expr
-from verify.proofs.search import arithmetic, quantifiers, sums
+from verify.proofs.search import arithmetic, quantifiers, reshaping, sums
 from verify.proofs.search.budget import Budget
 from verify.proofs.search.candidates import Candidates
 from verify.proofs.search.ground import Solver, Terms, Workspace
 from verify.proofs.search.moves import Move, Rule
 from verify.proofs.search.relevance import Origin, Part, Relevant, made_up
-from verify.proofs.search.state import Round, State
+from verify.proofs.search.state import Library, Round, State
 from verify.proofs.translation import World
 
 # Each level is the most that an instance may cost, and the most that a guess may. Lemmas join at a level too.
@@ -31,12 +31,12 @@ class Premise(NamedTuple):
 
 
 def search(
-    goal: Expr, premises: Sequence[Premise], world: World, lemmas: hints.Lemmas, budget: Budget
+    goal: Expr, premises: Sequence[Premise], world: World, lemmas: hints.Lemmas, library: Library, budget: Budget
 ) -> list[Move] | None:
     """None if it gives up, and OutOfWork if the budget ends first."""
     space = Workspace(budget)
     try:
-        state = State(space, Solver(Terms(space)), world, lemmas)
+        state = State(space, Solver(Terms(space)), world, lemmas, library)
         denial = logic.negation(goal)
         state.solver.add(denial)
         state.roots.append(Part(denial, Origin(is_goal=True)))
@@ -78,9 +78,18 @@ def _saturate(state: State, depth: int, guesses: int) -> bool | None:
 # A stage is tried only if those before it add nothing.
 _STAGES = (
     (quantifiers.name_witnesses, arithmetic.tell_meanings, sums.set_points_apart, quantifiers.instantiate),
-    (sums.cut,),
+    (sums.cut, arithmetic.order_products),
+    (
+        reshaping.write_out_terms,
+        reshaping.compare_logarithms,
+        reshaping.add_up_by_owners,
+        reshaping.undo_orders,
+        reshaping.widen_ranges,
+        reshaping.count_intervals,
+    ),
     (arithmetic.rule_out_products,),
     (sums.compare_as_stated, sums.find_a_term, sums.take_last_terms, sums.multiply_in),
+    (reshaping.find_places, reshaping.sort_items, reshaping.count_pigeonholes),
 )
 
 

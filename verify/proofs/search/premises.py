@@ -9,8 +9,10 @@ from verify.proofs import hints
 from verify.proofs.context import Context
 from verify.proofs.encoding import lifted
 from verify.proofs.logic import IS_MAP, Expr, conjuncts, finite_range
-from verify.proofs.matching import assignments, closed_parts
+from verify.proofs.matching import Assignment, assignments, closed_parts
+from verify.proofs.search import reshaping
 from verify.proofs.search.candidates import guard_of
+from verify.proofs.search.likeness import likeness
 from verify.proofs.search.loop import Premise
 from verify.proofs.search.moves import Move, Rule, is_a_notion
 from verify.proofs.search.quantifiers import brings_a_function
@@ -19,6 +21,8 @@ from verify.proofs.shelf import Lemma
 _MOST_FACTS, _LATEST_FACTS, _MOST_OWN, _MOST_LEMMAS, _MOST_MATCHES = 60, 3, 4, 12, 6
 # The share of a fact's names and features that the goal must have too.
 _CLOSE, _RELATED = 0.66, 0.33
+# So many lemmas are there from the start, if so much of what they conclude is in the goal, or the other way round.
+_MOST_ALIKE, _ALIKE = 2, 0.5
 # The levels at which lemmas join: those that speak of nothing new, those near the goal, and the rest.
 _FITTING, _NEAR, _FURTHER = 1, 3, 5
 
@@ -26,6 +30,8 @@ _FITTING, _NEAR, _FURTHER = 1, 3, 5
 def premises(context: Context, goal: Expr, given: Sequence[Expr], lemmas: Mapping[str, Lemma]) -> list[Premise]:
     facts = _facts(context, goal, given)
     present = features(goal).union(*(features(fact.formula) for fact in facts))
+    alike = [_as_the_goal(context, name, lemmas[name], values) for name, values in _most_alike(context, goal, lemmas)]
+    lemmas = {name: lemma for name, lemma in lemmas.items() if lemma.is_own or name not in reshaping.LEMMAS}
     stated = {name: lemma.at(context, ()).conclusion for name, lemma in lemmas.items()}
     about_functions = {name: lemmas[name] for name in stated if not _has_candidates(stated[name])}
     plain = {name: formula for name, formula in stated.items() if name not in about_functions}
@@ -35,7 +41,7 @@ def premises(context: Context, goal: Expr, given: Sequence[Expr], lemmas: Mappin
     ]
     own = [each for each in own if not features(each.formula) or not present.isdisjoint(features(each.formula))]
     near = features(goal).union(*(features(fact.formula) for fact in facts if not fact.cost))
-    return [*facts, *own[:_MOST_OWN], *_fitting(plain, present, near), *matched]
+    return [*facts, *alike, *own[:_MOST_OWN], *_fitting(plain, present, near), *matched]
 
 
 def nearest(context: Context, goal: Expr, given: Sequence[Expr], claims: Mapping[str, Lemma]) -> dict[str, Lemma]:
@@ -47,7 +53,22 @@ def nearest(context: Context, goal: Expr, given: Sequence[Expr], claims: Mapping
         its = features(lemma.at(context, ()).conclusion)
         if its & present:
             ranks[name] = -(len(its & wanted) + len(its & present)) / len(its | wanted)
-    return {name: claims[name] for name in sorted(ranks, key=ranks.__getitem__)[:_MOST_OWN]}
+    alike = [name for name, _ in _most_alike(context, goal, claims)]
+    return {name: claims[name] for name in alike or sorted(ranks, key=ranks.__getitem__)[:_MOST_OWN]}
+
+
+def _most_alike(context: Context, goal: Expr, lemmas: Mapping[str, Lemma]) -> list[tuple[str, Assignment]]:
+    found = {
+        name: likeness(context, lemma, goal) for name, lemma in lemmas.items() if name not in hints.BEHIND_TERMWISE
+    }
+    close = [name for name, each in found.items() if max(each[:2]) >= _ALIKE and min(each[:2]) > 0]
+    close.sort(key=lambda name: -found[name].of_the_goal - found[name].of_the_lemma)
+    return [(name, found[name].values) for name in close[:_MOST_ALIKE]]
+
+
+def _as_the_goal(context: Context, name: str, lemma: Lemma, values: Assignment) -> Premise:
+    arguments = lemma.as_arguments(values)
+    return Premise(Move(Rule.LEMMA, arguments, name), lemma.at(context, arguments).conclusion)
 
 
 def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]:
@@ -121,7 +142,7 @@ def _matched(context: Context, goal: Expr, lemmas: Mapping[str, Lemma], present:
         own = lemma.general.variables[len(lemma.world) :]
         for found in assignments(lemma.general, lemma.in_world(context), goal, []):
             if all(x in found for x in own if x.sort.arity and x.sort.result != "Int"):
-                values = lemma.as_arguments(found)
+                values = lemma.as_arguments({x: value for x, value in found.items() if x.sort.arity})
                 formula = lemma.at(context, values).conclusion
                 if values:
                     yield Premise(Move(Rule.LEMMA, values, name), formula, _NEAR)

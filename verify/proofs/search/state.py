@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from verify.proofs.search.relevance import Ancestry, Origin, Part, Relevant
 from verify.proofs.translation import World
 
 _STEPS_A_PART = 3
+# The move for a lemma of the library at values for its variables, by name, and what it says; None if it is not at hand.
+Library = Callable[..., tuple[Move, Expr] | None]
 
 
 @dataclass
@@ -24,6 +27,7 @@ class State:
     world: World
     # The statements of the library, which nothing here needs proved.
     lemmas: hints.Lemmas
+    library: Library
     moves: list[tuple[Move, Expr]] = field(default_factory=list)
     roots: list[Part] = field(default_factory=list)
     consequences: dict[tuple[str, bool], list[Part]] = field(default_factory=lambda: defaultdict(list))

@@ -8,16 +8,16 @@ from functools import lru_cache
 
 from verify.proofs import hints, logic
 from verify.proofs.encoding import lifted
-from verify.proofs.logic import BINDERS, FALSE, INT, ONE, REAL, TRUE, ZERO, Expr, body_at, variable
+from verify.proofs.logic import BINDERS, FALSE, INT, ONE, REAL, TRUE, ZERO, Expr, variable
 from verify.proofs.search.candidates import Place, places_of
 from verify.proofs.search.cuts import MOST_SUMS, Cut, Probe
 from verify.proofs.search.ground import factors
 from verify.proofs.search.moves import Combination, Move, Rule, at_a_value, combined, rebuilt
-from verify.proofs.search.quantifiers import is_universal
+from verify.proofs.search.pointwise import Pointwise, at, facts_about
 from verify.proofs.search.relevance import Origin, Part
 from verify.proofs.search.state import Round
 
-_MOST_POINTS = 5
+_MOST_POINTS, _STEPS_A_FACT = 5, 10
 _MINUS_ONE = logic.number(-1)
 
 
@@ -93,41 +93,45 @@ def cut(now: Round) -> None:
 
 
 @lru_cache(maxsize=2000)
-def _anywhere(end: str) -> Expr:
+def anywhere(end: str) -> Expr:
     """One name for the nameless point of a range, so that what was built for it is found again."""
     return variable("x", INT)
 
 
-_at = lru_cache(maxsize=20_000)(body_at)
-
-
 def _cut_in_one_range(now: Round, parts: list[Part]) -> None:
     state, model, (low, high) = now.state, now.relevant.model, parts[0].expr.args[2:]
-    x, points, places = _anywhere(high.key), _points(now, parts, now.depth), set(_places(parts))
-    pointwise = [
-        atom for atom in now.relevant.atoms if _is_pointwise(atom) and not places.isdisjoint(places_of(atom.expr))
-    ]
-    facts = [_at(atom.expr, x) if atom.holds else logic.negation(_at(atom.expr, x)) for atom in pointwise]
-    probe, before = Probe(state.space, model, x, (low, high), points), len(state.moves)
+    x, points, places = anywhere(high.key), _points(now, parts, now.depth), set(_places(parts))
+    terms = [at(part.expr, x) for part in parts]
+    ends_a_size = high.key in (state.world.n.key, state.world.m.key)
+    # A point just past the end of the range is often what its members are told apart from.
+    named = points if ends_a_size else [*points, *_named(now, places)]
+    pointwise = facts_about(x, terms, places, now.relevant.atoms, named)
+    facts = [fact.formula for fact in pointwise]
+    state.space.budget.spend(_STEPS_A_FACT * len(facts))
+    beyond = [] if ends_a_size else [bound for each in (*terms, *facts) for bound in _compared_with(x, each)]
+    probe, before = Probe(state.space, model, x, (low, high), points, beyond), len(state.moves)
     kinds = _by_kind(now, parts)
     for groups in (kinds, [parts] if len(kinds) > 1 else []):
         for group in groups if len(state.moves) == before else ():
             loops = [part.expr for part in group[:MOST_SUMS]]
-            at_points = [[model.number(_at(loop, point)) for loop in loops] for point in points]
-            for found in list(probe.cuts(loops, [_at(loop, x) for loop in loops], at_points, facts)):
-                _add_cut(now, found, [pointwise[k].expr for k in found.needs])
+            at_points = [[model.number(at(loop, point)) for loop in loops] for point in points]
+            for found in list(probe.cuts(loops, [at(loop, x) for loop in loops], at_points, facts)):
+                add_cut(now, found, x, [pointwise[k] for k in found.needs])
     probe.close()
 
 
-def _is_pointwise(atom: Part) -> bool:
-    return is_universal(atom) and atom.expr.args[0].sort == INT and not _has_quantifier(atom.expr.args[1])
+def _named(now: Round, places: set[Place]) -> list[Expr]:
+    offers = now.candidates.numbers(tuple(sorted(place for place in places if place[1] >= 0)), None)
+    return [point for point, ancestry, _ in offers if not ancestry and isinstance(point, Expr)][:_MOST_POINTS]
 
 
-@lru_cache(maxsize=20_000)
-def _has_quantifier(formula: Expr) -> bool:
-    if not formula.height or formula.op in ("sum", "prod", "max"):
-        return False
-    return formula.op in ("all", "any") or any(map(_has_quantifier, formula.args))
+@lru_cache(maxsize=50_000)
+def _compared_with(x: Expr, formula: Expr) -> list[Expr]:
+    if x not in formula.free or formula.op in BINDERS:
+        return []
+    if formula.op in ("<", "<=", "==") and x in formula.args:
+        return [arg for arg in formula.args if x not in arg.free and arg.op != "number" and arg.sort == INT]
+    return [found for arg in formula.args for found in _compared_with(x, arg)]
 
 
 def _by_kind(now: Round, parts: list[Part]) -> list[list[Part]]:
@@ -149,15 +153,16 @@ def _valuers(loop: Expr) -> tuple[Expr, ...]:
     return tuple({each.key: each for each in inside(loop.args[1])}.values())
 
 
-def _add_cut(now: Round, found: Cut, universals: list[Expr]) -> None:
+def add_cut(now: Round, found: Cut, x: Expr, facts: list[Pointwise]) -> Expr:
     """With the moves that show that no other term is negative, at a witness that nothing else needs."""
     move = Move(Rule.TERMWISE, (found.total, *found.points))
-    comparison, x = Combination(move).comparison, variable("x", INT)
-    if now.state.is_new(Rule.TERMWISE, comparison.key, *(each.key for each in universals)):
+    comparison, witness = Combination(move).comparison, variable("x", INT)
+    if now.state.is_new(Rule.TERMWISE, comparison.key, *(fact.formula.key for fact in facts)):
         now.state.add(move, comparison)
-        pointwise = [Move(Rule.INSTANCE, (each, x)) for each in universals]
-        for each in (Move(Rule.WITNESS, (comparison.args[0], x)), *pointwise):
+        instances = [each for fact in facts for each in fact.moves(x, witness)]
+        for each in (Move(Rule.WITNESS, (comparison.args[0], witness)), *instances):
             now.state.add(each, at_a_value(each))
+    return comparison
 
 
 def _compare(now: Round, part: Part, multiples: list[tuple[Expr, Expr]], points: list[Expr], origin: Origin) -> None:
@@ -203,7 +208,7 @@ def find_a_term(now: Round) -> None:
         if len(part.origin.of_terms) > now.guesses and part.expr.sort != INT:
             continue
         total = model.number(part.expr)
-        if total and not any(model.number(_at(part.expr, p)) * total > 0 for p in _points(now, [part], now.depth)):
+        if total and not any(model.number(at(part.expr, p)) * total > 0 for p in _points(now, [part], now.depth)):
             origin = part.origin if part.expr.sort == INT else Origin(part.origin.of_terms, part.expr.key)
             _compare(now, part, [(_MINUS_ONE if total > 0 else ONE, part.expr)], [], origin)
 
