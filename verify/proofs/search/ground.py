@@ -169,6 +169,11 @@ class Model:
         """A function is known only by its name."""
         return expr.key if expr.sort.arity else self.holds(expr) if expr.sort == BOOL else self.number(expr)
 
+    def identity(self, binder: Expr) -> object:
+        """Two sums or maxima with the same one are the same in this model, however they are written."""
+        shape, holes = lifted(binder)
+        return shape, *map(self.value, holes)
+
 
 class Solver:
     def __init__(self, terms: Terms) -> None:

@@ -24,15 +24,19 @@ def likeness(context: Context, lemma: Lemma, goal: Expr) -> Likeness:
     general, found = lemma.general, lemma.in_world(context)
     if _first_witness(general.conclusion) != _first_witness(goal):
         return Likeness(0, 0, {})
-    patterns, targets = _atoms(general.conclusion), _atoms(goal)
-    matched: list[Expr] = []
-    for pattern in patterns:
+    unknown = frozenset(general.variables)
+
+    def first_match(pattern: Expr, targets: list[Expr]) -> Expr | None:
         for target in targets:
-            trial = dict(found)
-            if _match(pattern, target, frozenset(general.variables), goal.free, trial):
-                found = trial
-                matched.append(target)
-                break
+            if _match(pattern, target, unknown, goal.free, trial := dict(found)):
+                found.update(trial)
+                return target
+        return None
+
+    (patterns, bounds), (targets, limits) = _atoms(general.conclusion), _atoms(goal)
+    matched = [target for pattern in patterns if (target := first_match(pattern, targets)) is not None]
+    for bound in bounds if matched else ():
+        first_match(bound, limits)
     return Likeness(len(set(matched)) / max(1, len(targets)), len(matched) / max(1, len(patterns)), found)
 
 
@@ -41,17 +45,19 @@ def _first_witness(formula: Expr) -> logic.Sort | None:
 
 
 @lru_cache(maxsize=5000)
-def _atoms(formula: Expr) -> list[Expr]:
-    """The largest first, and none that only says where a variable lies."""
+def _atoms(formula: Expr) -> tuple[list[Expr], list[Expr]]:
+    """The largest first, and apart from them those that only bound a variable."""
 
     def inside(part: Expr) -> Iterator[Expr]:
         if part.op in ("all", "any", "and", "or", "not", "=>", "if"):
             yield from (atom for arg in part.args if arg.sort == BOOL for atom in inside(arg))
-        elif part.op != "<=" or not (part.args[0].sort == INT and all(not arg.args for arg in part.args)):
+        elif not (part.op == "use" and part.value is logic.IS_MAP):
             yield part
 
-    atoms = (atom for atom in inside(formula) if not (atom.op == "use" and atom.value is logic.IS_MAP))
-    return sorted({atom.key: atom for atom in atoms}.values(), key=lambda atom: -atom.size)
+    found: tuple[list[Expr], list[Expr]] = ([], [])
+    for atom in sorted({atom.key: atom for atom in inside(formula)}.values(), key=lambda atom: -atom.size):
+        found[atom.op == "<=" and all(arg.sort == INT and not arg.args for arg in atom.args)].append(atom)
+    return found
 
 
 def _match(pattern: Expr, target: Expr, unknown: frozenset[Expr], named: frozenset[Expr], found: Assignment) -> bool:

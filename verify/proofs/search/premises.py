@@ -83,6 +83,9 @@ def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]
         return {*(formula.free - world), *features(formula)}
 
     wanted = symbols(goal).union(*map(symbols, given))
+    # So is the other side of a plain equation, such as p(k) == i.
+    for part in (part for fact in others for part in conjuncts(fact) if part.op == "==" and not part.height):
+        wanted |= symbols(part) if not wanted.isdisjoint(part.free) else set()
     # What a defined name stands for is wanted with it.
     for name, value in reversed(context.definitions.items()):
         wanted |= symbols(value if isinstance(value, Expr) else value.body) if name in {*wanted, *world} else set()

@@ -7,6 +7,7 @@ from functools import lru_cache
 from verify.proofs.logic import INT, REAL, Expr, variable
 from verify.proofs.matching import closed_parts
 from verify.proofs.search.candidates import BUILDING, Candidate
+from verify.proofs.search.ground import Model
 from verify.proofs.search.moves import Move, Rule, at_a_value
 from verify.proofs.search.relevance import Part, made_up
 from verify.proofs.search.state import Round
@@ -56,7 +57,8 @@ def name_witnesses(now: Round) -> None:
 
 
 def instantiate(now: Round) -> None:
-    state, at_hand = now.state, {part.expr.key for part in now.relevant.terms}
+    state, model = now.state, now.relevant.model
+    at_hand = {model.identity(part.expr) for part in now.relevant.terms if part.expr.op in ("sum", "max")}
     for atom in filter(is_universal, now.relevant.atoms):
         quantifier, origin = atom.expr, atom.origin
         flat = quantifier.args[0].sort == INT and is_flat(quantifier.args[1]) and (atom.holds or quantifier.height == 1)
@@ -74,7 +76,12 @@ def instantiate(now: Round) -> None:
                 continue
             move = Move(Rule.INSTANCE, (quantifier, offer.value))
             formula = state.put_off.get((quantifier.key, offer.key)) or at_a_value(move)
-            if not flat and cost == now.depth and isinstance(offer.value, Expr) and _is_unrelated(formula, at_hand):
+            if (
+                not flat
+                and cost == now.depth
+                and isinstance(offer.value, Expr)
+                and _is_unrelated(formula, model, at_hand)
+            ):
                 state.put_off[quantifier.key, offer.key] = formula
                 continue
             done[offer.key] = offer
@@ -89,13 +96,13 @@ def brings_a_function(formula: Expr) -> bool:
 
 
 @lru_cache(maxsize=5000)
-def _sums_of(formula: Expr) -> list[str]:
-    return [loop.key for loop in closed_parts([formula], "sum", "max")]
+def _sums_of(formula: Expr) -> list[Expr]:
+    return closed_parts([formula], "sum", "max")
 
 
-def _is_unrelated(instance: Expr, at_hand: set[str]) -> bool:
+def _is_unrelated(instance: Expr, model: Model, at_hand: set[object]) -> bool:
     """Whether it speaks of sums, and of none that matters so far."""
-    return bool(_sums_of(instance)) and at_hand.isdisjoint(_sums_of(instance))
+    return bool(_sums_of(instance)) and at_hand.isdisjoint(map(model.identity, _sums_of(instance)))
 
 
 def _is_covered(now: Round, offer: Candidate, done: dict[str, Candidate]) -> bool:

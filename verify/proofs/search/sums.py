@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from verify.proofs import hints, logic
-from verify.proofs.encoding import lifted
 from verify.proofs.logic import BINDERS, FALSE, INT, ONE, REAL, TRUE, ZERO, Expr, variable
 from verify.proofs.search.candidates import Place, places_of
 from verify.proofs.search.cuts import MOST_SUMS, Cut, Probe
@@ -84,9 +83,8 @@ def _points(now: Round, parts: list[Part], most: int) -> list[Expr]:
 def cut(now: Round) -> None:
     by_range: dict[tuple[str, str], dict[object, Part]] = defaultdict(dict)
     for part in _sums(now, now.depth):
-        shape, holes = lifted(part.expr)
         if part.expr.args[1].key != ZERO.key:
-            same = (shape, *map(now.relevant.model.value, holes))
+            same = now.relevant.model.identity(part.expr)
             by_range[part.expr.args[2].key, part.expr.args[3].key].setdefault(same, part)
     for parts in by_range.values():
         _cut_in_one_range(now, list(parts.values()))
