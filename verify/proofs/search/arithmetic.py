@@ -9,7 +9,7 @@ from verify.proofs import hints, logic
 from verify.proofs.logic import INT, IS_MAP, IS_SUBSET, ONE, ZERO, Expr, at_most, below, both, equal, implies, multiply
 from verify.proofs.search.ground import Solver, Terms, factors
 from verify.proofs.search.moves import Move, Rule
-from verify.proofs.search.relevance import Part
+from verify.proofs.search.relevance import Part, Push
 from verify.proofs.search.state import Round, State
 
 _MOST_MONOMIALS, _NONLINEAR_STEPS = 12, 60_000
@@ -33,7 +33,15 @@ def tell_meanings(now: Round) -> None:
 
 def tell_meaning(state: State, part: Part) -> None:
     expr = part.expr
-    state.follow(part, Move(Rule.MEANING, (expr,)), hints.meaning_of(expr, state.lemmas).conclusion)
+    move, meaning = Move(Rule.MEANING, (expr,)), hints.meaning_of(expr, state.lemmas).conclusion
+    if expr.op != "max":
+        # The owner of an item that has a name is seldom the agent that a proof needs.
+        state.follow(part, move, meaning, part.origin.dearer(expr.key, int(expr.value is IS_MAP)))
+        return
+    state.add(move, meaning)
+    bounds, attained = meaning.args
+    state.consequences[expr.key, Push.DOWN].append(Part(bounds, part.origin._replace(attains="")))
+    state.consequences[expr.key, Push.UP].append(Part(attained, part.origin._replace(attains=expr.key)))
 
 
 def _tell_of_product(state: State, part: Part) -> None:

@@ -89,12 +89,22 @@ class Probe:
         self._solver.close()
 
     def cuts(
-        self, sums: Sequence[Expr], terms: Sequence[Expr], at_points: list[list[Fraction]], facts: list[Expr]
+        self,
+        sums: Sequence[Expr],
+        terms: Sequence[Expr],
+        at_points: list[list[Fraction]],
+        facts: list[Expr],
+        useless: Sequence[int],
     ) -> Iterator[Cut]:
-        """`terms` are those of the sums at x, `at_points` their values at each point, and `facts` hold of x."""
+        """`terms` are those of the sums at x, `at_points` their values at each point, and `facts` hold of x.
+
+        For each sum, `useless` may name the coefficient that would bound it from the side on which nothing presses.
+        """
         rests = [self.model.number(loop) - sum(row[k] for row in at_points) for k, loop in enumerate(sums)]
         rows, found = _coefficients(len(sums)), 0
         self._budget.spend(rows.size // 200)
+        for k, coefficient in enumerate(useless):
+            rows = rows[rows[:, k] != coefficient] if coefficient else rows
         rows = rows[_signs(rows, rests) < 0]
         for _ in range(_MOST_PROBES):
             if not len(rows) or found == _MOST_CUTS:

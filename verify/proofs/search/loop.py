@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from verify.proofs import hints, logic
 from verify.proofs.logic import Expr
-from verify.proofs.search import arithmetic, quantifiers, reshaping, sums
+from verify.proofs.search import adding_up, arithmetic, quantifiers, reshaping, sums
 from verify.proofs.search.budget import Budget
 from verify.proofs.search.candidates import Candidates
 from verify.proofs.search.ground import Solver, Terms, Workspace
@@ -88,8 +88,9 @@ _STAGES = (
         reshaping.count_intervals,
     ),
     (arithmetic.rule_out_products,),
+    (adding_up.add_up_facts,),
     (sums.compare_as_stated, sums.find_a_term, sums.take_last_terms, sums.multiply_in),
-    (reshaping.find_places, reshaping.sort_items, reshaping.count_pigeonholes),
+    (reshaping.average, reshaping.find_places, reshaping.sort_items, reshaping.count_pigeonholes),
 )
 
 

@@ -48,12 +48,12 @@ def facts_about(
         for universal in universals:
             for value in offers(universal):
                 if _depth(universal) == 1:
-                    found.setdefault((universal.key, value.key), _of_one(universal, value))
+                    found.setdefault((universal.key, value.key), at_one_value(universal, value))
                     continue
                 inner = _conclusion(at(universal, value))
                 is_a_point = not places.isdisjoint(places_of(inner)) and value is x
                 for other in (*offers(inner), *(named if is_a_point else ())):
-                    found.setdefault((universal.key, value.key, other.key), _of_two(universal, value, other))
+                    found.setdefault((universal.key, value.key, other.key), _at_two_values(universal, value, other))
         terms = [fact.formula for fact in found.values() if len(fact.values) == 1]
     return sorted(found.values(), key=lambda fact: (len(fact.values), fact.values[0].size))[:_MOST_FACTS]
 
@@ -65,13 +65,13 @@ def _arguments(term: Expr, x: Expr) -> list[tuple[Place, Expr]]:
 
 
 @lru_cache(maxsize=50_000)
-def _of_one(universal: Expr, value: Expr) -> Pointwise:
+def at_one_value(universal: Expr, value: Expr) -> Pointwise:
     body = at(universal, value)
     return Pointwise(universal, (value,), body if universal.op == "all" else logic.negation(body))
 
 
 @lru_cache(maxsize=50_000)
-def _of_two(universal: Expr, value: Expr, other: Expr) -> Pointwise:
+def _at_two_values(universal: Expr, value: Expr, other: Expr) -> Pointwise:
     body = at(universal, value)
     guard = body.args[0] if body.op == "=>" else logic.TRUE
     return Pointwise(universal, (value, other), logic.implies(guard, at(_conclusion(body), other)))

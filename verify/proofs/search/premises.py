@@ -31,6 +31,7 @@ def premises(context: Context, goal: Expr, given: Sequence[Expr], lemmas: Mappin
     facts = _facts(context, goal, given)
     present = features(goal).union(*(features(fact.formula) for fact in facts))
     alike = [_as_the_goal(context, name, lemmas[name], values) for name, values in _most_alike(context, goal, lemmas)]
+    alike = [each for each in alike if _may_apply(each.formula, present)]
     lemmas = {name: lemma for name, lemma in lemmas.items() if lemma.is_own or name not in reshaping.LEMMAS}
     stated = {name: lemma.at(context, ()).conclusion for name, lemma in lemmas.items()}
     about_functions = {name: lemmas[name] for name in stated if not _has_candidates(stated[name])}
@@ -68,7 +69,8 @@ def _most_alike(context: Context, goal: Expr, lemmas: Mapping[str, Lemma]) -> li
 
 def _as_the_goal(context: Context, name: str, lemma: Lemma, values: Assignment) -> Premise:
     arguments = lemma.as_arguments(values)
-    return Premise(Move(Rule.LEMMA, arguments, name), lemma.at(context, arguments).conclusion)
+    formula = lemma.at(context, arguments).conclusion
+    return Premise(Move(Rule.LEMMA, arguments, name), formula, 0 if _concluded(formula).op == "any" else _FITTING)
 
 
 def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]:
@@ -125,7 +127,7 @@ def _fitting(lemmas: Mapping[str, Expr], present: frozenset[str], wanted: frozen
     for name, statement in lemmas.items():
         its = features(statement)
         missing, shared = len(its - present), len(its & present)
-        if (shared or not its) and missing <= shared and _supposed(statement) <= present:
+        if (shared or not its) and missing <= shared and _may_apply(statement, present):
             is_near = bool(its & wanted) and len(its - wanted) <= len(its & wanted)
             level, cost = (_FURTHER, 1) if not is_near else (_FITTING, 0) if its <= wanted else (_NEAR, 1)
             if _is_special(statement):
@@ -140,7 +142,7 @@ def _fitting(lemmas: Mapping[str, Expr], present: frozenset[str], wanted: frozen
 def _matched(context: Context, goal: Expr, lemmas: Mapping[str, Lemma], present: frozenset[str]) -> Iterator[Premise]:
     """The lemmas about any function, at the terms of the goal's sums."""
     for name, lemma in lemmas.items() if closed_parts([goal], "sum", "prod") else ():
-        if name in hints.BEHIND_TERMWISE or not _supposed(lemma.theorem.conclusion) <= present:
+        if name in hints.BEHIND_TERMWISE or not _may_apply(lemma.theorem.conclusion, present):
             continue
         own = lemma.general.variables[len(lemma.world) :]
         for found in assignments(lemma.general, lemma.in_world(context), goal, []):
@@ -167,13 +169,13 @@ def _is_special(statement: Expr) -> bool:
     return any(part.op == "any" and part.args[0].sort.arity for part in conjuncts(statement))
 
 
-def _supposed(statement: Expr) -> frozenset[str]:
-    """The features of its premises."""
-    found: frozenset[str] = frozenset()
+def _may_apply(statement: Expr, present: frozenset[str]) -> bool:
+    """Whether the step has what its premises speak of, or what one of their alternatives does."""
     while statement.op in ("all", "=>"):
-        found |= features(statement.args[0]) if statement.args[0].op != "or" else frozenset()
-        statement = statement.args[1]
-    return found
+        premise, statement = statement.args
+        if not any(features(part) <= present for part in (premise.args if premise.op == "or" else [premise])):
+            return False
+    return True
 
 
 def _has_candidates(statement: Expr) -> bool:

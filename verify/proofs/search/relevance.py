@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
+from enum import Enum
 from typing import NamedTuple
 
 from verify.proofs.encoding import lifted
@@ -31,6 +33,8 @@ class Origin(NamedTuple):
     instance: object = None
     is_lemma: bool = False
     is_goal: bool = False
+    # The key of the maximum that it says is attained, if any.
+    attains: str = ""
 
     @property
     def cost(self) -> int:
@@ -51,8 +55,15 @@ class Part(NamedTuple):
     holds: bool = True
 
 
-# By the key of an atom and its truth, or of a term and True: the formulas that matter wherever that does.
-Consequences = Mapping[tuple[str, bool], list[Part]]
+class Push(Enum):
+    """The polarity of a term: which way the facts press it. Only a bound from the other side can refute them."""
+
+    UP = 1
+    DOWN = -1
+
+
+# The formulas that matter wherever an atom does with this truth, a term does at all (True), or with this push.
+Consequences = Mapping[tuple[str, bool | Push], list[Part]]
 
 
 class Relevant:
@@ -63,26 +74,49 @@ class Relevant:
         self.atoms: list[Part] = []
         # Sums, products, maxima and the like, whose meaning the solver does not know.
         self.terms: list[Part] = []
-        waiting: dict[tuple[int, bool], deque[tuple[Expr, Origin]]] = defaultdict(deque)
+        self.pushes: dict[str, set[Push]] = defaultdict(set)
+        waiting: dict[tuple[int, bool], deque[tuple[Expr, Origin, int]]] = defaultdict(deque)
 
         def wait_for(parts: Iterable[Part]) -> None:
             for expr, origin, _ in parts:
-                waiting[origin.cost, origin.instance is not None].append((expr, origin))
+                waiting[origin.cost, origin.instance is not None].append((expr, origin, 0))
 
         wait_for(roots)
-        seen: set[str] = set()
+        inside: dict[str, list[tuple[Expr, int]]] = {}
         while waiting:
             queue = waiting.pop(min(waiting))
             while queue:
-                expr, origin = queue.popleft()
-                if expr.key not in seen:
-                    seen.add(expr.key)
+                expr, origin, sign = queue.popleft()
+                is_new = expr.key not in inside
+                if is_new:
                     holds = expr.sort != BOOL or model.holds(expr)
-                    queue += [(inner, origin) for inner in self._inside(Part(expr, origin, holds))]
+                    inside[expr.key] = self._inside(Part(expr, origin, holds))
                     wait_for(consequences.get((expr.key, holds), ()))
-        budget.spend(_STEPS_A_PART * len(seen))
+                if expr.sort == BOOL:
+                    queue += [(inner, origin, way) for inner, way in inside[expr.key] if is_new]
+                    continue
+                for push in (Push(sign),) if sign else Push:
+                    if push not in self.pushes[expr.key]:
+                        self.pushes[expr.key].add(push)
+                        queue += [(inner, origin, way * push.value) for inner, way in inside[expr.key]]
+                        wait_for(consequences.get((expr.key, push), ()))
+        budget.spend(_STEPS_A_PART * len(inside))
 
-    def _inside(self, part: Part) -> Iterable[Expr]:
+    def _inside(self, part: Part) -> list[tuple[Expr, int]]:
+        """Its parts that matter. A number comes with 1 or -1 if it is pressed with it or against it, and 0 if both."""
+        expr, op, args = part.expr, part.expr.op, part.expr.args
+        inner = list(self._parts(part))
+        if op in ("<", "<=") or (op == "==" and part.origin.attains in (args[0].key, args[1].key) and part.holds):
+            greater = args[part.holds] if op != "==" else args[args[0].key == part.origin.attains]
+            return [(arg, 1 if arg is greater else -1) for arg in inner if op != "==" or arg is greater]
+        if op == "*":
+            coefficient, unknowns = factors(expr)
+            signs = [1 if self.model.number(arg) >= 0 else -1 for arg in unknowns] if len(unknowns) > 1 else [1]
+            whole = math.prod(signs) * (1 if coefficient > 0 else -1)
+            return [(arg, whole * sign) for arg, sign in zip(unknowns, signs, strict=False) if arg.args]
+        return [(arg, int(op in ("+", "if") or expr.written_out is not None)) for arg in inner]
+
+    def _parts(self, part: Part) -> Iterable[Expr]:
         expr, op, args = part.expr, part.expr.op, part.expr.args
         if op in ("and", "or", "=>"):
             return self._deciding(expr, part.holds)

@@ -12,7 +12,7 @@ from verify.proofs.search.cuts import Cut
 from verify.proofs.search.moves import Move, Rule, at_a_value, combined, rebuilt
 from verify.proofs.search.pointwise import at, facts_about
 from verify.proofs.search.quantifiers import is_universal
-from verify.proofs.search.relevance import Part
+from verify.proofs.search.relevance import Part, Push
 from verify.proofs.search.state import Round
 from verify.proofs.search.sums import add_cut, anywhere
 
@@ -23,6 +23,8 @@ LEMMAS = (
     "onto",
     "sorted_by",
     "one_is_missed",
+    "above_average",
+    "below_average",
     "log_grows",
     "log_of_product",
 )
@@ -66,6 +68,12 @@ def _filter_of(term: Expr) -> Expr:
     return term.args[0] if term.op == "if" and term.args[2].key == ZERO.key else TRUE
 
 
+def owner_in(loop: Expr, k: Expr) -> Expr | None:
+    """h(y), if the sum counts only those y with h(y) == k."""
+    owners = (_equal_to(k, test) for test in logic.conjuncts(_filter_of(loop.args[1])))
+    return next((each for each in owners if each is not None and loop.args[0] in each.free), None)
+
+
 def add_up_by_owners(now: Round) -> None:
     """A sum over agents of sums over their bundles is a sum over items."""
     for part in _sums(now) if now.guesses >= 0 else ():
@@ -73,12 +81,26 @@ def add_up_by_owners(now: Round) -> None:
         if term.height and now.state.is_new("owners", part.expr.key):
             for inner in (each for each in _parts(term, into_binders=False) if each.op == "sum"):
                 y, summand, first, last = inner.args
-                owners = (_equal_to(x, test) for test in logic.conjuncts(_filter_of(summand)))
-                owner = next((each for each in owners if each is not None and y in each.free), None)
+                owner = owner_in(inner, x)
                 if owner is not None and x not in first.free | last.free:
                     kept = _filter_of(term) if not _filter_of(term).height else TRUE
                     functions = {"h": Lambda((y,), owner), "P": Lambda((x,), kept), "f": Lambda((x, y), summand)}
                     _use(now, part, "one_term_each", 0, True, **functions, a=low, b=high, c=first, d=last)
+
+
+def average(now: Round) -> None:
+    """Of a sum over the agents, the term that is furthest the way that the sum is pressed."""
+    for part in _sums(now):
+        x, term, low, high = part.expr.args
+        if (
+            high.key == now.state.world.n.key
+            and x in term.free
+            and len(part.origin.of_terms) < now.guesses + part.origin.is_goal
+        ):
+            for push in sorted(now.relevant.pushes[part.expr.key], key=lambda push: push.value):
+                if not part.origin.is_lemma and now.state.is_new("average", part.expr.key, push):
+                    name = "above_average" if push is Push.UP else "below_average"
+                    _use(now, part, name, f=Lambda((x,), term), a=low, b=high)
 
 
 def _orders(now: Round) -> dict[Expr, Part]:

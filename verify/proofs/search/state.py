@@ -12,7 +12,7 @@ from verify.proofs.logic import Expr
 from verify.proofs.search.candidates import Candidate, Candidates
 from verify.proofs.search.ground import Solver, Workspace
 from verify.proofs.search.moves import Move
-from verify.proofs.search.relevance import Ancestry, Origin, Part, Relevant
+from verify.proofs.search.relevance import Ancestry, Origin, Part, Push, Relevant
 from verify.proofs.translation import World
 
 _STEPS_A_PART = 3
@@ -30,7 +30,7 @@ class State:
     library: Library
     moves: list[tuple[Move, Expr]] = field(default_factory=list)
     roots: list[Part] = field(default_factory=list)
-    consequences: dict[tuple[str, bool], list[Part]] = field(default_factory=lambda: defaultdict(list))
+    consequences: dict[tuple[str, bool | Push], list[Part]] = field(default_factory=lambda: defaultdict(list))
     ancestries: dict[str, Ancestry] = field(default_factory=dict)
     # By the key of each quantifier, the values at which it has an instance.
     instances: dict[str, dict[str, Candidate]] = field(default_factory=lambda: defaultdict(dict))

@@ -13,7 +13,7 @@ from verify.proofs.search.cuts import MOST_SUMS, Cut, Probe
 from verify.proofs.search.ground import factors
 from verify.proofs.search.moves import Combination, Move, Rule, at_a_value, combined, rebuilt
 from verify.proofs.search.pointwise import Pointwise, at, facts_about
-from verify.proofs.search.relevance import Origin, Part
+from verify.proofs.search.relevance import Origin, Part, Push
 from verify.proofs.search.state import Round
 
 _MOST_POINTS, _STEPS_A_FACT = 5, 10
@@ -108,12 +108,15 @@ def _cut_in_one_range(now: Round, parts: list[Part]) -> None:
     state.space.budget.spend(_STEPS_A_FACT * len(facts))
     beyond = [] if ends_a_size else [bound for each in (*terms, *facts) for bound in _compared_with(x, each)]
     probe, before = Probe(state.space, model, x, (low, high), points, beyond), len(state.moves)
-    kinds = _by_kind(now, parts)
+    kinds, pushes = _by_kind(now, parts), defaultdict[object, set[Push]](set)
+    for part in _sums(now, now.depth):
+        pushes[model.identity(part.expr)] |= now.relevant.pushes[part.expr.key]
     for groups in (kinds, [parts] if len(kinds) > 1 else []):
         for group in groups if len(state.moves) == before else ():
             loops = [part.expr for part in group[:MOST_SUMS]]
             at_points = [[model.number(at(loop, point)) for loop in loops] for point in points]
-            for found in list(probe.cuts(loops, [at(loop, x) for loop in loops], at_points, facts)):
+            useless = [sum(push.value for push in pushes[model.identity(loop)]) for loop in loops]
+            for found in list(probe.cuts(loops, [at(loop, x) for loop in loops], at_points, facts, useless)):
                 add_cut(now, found, x, [pointwise[k] for k in found.needs])
     probe.close()
 
@@ -206,6 +209,8 @@ def find_a_term(now: Round) -> None:
         if len(part.origin.of_terms) > now.guesses and part.expr.sort != INT:
             continue
         total = model.number(part.expr)
+        if (Push.UP if total > 0 else Push.DOWN) not in now.relevant.pushes[part.expr.key]:
+            continue
         if total and not any(model.number(at(part.expr, p)) * total > 0 for p in _points(now, [part], now.depth)):
             origin = part.origin if part.expr.sort == INT else Origin(part.origin.of_terms, part.expr.key)
             _compare(now, part, [(_MINUS_ONE if total > 0 else ONE, part.expr)], [], origin)
