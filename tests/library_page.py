@@ -21,8 +21,8 @@ bundles_add_up(A, i): To each agent, the bundles add up to all the items.
 [outline](outlines.md) may cite these, and [proof search](search.md) tries those that fit a step. A citation may
 leave out arguments from the end, and functions are matched with the sums of the step.
 
-The kernel proves each lemma when it is used, in the claim's setting. Most of those about values, welfare and notions
-are written for normalised goods and utilitarian welfare; elsewhere a step is told if one does not go through.
+The kernel proves each lemma when it is used, in the claim's setting. Each holds for goods and for chores, with any
+scaling and either welfare, unless it says what it needs. In its statement, `gain` is a value or minus a cost.
 """
 
 
@@ -30,7 +30,7 @@ def text():
     lines = [OPENING]
     for topic in LIBRARY:
         lines += [f"| [{topic.capitalize()}](../verify/proofs/library/{topic}.outline) | |", "|---|---|"]
-        lines += [f"| `{entry.citation}` | {entry.summary} |" for entry in catalogue() if entry.topic == topic]
+        lines += [f"| `{entry.citation}` | {entry.description} |" for entry in catalogue() if entry.topic == topic]
         lines.append("")
     return "\n".join(lines)
 

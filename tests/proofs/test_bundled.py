@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -18,6 +19,7 @@ from verify.claims.obligations import obligations
 from verify.claims.outlines import read_outline
 from verify.proofs import books, journal, kernel
 from verify.proofs.books import Book, Options, book_of, library
+from verify.proofs.catalogue import lacking
 from verify.scope import Counts
 
 CLAIMS = [claim for claim in load("price-of-fairness").claims if claim.proof]
@@ -42,6 +44,17 @@ def test_the_library_is_proved():
     results = library(Setting(), Options()).results()
     assert faults(results) == []
     assert all(result.is_sound for result in results)
+
+
+@pytest.mark.sweep(every=3)
+@pytest.mark.parametrize(
+    "setting",
+    [Setting(*keys) for keys in product((True, False), ("utilitarian", "egalitarian"), (False, True))],
+    ids=lambda setting: ", ".join(setting.departures()),
+)
+def test_a_lemma_goes_through_exactly_where_it_is_said_to(setting):
+    results = library(setting, Options()).results()
+    assert [r.name for r in results if not r.is_sound] == [r.name for r in results if lacking(r.name, setting)]
 
 
 @pytest.mark.soundness

@@ -230,7 +230,11 @@ def test_recheck_replays_what_was_found_and_searches_for_nothing(folder, tmp_pat
 
 
 def test_lemmas_are_looked_up_by_any_word():
-    assert [entry.citation for entry in catalogue("MAXIMIN")] == ["shares_and_the_mean(i)"]
+    assert [entry.citation for entry in catalogue("MAXIMIN")] == [
+        "shares_and_the_mean(i)",
+        "share_without_an_item(i, g)",
+        "share_bears_an_item(i, g)",
+    ]
     assert catalogue("bundles_add_up")[0].statement == (
         "fix A in allocations(), i in N",
         "show sum(v(i, A[k]) for k in N) == v(i, M)",

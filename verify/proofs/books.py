@@ -20,7 +20,7 @@ from verify.claims.model import Outline
 from verify.claims.obligations import Obligation, obligations
 from verify.claims.outlines import Citation, Line, citations, read_outline
 from verify.proofs import kernel
-from verify.proofs.catalogue import LIBRARY, lemmas_on
+from verify.proofs.catalogue import LIBRARY, lacking, lemmas_on
 from verify.proofs.finding import Finder
 from verify.proofs.journal import Journal
 from verify.proofs.logic import Misuse
@@ -317,7 +317,7 @@ class _Shelf:
         own = {label: book.result(k) for label, k in reversed(labels.items())}
         found = {name: replace(result.lemmas[0], is_own=True) for name, result in own.items() if result.is_sound}
         for name, stated in library.statements.items():
-            if book.places(Citation(name), self.position)[0][0] is library:
+            if book.places(Citation(name), self.position)[0][0] is library and not lacking(name, book.outline.setting):
                 found[name] = stated.lemma
         return found | {name: Lemma(kernel.AXIOMS[name]) for name in _CITED_AXIOMS}
 
@@ -347,6 +347,8 @@ class _Shelf:
 
     def _using(self, result: Result) -> list[Lemma]:
         if result.book.is_library and not self.book.is_library and not result.is_sound:
-            raise Unusable(result.name, f"the library's proof of {result.name} does not go through in this setting")
+            needs = " and ".join(lacking(result.name, self.book.outline.setting))
+            reason = f"the library's proof of {result.name} does not go through in this setting"
+            raise Unusable(result.name, f"{reason}; it needs {needs}" if needs else reason)
         self.user.uses[result] = None
         return result.lemmas

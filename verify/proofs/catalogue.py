@@ -7,9 +7,29 @@ from functools import cache
 from importlib import resources
 from typing import NamedTuple
 
+from fair.setting import Setting
 from verify.claims.outlines import Line, read_outline, split, split_off
 
 LIBRARY = ("sums", "counting", "allocations", "maximisers", "round-robin")
+
+_GOODS, _NORMALISED, _UTILITARIAN = "goods", "normalised values", "utilitarian welfare"
+# Every other lemma holds in each setting that an outline can have. Nothing rests on this: each is proved where it is used.
+_NEEDS = {
+    "welfare_by_items": (_UTILITARIAN,),
+    "opt_at_most_n": (_NORMALISED,),
+    "opt_at_least_one": (_GOODS, _NORMALISED, _UTILITARIAN),
+    "one_takes_all": (_UTILITARIAN,),
+    "optimal_owners": (_UTILITARIAN,),
+    "half_is_enough": (_GOODS,),
+    "halves_are_fair": (_GOODS,),
+    "give_apart": (_GOODS, _UTILITARIAN),
+}
+
+
+def lacking(lemma: str, setting: Setting) -> list[str]:
+    """What the lemma needs and the setting does not have."""
+    has = {_GOODS: not setting.chores, _NORMALISED: setting.normalised, _UTILITARIAN: not setting.egalitarian}
+    return [need for need in _NEEDS.get(lemma, ()) if not has[need]]
 
 
 class Entry(NamedTuple):
@@ -18,6 +38,11 @@ class Entry(NamedTuple):
     summary: str
     # What it fixes, supposes and shows, as the lines of an outline.
     statement: tuple[str, ...]
+    needs: tuple[str, ...]
+
+    @property
+    def description(self) -> str:
+        return f"{self.summary} It needs {' and '.join(self.needs)}." if self.needs else self.summary
 
     @property
     def citation(self) -> str:
@@ -38,7 +63,13 @@ def lemmas_on(topic: str) -> list[Line]:
 def catalogue(word: str = "") -> list[Entry]:
     """Those that have the word anywhere, in either case."""
     entries = [
-        Entry(lemma.label, topic, lemma.note, tuple(f"{line.keyword} {line.text}" for line in lemma.block))
+        Entry(
+            lemma.label,
+            topic,
+            lemma.note,
+            tuple(f"{line.keyword} {line.text}" for line in lemma.block),
+            _NEEDS.get(lemma.label, ()),
+        )
         for topic in LIBRARY
         for lemma in lemmas_on(topic)
     ]

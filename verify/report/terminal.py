@@ -249,7 +249,7 @@ def notions_screen(chosen: Sequence[Defined]) -> Screen:
 def lemmas_screen(entries: Sequence[Entry]) -> Screen:
     screen: Screen = []
     for entry in entries:
-        screen += [Text(), _text(f"{entry.citation}: {entry.summary}", "bold"), *_indented(entry.statement)]
+        screen += [Text(), _text(f"{entry.citation}: {entry.description}", "bold"), *_indented(entry.statement)]
     return screen[1:]
 
 
