@@ -51,6 +51,11 @@ def test_a_file_s_own_notion_needs_none_either():
         ("all(len(S | {g}) <= len(S) + 1 for S in subsets(M) for g in M)", "qed"),
         ("all(any(v(1, g) > 0 for g in S) for S in subsets(M) if v(1, S) > 0)", "qed"),
         ("all(v(1, S) == sum(v(1, g) for g in M if not g not in S) for S in subsets(M))", "qed"),
+        (
+            "opt <= n",
+            "let worth(S) = v(1, S)\nlet size(S) = len(S | {1})\nhave worth(M) == 1 and size(N) == n and size(M) == m",
+        ),
+        ("opt <= n", "let part(A, S) = v(1, A[1] & S)\nhave all(part(B, M) == v(1, B[1]) for B in allocations())"),
         ("any(len(S) == m for S in subsets(M))", "take M"),
         ("m > 5 or any(v(1, S) == 0 for S in subsets(M))", "take M - M"),
     ],
@@ -227,6 +232,12 @@ def test_recheck_replays_what_was_found_and_searches_for_nothing(folder, tmp_pat
     del index["sha256"], index["claims"][-1]["parts"][-1]["found_proofs"]
     (tmp_path / "index.json").write_text(json.dumps({**index, "sha256": digest_of_json(index)}))
     assert "the kernel has no theorem of it" in " ".join(verify.recheck(tmp_path).problems)
+
+
+def test_the_reports_state_a_file_s_own_lemmas(fairbound, tmp_path):
+    proof = "lemma small\n  fix i in N\n  show v(i, M) <= 2\nshow opt <= n"
+    (tmp_path / "own.toml").write_text(f'[[claim]]\nstatement = "opt <= n"\nproof = """{proof}"""')
+    assert "its lemma small: fix i in N; show v(i, M) <= 2" in fairbound("check", "own.toml", "--verbose").stdout
 
 
 def test_lemmas_are_looked_up_by_any_word():

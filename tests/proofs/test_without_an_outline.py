@@ -55,7 +55,7 @@ def test_a_routine_statement_is_proved_and_spared_the_hunt(checked, claim, cover
 
 
 def test_what_merging_goods_settles_needs_no_search(checked):
-    (part,) = checked({"statement": "price(PROP) <= 2", "agents": 2}, SEARCHING).parts
+    (part,) = checked({"statement": "strong_price(PO) <= 3", "agents": 2}, SEARCHING).parts
     assert (part.verdict, part.by_search) == ("proved", False)
 
 

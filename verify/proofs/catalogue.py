@@ -13,7 +13,7 @@ from verify.claims.outlines import Line, read_outline, split, split_off
 LIBRARY = ("sums", "counting", "allocations", "maximisers", "round-robin")
 
 _GOODS, _NORMALISED, _UTILITARIAN = "goods", "normalised values", "utilitarian welfare"
-# Every other lemma holds in each setting that an outline can have. Nothing rests on this: each is proved where it is used.
+# The others hold in each setting that an outline can have. Nothing rests on this list: a lemma is proved where used.
 _NEEDS = {
     "welfare_by_items": (_UTILITARIAN,),
     "opt_at_most_n": (_NORMALISED,),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
+from itertools import islice, product
 from typing import NamedTuple
 
 from fair.errors import InputError, located, quoted
@@ -12,11 +13,12 @@ from symbolic.language.nodes import NUMBER, Kind, Node
 from symbolic.terms import Term
 from verify.claims.outlines import NAME, labelled, split, split_off
 from verify.proofs import logic
-from verify.proofs.formulas import Abbreviation, Names, function_kind, is_an_allocation, member_kind, require_free
+from verify.proofs.formulas import Abbreviation, Names, function_kind, member_kind, require_free
 from verify.proofs.logic import INT, Expr, Lambda, Sort, Value, variable
 from verify.proofs.translation import Bound, Members
 
 _HEAD = re.compile(rf"({NAME})\s*(?:\(([^()]*)\))?")
+_MOST_READINGS = 64
 
 
 class Declared(NamedTuple):
@@ -98,15 +100,16 @@ class Reader:
 
     def abbreviation(self, names: Names, name: str, parameters: list[str], text: str) -> Names:
         require_free(name)
-        inside = names
-        for parameter in parameters:
-            inside = inside.declaring(parameter, nodes.ALLOCATION if is_an_allocation(parameter) else NUMBER, None)
-        body = self.node(inside, text)
+        kinds, body = _with_parameters(names, parameters, text)
+        self.read.append((text, body))
         if body.kind.shape not in ("number", "condition", "set") and (parameters or body.name != "variable"):
             raise InputError("a name stands for a number, a condition or a set")
         if not parameters:
             return names.declaring(name, body.kind, names.meaning(body))
-        return names.declaring(name, function_kind(body.kind), Abbreviation(tuple(parameters), body, names))
+        shapes = tuple(kind.shape for kind in kinds)
+        return names.declaring(
+            name, function_kind(body.kind), Abbreviation(tuple(parameters), shapes, text, body, names)
+        )
 
     def definition(self, names: Names, name: str, parameters: list[str], text: str) -> Defining:
         variables, inside = _taking(names, parameters)
@@ -152,6 +155,23 @@ class Reader:
             raise InputError("the rows of the matrix differ in length")
         i, g = variable("i", INT), variable("g", INT)
         return len(cells), len(cells[0]), Lambda((i, g), _picked(i, [_picked(g, row) for row in cells]))
+
+
+def _with_parameters(names: Names, parameters: list[str], text: str) -> tuple[tuple[Kind, ...], Node]:
+    """One with a capital initial is an allocation if the formula can be read so, and else a set. Others are numbers."""
+    readings = product(*([nodes.ALLOCATION, Kind("set")] if name[0].isupper() else [NUMBER] for name in parameters))
+    errors = []
+    for kinds in islice(readings, _MOST_READINGS):
+        inside = names
+        for parameter, kind in zip(parameters, kinds, strict=True):
+            inside = inside.declaring(parameter, kind, None)
+        try:
+            return kinds, inside.read(text)
+        except InputError as error:
+            errors.append(error)
+    # Most likely meant is the reading in which only those with a bundle after them are allocations.
+    likely = "".join("0" if re.search(rf"\b{name}\s*\[", text) else "1" for name in parameters if name[0].isupper())
+    raise errors[min(int(likely or "0", 2), len(errors) - 1)]
 
 
 def _picked(position: Expr, options: list[Expr]) -> Expr:

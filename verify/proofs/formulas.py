@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -69,13 +69,20 @@ class Abbreviation(NamedTuple):
     """What `let f(x) = …` names."""
 
     parameters: tuple[str, ...]
+    # Of each parameter: number, allocation or set.
+    shapes: tuple[str, ...]
+    text: str
     body: Node
     where: Names
 
-
-def is_an_allocation(parameter: str) -> bool:
-    """The other parameters of an abbreviation are numbers."""
-    return parameter[0].isupper()
+    def at(self, arguments: Sequence[Any], kinds: Sequence[Kind]) -> Any:
+        """A set is one of items or of agents as its argument is, so the text is read again for that."""
+        inside = self.where
+        for name, shape, argument, kind in zip(self.parameters, self.shapes, arguments, kinds, strict=True):
+            if kind.shape != shape:
+                raise InputError(f"its {name} is {'an' if shape == 'allocation' else 'a'} {shape}")
+            inside = inside.declaring(name, NUMBER if shape == "number" else kind, argument)
+        return inside.meaning(inside.read(self.text) if "set" in self.shapes else self.body)
 
 
 class _AsCalls(ast.NodeTransformer):
@@ -115,7 +122,7 @@ class Builder(TreeBuilder):
         name, args = self._word(node.func, "a function"), node.args
         kind = self.variables.get(name, NUMBER)
         if kind.shape == "function":
-            arguments = tuple(self.build(arg, "number", "allocation") for arg in args)
+            arguments = tuple(self.build(arg, "number", "allocation", "set") for arg in args)
             if any(arg.kind.shape == "allocation" and arg.kind != nodes.ALLOCATION for arg in arguments):
                 raise InputError(f"{name} takes only an allocation of all the items to all the agents")
             return Node("apply", Kind(kind.holder, kind.sort), arguments, name)
@@ -252,19 +259,16 @@ class Names(Translation):
         function = self.names[node.value]
         read = self.meaning if isinstance(function, Abbreviation) else self._index
         with located(node.value):
-            return _applied(function, tuple(map(read, node.args)))
+            return _applied(function, tuple(map(read, node.args)), [arg.kind for arg in node.args])
 
 
-def _applied(function: Abbreviation | Value, arguments: tuple[Any, ...]) -> Any:
+def _applied(function: Abbreviation | Value, arguments: tuple[Any, ...], kinds: Sequence[Kind] = ()) -> Any:
     arity = function.sort.arity if isinstance(function, Expr) else len(function.parameters)
     if arity != len(arguments):
         raise InputError(f"it takes {arity} arguments, not {len(arguments)}")
     if not isinstance(function, Abbreviation):
         return apply(function, *arguments)
-    for parameter, argument in zip(function.parameters, arguments, strict=True):
-        if is_an_allocation(parameter) != isinstance(argument, Owners):
-            raise InputError(f"its {parameter} is {'an allocation' if is_an_allocation(parameter) else 'a number'}")
-    return function.where.naming(**dict(zip(function.parameters, arguments, strict=True))).meaning(function.body)
+    return function.at(arguments, kinds or [NUMBER] * arity)
 
 
 def fitted(value: Value, sort: Sort) -> Value | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from symbolic.display import Writer
 from symbolic.language.nodes import Node
 from symbolic.language.writing import write
-from verify.results import Part, ProofStep
+from verify.results import Part, ProofStep, StepStatus
 
 
 def depth(step: ProofStep) -> int:
@@ -33,7 +33,19 @@ def remarks(step: ProofStep) -> list[str]:
     return [*(["Found by search:", *step.found] if step.found else ()), *step.state]
 
 
+def _own_lemmas(part: Part) -> Iterator[str]:
+    for lemma in (step for step in part.steps if step.keyword == "lemma"):
+        lines = [step for step in part.steps if step.number.startswith(f"{lemma.number}.")]
+        statement = "; ".join(f"{step.keyword} {step.text}" for step in lines if depth(step) == 1)
+        faults = sorted({step.status for step in lines} - {StepStatus.CHECKED})
+        yield f"its lemma {lemma.label}{''.join(f', with a step {fault}' for fault in faults)}: {statement}"
+
+
 def dependencies(part: Part) -> tuple[str, ...]:
     claims = [name for name in part.depends if name.startswith("claim ")]
     lemmas = ", ".join(name for name in part.depends if name not in claims)
-    return (*(f"rests on {name}" for name in claims), *([f"from the library: {lemmas}"] if lemmas else []))
+    return (
+        *_own_lemmas(part),
+        *(f"rests on {name}" for name in claims),
+        *([f"from the library: {lemmas}"] if lemmas else []),
+    )
