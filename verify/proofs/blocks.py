@@ -86,7 +86,7 @@ class Block:
 
     def _conclude(self, goal: Expr, line: Line, given: Sequence[Theorem] = (), what: str = "") -> Theorem:
         finder, found = self.prover.finder, len(self.prover.finder.found)
-        finder.start_step(line.number)
+        finder.start_step(line.number, partial(self.journal.is_plainly_false, self.context, goal))
         reasons = Reasons(line.by, tuple(given), line.only)
         try:
             for citation in line.by:

@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from verify.claims.outlines import Citation
@@ -55,9 +55,11 @@ class Finder:
     found: list[tuple[int, Found]] = field(default_factory=list)
     budget: Budget = field(default_factory=lambda: Budget(0))
     _line: int = 0
+    _is_false: Callable[[], bool] = lambda: False
 
-    def start_step(self, line: int) -> None:
-        self.budget, self._line = Budget(self.steps), line
+    def start_step(self, line: int, is_false: Callable[[], bool] = lambda: False) -> None:
+        """`is_false` is a quick look for a counterexample, which spares the search."""
+        self.budget, self._line, self._is_false = Budget(self.steps), line, cache(is_false)
 
     def find(self, context: Context, goal: Expr, given: Sequence[Theorem], entail: Entail) -> Theorem:
         """`given` are the facts that the step cites or supposes."""
@@ -67,7 +69,7 @@ class Finder:
         for text in self.earlier(stored.fingerprint(goal, names), self._line):
             with suppress(NotShown, Misuse):
                 return check(text)
-        if not self.steps:
+        if not self.steps or self._is_false():
             raise NotShown
         known, lemmas = [fact.conclusion for fact in given], self.shelf.statements()
         try:

@@ -76,9 +76,13 @@ class Journal:
         if self._open and self.steps[self._open[-1]].status is not StepStatus.FALSE:
             self.steps[self._open[-1]] = replace(self.steps[self._open[-1]], **changes)  # type: ignore[arg-type]
 
+    def is_plainly_false(self, context: Context, goal: Expr) -> bool:
+        """After a gap even a false step may follow from what stands before it."""
+        return not self.has_gaps and counterexample(context, goal, briefly=True) is not None
+
     def fail(self, context: Context, goal: Expr, reason: str = "", state: tuple[str, ...] = ()) -> None:
         self.has_gaps = True
-        found = counterexample(context, goal) if self.refutes else None
+        found = (counterexample(context, goal) or counterexample(context, goal, briefly=True)) if self.refutes else None
         status = StepStatus.FALSE if found else StepStatus.NOT_SHOWN
         self._mark(status=status, counterexample=found, reason=reason, state=() if found else state)
 

@@ -26,7 +26,7 @@ from verify.results import Counterexample, Fact
 _SIZES = [(n, m) for n, m in sorted(product(range(2, 6), range(1, 7)), key=lambda s: s[0] ** s[1]) if n**m <= 256]
 _REALS = [Fraction(k, 1000) for k in (-1000, 0, 1, 10, 100, 300, 500, 1000, 1125, 1500, 2000, 3000, 10_000)]
 # In evaluation steps: for the whole search, and for one instance.
-_BUDGET, _BRIEF_BUDGET, _AN_INSTANCE = 2_000_000, 30_000, 40_000
+_BUDGET, _BRIEF_BUDGET, _AN_INSTANCE = 1_200_000, 30_000, 40_000
 _MOST_CANDIDATES = 300
 
 
