@@ -41,7 +41,7 @@ def add_up_facts(now: Round) -> None:
         sums = [*found.unfiltered, *(loop for _, loop in found.multiples)]
         varying = [loop for loop in sums if loop.args[0] in loop.args[1].free]
         is_related = any(model.identity(loop) in at_hand for loop in varying)
-        is_of_bundles = len(atom.origin.of_terms) <= now.guesses and any(map(_is_over_bundles, found.unfiltered))
+        is_of_bundles = any(map(_is_over_bundles, found.unfiltered))
         if (is_related or is_of_bundles) and state.is_new("added up", atom.expr.key):
             _add_up(now, atom, found)
 

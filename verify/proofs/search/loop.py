@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -34,7 +35,9 @@ def search(
     goal: Expr, premises: Sequence[Premise], world: World, lemmas: hints.Lemmas, library: Library, budget: Budget
 ) -> list[Move] | None:
     """None if it gives up, and OutOfWork if the budget ends first."""
-    space = Workspace(budget)
+    space, was_collecting = Workspace(budget), gc.isenabled()
+    # Formulas have no cycles, and looking for some among so many took a third of the time.
+    gc.disable()
     try:
         state = State(space, Solver(Terms(space)), world, lemmas, library)
         denial = logic.negation(goal)
@@ -52,6 +55,8 @@ def search(
         return None
     finally:
         space.close()
+        if was_collecting:
+            gc.enable()
 
 
 def _saturate(state: State, depth: int, guesses: int) -> bool | None:
@@ -77,7 +82,13 @@ def _saturate(state: State, depth: int, guesses: int) -> bool | None:
 
 # A stage is tried only if those before it add nothing.
 _STAGES = (
-    (quantifiers.name_witnesses, arithmetic.tell_meanings, sums.set_points_apart, quantifiers.instantiate),
+    (
+        quantifiers.name_witnesses,
+        arithmetic.tell_meanings,
+        sums.set_points_apart,
+        reshaping.open_empty_sets,
+        quantifiers.instantiate,
+    ),
     (sums.cut, arithmetic.order_products),
     (
         reshaping.write_out_terms,

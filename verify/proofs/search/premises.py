@@ -114,7 +114,7 @@ def features(formula: Expr) -> frozenset[str]:
         own = {formula.value.name, *features(formula.value.body)}
     elif op in ("sum", "prod", "max"):
         own = {lifted(formula)[0]}
-    elif op in ("floor", "log2", "root"):
+    elif op in ("floor", "log2", "root", "inverse"):
         own = {op}
     elif op == "any" and not args[0].sort.arity and finite_range(*args) is None:
         own = {f"some {args[0].sort.result}"}
@@ -127,8 +127,8 @@ def _fitting(lemmas: Mapping[str, Expr], present: frozenset[str], wanted: frozen
     for name, statement in lemmas.items():
         its = features(statement)
         missing, shared = len(its - present), len(its & present)
-        if (shared or not its) and missing <= shared and _may_apply(statement, present):
-            is_near = bool(its & wanted) and len(its - wanted) <= len(its & wanted)
+        if (shared or not its) and missing <= shared + ("inverse" in its - present) and _may_apply(statement, present):
+            is_near = bool(its & wanted) and len(its - wanted) <= len(its & wanted) and (len(its) > 2 or not missing)
             level, cost = (_FURTHER, 1) if not is_near else (_FITTING, 0) if its <= wanted else (_NEAR, 1)
             if _is_special(statement):
                 level, cost = (

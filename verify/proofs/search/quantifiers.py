@@ -85,7 +85,11 @@ def instantiate(now: Round) -> None:
                 state.put_off[quantifier.key, offer.key] = formula
                 continue
             done[offer.key] = offer
-            state.follow(atom, move, formula, origin._replace(ancestry=ancestry, instance=(quantifier.key, offer.key)))
+            # Why an allocation at hand does not meet the goal is worth knowing, so the names for that cost no more.
+            instance = (
+                None if origin.is_goal and is_a_name and quantifier.args[0].sort.arity else (quantifier.key, offer.key)
+            )
+            state.follow(atom, move, formula, origin._replace(ancestry=ancestry, instance=instance))
 
 
 @lru_cache(maxsize=5000)

@@ -16,8 +16,12 @@ from verify.proofs.search.relevance import Part, Push
 from verify.proofs.search.state import Round
 from verify.proofs.search.sums import add_cut, anywhere
 
+# These are not offered as premises, since a move here uses them or does their work.
 LEMMAS = (
     "one_term_each",
+    "bundles_add_up",
+    "sizes_add_up",
+    "empty_bundle",
     "rearrange",
     "wider_range",
     "onto",
@@ -82,10 +86,38 @@ def add_up_by_owners(now: Round) -> None:
             for inner in (each for each in _parts(term, into_binders=False) if each.op == "sum"):
                 y, summand, first, last = inner.args
                 owner = owner_in(inner, x)
+                if owner is not None and _add_up_all_bundles(now, part, inner, owner):
+                    continue
                 if owner is not None and x not in first.free | last.free:
                     kept = _filter_of(term) if not _filter_of(term).height else TRUE
                     functions = {"h": Lambda((y,), owner), "P": Lambda((x,), kept), "f": Lambda((x, y), summand)}
                     _use(now, part, "one_term_each", 0, True, **functions, a=low, b=high, c=first, d=last)
+
+
+def _add_up_all_bundles(now: Round, part: Part, inner: Expr, owner: Expr) -> bool:
+    """The commonest cases have lemmas of their own, whose results are plainer. Says whether this is one."""
+    if owner.op != "apply" or owner.args[0].sort != MAP:
+        return False
+    counted, allocation = inner.args[1].args[1], owner.args[0]
+    valuers = [agent for agent in counted.args[1:2] if agent.sort == INT and agent.free <= part.expr.free]
+    name, values = ("bundles_add_up", {"i": valuers[0]}) if valuers else ("sizes_add_up", {})
+    found = now.state.library(name, A=allocation, **values)
+    if found is None or _concluded(found[1]).args[0].key != part.expr.key:
+        return False
+    _use(now, part, name, A=allocation, **values)
+    return True
+
+
+def open_empty_sets(now: Round) -> None:
+    """A set of size 0 has no member."""
+    for part in _sums(now):
+        x, term, low, high = part.expr.args
+        is_a_size = _filter_of(term).key != TRUE.key and term.args[1].key == ONE.key
+        is_empty = (
+            is_a_size and not now.relevant.model.number(part.expr) and Push.DOWN in now.relevant.pushes[part.expr.key]
+        )
+        if is_empty and now.state.is_new("empty", part.expr.key):
+            _use(now, part, "members_of_set", P=Lambda((x,), term.args[0]), a=low, b=high)
 
 
 def average(now: Round) -> None:
