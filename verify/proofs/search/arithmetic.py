@@ -40,8 +40,9 @@ def tell_meaning(state: State, part: Part) -> None:
         return
     state.add(move, meaning)
     bounds, attained = meaning.args
-    state.consequences[expr.key, Push.DOWN].append(Part(bounds, part.origin._replace(attains="")))
-    state.consequences[expr.key, Push.UP].append(Part(attained, part.origin._replace(attains=expr.key)))
+    origin = part.origin._replace(maximum=expr.key)
+    state.consequences[expr.key, Push.DOWN].append(Part(bounds, origin))
+    state.consequences[expr.key, Push.UP].append(Part(attained, origin))
 
 
 def _tell_of_product(state: State, part: Part) -> None:

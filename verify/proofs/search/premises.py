@@ -128,7 +128,9 @@ def _fitting(lemmas: Mapping[str, Expr], present: frozenset[str], wanted: frozen
         its = features(statement)
         missing, shared = len(its - present), len(its & present)
         if (shared or not its) and missing <= shared + ("inverse" in its - present) and _may_apply(statement, present):
-            is_near = bool(its & wanted) and len(its - wanted) <= len(its & wanted) and (len(its) > 2 or not missing)
+            is_near = bool(its & wanted) and len(its - wanted) <= len(its & wanted)
+            # A maximum that the step does not have would bring new allocations with it.
+            is_near &= (len(its) > 2 or not missing) and not any(each.startswith("(max") for each in its - present)
             level, cost = (_FURTHER, 1) if not is_near else (_FITTING, 0) if its <= wanted else (_NEAR, 1)
             if _is_special(statement):
                 level, cost = (

@@ -51,7 +51,9 @@ def name_witnesses(now: Round) -> None:
             name = variable(quantifier.args[0].value, quantifier.args[0].sort)
             is_guard = atom.origin.instance is not None and quantifier.op == "all" and quantifier.height == 1
             is_guard = is_guard and not has_reals(quantifier) and quantifier.key not in state.guessed
-            state.ancestries[name.key] = atom.origin.of_terms | made_up(name, _OF_A_GUARD * is_guard)
+            # Why an allocation at hand does not meet the goal is worth knowing, so the agents for that cost no more.
+            ancestry = atom.origin.ancestry if atom.origin.is_a_try and name.sort == INT else atom.origin.of_terms
+            state.ancestries[name.key] = ancestry | made_up(name, _OF_A_GUARD * is_guard)
             move = Move(Rule.WITNESS, (quantifier, name))
             state.follow(atom, move, at_a_value(move))
 
@@ -85,11 +87,9 @@ def instantiate(now: Round) -> None:
                 state.put_off[quantifier.key, offer.key] = formula
                 continue
             done[offer.key] = offer
-            # Why an allocation at hand does not meet the goal is worth knowing, so the names for that cost no more.
-            instance = (
-                None if origin.is_goal and is_a_name and quantifier.args[0].sort.arity else (quantifier.key, offer.key)
-            )
-            state.follow(atom, move, formula, origin._replace(ancestry=ancestry, instance=instance))
+            is_a_try = origin.is_goal and is_a_name and quantifier.args[0].sort != INT
+            made = origin._replace(ancestry=ancestry, instance=(quantifier.key, offer.key), is_a_try=is_a_try)
+            state.follow(atom, move, formula, made)
 
 
 @lru_cache(maxsize=5000)

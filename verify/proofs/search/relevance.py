@@ -33,8 +33,10 @@ class Origin(NamedTuple):
     instance: object = None
     is_lemma: bool = False
     is_goal: bool = False
-    # The key of the maximum that it says is attained, if any.
-    attains: str = ""
+    # Whether that instance tries a named allocation or set for the goal.
+    is_a_try: bool = False
+    # The key of the maximum whose meaning it is part of, if any. That presses the maximum neither way.
+    maximum: str = ""
 
     @property
     def cost(self) -> int:
@@ -106,9 +108,10 @@ class Relevant:
         """Its parts that matter. A number comes with 1 or -1 if it is pressed with it or against it, and 0 if both."""
         expr, op, args = part.expr, part.expr.op, part.expr.args
         inner = list(self._parts(part))
-        if op in ("<", "<=") or (op == "==" and part.origin.attains in (args[0].key, args[1].key) and part.holds):
-            greater = args[part.holds] if op != "==" else args[args[0].key == part.origin.attains]
-            return [(arg, 1 if arg is greater else -1) for arg in inner if op != "==" or arg is greater]
+        if op in ("<", "<=", "==") and part.holds and args[1].key == part.origin.maximum:
+            return [(arg, 1 if op == "==" else -1) for arg in inner if arg is not args[1]]
+        if op in ("<", "<="):
+            return [(arg, 1 if arg is args[part.holds] else -1) for arg in inner]
         if op == "*":
             coefficient, unknowns = factors(expr)
             signs = [1 if self.model.number(arg) >= 0 else -1 for arg in unknowns] if len(unknowns) > 1 else [1]
