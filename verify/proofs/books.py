@@ -39,7 +39,7 @@ class Options(NamedTuple):
     # Whether every step is also evaluated on small instances.
     audit: bool = False
     # The budget of proof search for one step.
-    search_steps: int = 2_000_000
+    search_steps: int = 2_400_000
     # What earlier searches found. The kernel checks it again.
     found: tuple[FoundProof, ...] = ()
     # Whether a step that needed the search is told the reasons with which it would not.

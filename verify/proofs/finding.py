@@ -23,7 +23,9 @@ Entail = Callable[[Sequence[Theorem], Expr], Theorem]
 # A search is run again without a lemma that turns out to have no proof.
 _MOST_SEARCHES = 3
 # If it fails by itself, it is tried with the file's earlier claims, and gains this part of its budget.
-_FOR_EARLIER_CLAIMS = 4
+_FOR_EARLIER_CLAIMS = 6
+# It spends at most this part on a first try with few of the facts.
+_FOR_A_FEW_FACTS = 6
 
 
 class Found(NamedTuple):
@@ -89,7 +91,7 @@ class Finder:
     ) -> Theorem:
         from verify.proofs.search import stored
         from verify.proofs.search.loop import search
-        from verify.proofs.search.premises import premises
+        from verify.proofs.search.premises import focused, premises
 
         def library(name: str, /, **values: Value) -> tuple[Move, Expr] | None:
             if name not in lemmas or lemmas[name].is_own:
@@ -99,10 +101,17 @@ class Finder:
             return Move(Rule.LEMMA, arguments, name), lemmas[name].at(context, arguments).conclusion
 
         world, built_in = context.names.world, by_name(self.shelf.built_in_statement, context)
-        for _ in range(_MOST_SEARCHES + sum(lemma.citation is not None for lemma in lemmas.values())):
+        claims = sum(lemma.citation is not None for lemma in lemmas.values())
+        for turn in range(_MOST_SEARCHES + claims):
             try:
                 self.budget.check()
-                moves = search(goal, premises(context, goal, known, lemmas), world, built_in, library, self.budget)
+                chosen, moves = premises(context, goal, known, lemmas), None
+                few = focused(chosen, known)
+                if turn == 0 and not claims and len(few) < sum(each.move.rule is Rule.FACT for each in chosen):
+                    with self.budget.at_most(self.steps // _FOR_A_FEW_FACTS):
+                        moves = search(goal, few, world, built_in, library, self.budget)
+                if moves is None:
+                    moves = search(goal, chosen, world, built_in, library, self.budget)
                 if moves is None:
                     break
                 # From the stored form, so that what passes now passes in a recheck.

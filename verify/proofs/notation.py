@@ -230,7 +230,7 @@ class Notation:
             ends, tests = logic.finite_range(x, logic.both(*guards)), list(guards)
             if ends is None:
                 domain = "reals" if x.sort.result == "Real" else "integers"
-            elif x.sort == MAP and len(tests) > 1 and tests[1].key == _one_to_one(x, ends[0], ends[1]).key:
+            elif x.sort == MAP and len(tests) > 1 and tests[1].key == one_to_one(x, ends[0], ends[1]).key:
                 domain, tests = f"orders({self._range(ends[0], ends[1])})", tests[2:]
             elif x.sort.arity:
                 domain = self._domain(tests.pop(0))
@@ -275,7 +275,7 @@ class Notation:
         ), _ATOM
 
 
-def _one_to_one(f: Expr, low: Expr, high: Expr) -> Expr:
+def one_to_one(f: Expr, low: Expr, high: Expr) -> Expr:
     """What an order is, beyond a map."""
     x, y = logic.variable("x", INT), logic.variable("y", INT)
     alike = (

@@ -138,7 +138,7 @@ def refutes(text: str, method: str, resources: int, seed: int = 0, context: Any 
         solver.set("seed" if method == "ordered-nlsat" else "random_seed", seed)
     solver.from_string(text)
     # Not all of its nonlinear arithmetic is counted, so time is the last resort.
-    return _check(solver, Script(), 2 + resources / 100_000).status == "unsat"
+    return _check(solver, Script(), 1.5 + resources / 500_000).status == "unsat"
 
 
 def _resources_used(solver: Any) -> int:

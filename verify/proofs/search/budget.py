@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
 
 class OutOfWork(Exception):
     pass
@@ -15,6 +18,16 @@ class Budget:
 
     def spend(self, steps: int) -> None:
         self.spent += steps
+
+    @contextmanager
+    def at_most(self, steps: int) -> Iterator[None]:
+        """What is done inside ends quietly after so many more steps."""
+        whole, self.steps = self.steps, min(self.steps, self.spent + steps)
+        try:
+            with suppress(OutOfWork):
+                yield
+        finally:
+            self.steps = whole
 
     def extend(self, steps: int) -> None:
         self.steps = max(self.steps, self.spent) + steps

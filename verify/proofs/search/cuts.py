@@ -85,6 +85,9 @@ class Probe:
         for point in points:
             self._solver.add(logic.negation(logic.equal(x, point)))
 
+    def add(self, tautology: Expr) -> None:
+        self._solver.add(tautology)
+
     def close(self) -> None:
         self._solver.close()
 

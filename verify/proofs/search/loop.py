@@ -95,6 +95,7 @@ _STAGES = (
         reshaping.compare_logarithms,
         reshaping.add_up_by_owners,
         reshaping.undo_orders,
+        reshaping.find_turns,
         reshaping.widen_ranges,
         reshaping.count_intervals,
     ),

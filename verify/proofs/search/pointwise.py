@@ -58,6 +58,28 @@ def facts_about(
     return sorted(found.values(), key=lambda fact: (len(fact.values), fact.values[0].size))[:_MOST_FACTS]
 
 
+def congruences(x: Expr, formulas: Sequence[Expr]) -> list[Expr]:
+    """Where a term about x may equal one that has a name, so may a function of the two."""
+    parts = {part.key: part for formula in formulas for part in _about(formula, x)}.values()
+    calls = [part for part in parts if part.op == "apply" and len(part.args) == 2 and part.args[1] is not x]
+    return [
+        logic.implies(test, logic.equal(call, logic.apply(call.args[0], named)))
+        for test in parts
+        if test.op == "=="
+        for term, named in (test.args, test.args[::-1])
+        for call in calls
+        if call.args[1].key == term.key and x not in named.free and named.sort == INT
+    ]
+
+
+@lru_cache(maxsize=50_000)
+def _about(formula: Expr, x: Expr) -> list[Expr]:
+    """Its equations and applications that speak of x."""
+    if x not in formula.free or formula.op in logic.BINDERS:
+        return []
+    return [*[formula] * (formula.op in ("==", "apply")), *(part for arg in formula.args for part in _about(arg, x))]
+
+
 @lru_cache(maxsize=50_000)
 def _arguments(term: Expr, x: Expr) -> list[tuple[Place, Expr]]:
     """Those of its functions that are about x."""

@@ -8,7 +8,7 @@ from functools import lru_cache
 from verify.proofs import hints
 from verify.proofs.context import Context
 from verify.proofs.encoding import lifted
-from verify.proofs.logic import IS_MAP, Expr, conjuncts, finite_range
+from verify.proofs.logic import BOOL, IS_MAP, Expr, conjuncts, finite_range
 from verify.proofs.matching import Assignment, assignments, closed_parts
 from verify.proofs.search import reshaping
 from verify.proofs.search.candidates import guard_of
@@ -43,6 +43,20 @@ def premises(context: Context, goal: Expr, given: Sequence[Expr], lemmas: Mappin
     own = [each for each in own if not features(each.formula) or not present.isdisjoint(features(each.formula))]
     near = features(goal).union(*(features(fact.formula) for fact in facts if not fact.cost))
     return [*facts, *alike, *own[:_MOST_OWN], *_fitting(plain, present, near), *matched]
+
+
+def focused(chosen: Sequence[Premise], given: Sequence[Expr]) -> list[Premise]:
+    """Without the library, and without the uncited facts whose instances bring new names. Those drown a simple step."""
+    cited = {part.key for fact in given for part in conjuncts(fact)}
+    facts = (each for each in chosen if each.move.rule is Rule.FACT)
+    return [each for each in facts if each.formula.key in cited or not _brings_names(each.formula)]
+
+
+def _brings_names(fact: Expr) -> bool:
+    if is_a_notion(fact):
+        return fact.sort == BOOL
+    is_binder = fact.op == "any" or (fact.op in ("all", "max") and fact.args[0].sort.arity > 0)
+    return is_binder or any(map(_brings_names, fact.args))
 
 
 def nearest(context: Context, goal: Expr, given: Sequence[Expr], claims: Mapping[str, Lemma]) -> dict[str, Lemma]:
@@ -95,7 +109,8 @@ def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]
     def cost(fact: Expr) -> int:
         own = symbols(fact)
         shared = len(own & wanted) / len(own) if own else 1
-        return 0 if shared >= _CLOSE else 1 if shared >= _RELATED or fact.key in recent else 2
+        by_symbols = 0 if shared >= _CLOSE else 1 if shared >= _RELATED or fact.key in recent else 2
+        return max(by_symbols, int(fact.op == "all" and fact.key not in recent and _brings_names(fact)))
 
     recent = {part.key for fact in latest for part in conjuncts(fact)}
     found = {part.key: (part, 0) for fact in given for part in conjuncts(fact)}

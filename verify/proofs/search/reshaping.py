@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from verify.proofs import logic
 from verify.proofs.logic import BINDERS, INT, IS_MAP, MAP, ONE, TRUE, ZERO, Expr, Lambda, Value, body_at, variable
+from verify.proofs.notation import one_to_one
 from verify.proofs.search.candidates import places_of
 from verify.proofs.search.cuts import Cut
 from verify.proofs.search.moves import Move, Rule, at_a_value, combined, rebuilt
@@ -136,13 +137,17 @@ def average(now: Round) -> None:
 
 
 def _orders(now: Round) -> dict[Expr, Part]:
-    """Each map of some 1..k into itself. Whether it is one to one is for the lemma to ask."""
-    maps = (atom for atom in now.relevant.atoms if atom.holds and atom.expr.op == "use" and atom.expr.value is IS_MAP)
-    return {
-        atom.expr.args[0]: atom
-        for atom in maps
-        if [end.key for end in atom.expr.args[1:]] == [ONE.key, atom.expr.args[2].key] * 2
-    }
+    """Each map of some 1..k into itself that is known to be one to one."""
+    held = {atom.expr.key: atom for atom in now.relevant.atoms if atom.holds}
+    maps = (atom for atom in held.values() if atom.expr.op == "use" and atom.expr.value is IS_MAP)
+    return {atom.expr.args[0]: atom for atom in maps if _as_an_order(atom.expr) in held}
+
+
+@lru_cache(maxsize=5000)
+def _as_an_order(is_a_map: Expr) -> str | None:
+    """The key of what more would make it one."""
+    f, *ends = is_a_map.args
+    return one_to_one(f, *ends[:2]).key if [end.key for end in ends] == [ONE.key, ends[1].key] * 2 else None
 
 
 def _replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
@@ -164,6 +169,17 @@ def undo_orders(now: Round) -> None:
                 if y in plain.free and t not in plain.free:
                     functions = {"f": Lambda((y,), plain), "g": Lambda((t,), term)}
                     _use(now, part, "rearrange", 0, True, k=order.expr.args[2], p=p, **functions)
+
+
+def find_turns(now: Round) -> None:
+    """In an order of the items, each item that the step names has its turn."""
+    v, m = now.state.world.v, now.state.world.m
+    for p, order in _orders(now).items():
+        items = now.candidates.numbers(((v.key, 1),), (ONE, m)) if order.expr.args[2].key == m.key else ()
+        for item, ancestry, key in items:
+            is_a_name = isinstance(item, Expr) and item.op == "variable" and item is not m
+            if is_a_name and not ancestry and order.origin.cost <= now.depth and now.state.is_new("turn", p, key):
+                _use(now, order, "onto", k=m, p=p, y=item)
 
 
 def find_places(now: Round) -> None:

@@ -12,7 +12,7 @@ from verify.proofs.search.candidates import Place, places_of
 from verify.proofs.search.cuts import MOST_SUMS, Cut, Probe
 from verify.proofs.search.ground import factors
 from verify.proofs.search.moves import Combination, Move, Rule, at_a_value, combined, rebuilt
-from verify.proofs.search.pointwise import Pointwise, at, facts_about
+from verify.proofs.search.pointwise import Pointwise, at, congruences, facts_about
 from verify.proofs.search.relevance import Origin, Part, Push
 from verify.proofs.search.state import Round
 
@@ -108,6 +108,8 @@ def _cut_in_one_range(now: Round, parts: list[Part]) -> None:
     state.space.budget.spend(_STEPS_A_FACT * len(facts))
     beyond = [] if ends_a_size else [bound for each in (*terms, *facts) for bound in _compared_with(x, each)]
     probe, before = Probe(state.space, model, x, (low, high), points, beyond), len(state.moves)
+    for congruence in congruences(x, [*terms, *facts]):
+        probe.add(congruence)
     kinds, pushes = _by_kind(now, parts), defaultdict[object, set[Push]](set)
     for part in _sums(now, now.depth):
         pushes[model.identity(part.expr)] |= now.relevant.pushes[part.expr.key]
