@@ -19,6 +19,8 @@ from verify.proofs.translation import World
 
 # Each level is the most that an instance may cost, and the most that a guess may. Lemmas join at a level too.
 _LEVELS = ((0, -1), (1, -1), (1, 0), (2, 0), (2, 1), (3, 1), (3, 2), (4, 3))
+# A level that has taken so many steps gives way to the next, which may have the lemma that it lacks.
+_STEPS_A_LEVEL = 250_000
 _SHRINKINGS = 3
 
 
@@ -62,8 +64,11 @@ def search(
 def _saturate(state: State, depth: int, guesses: int) -> bool | None:
     """Whether the facts are refuted at this depth; None if z3 does not say."""
     budget = state.space.budget
+    start = budget.spent
     while True:
         budget.check()
+        if budget.spent - start > _STEPS_A_LEVEL and (depth, guesses) != _LEVELS[-1]:
+            return False
         if not (is_satisfiable := state.solver.check()):
             return None if is_satisfiable is None else True
         relevant = Relevant(state.roots, state.consequences, state.solver.model(), budget)
@@ -87,6 +92,7 @@ _STAGES = (
         arithmetic.tell_meanings,
         sums.set_points_apart,
         reshaping.open_empty_sets,
+        reshaping.bound_values_and_sizes,
         quantifiers.instantiate,
     ),
     (sums.cut, arithmetic.order_products),

@@ -109,6 +109,25 @@ def _add_up_all_bundles(now: Round, part: Part, inner: Expr, owner: Expr) -> boo
     return True
 
 
+def bound_values_and_sizes(now: Round) -> None:
+    """Neither is negative. A cut would find that too, but at the price of a round for each."""
+    state = now.state
+    for part in _sums(now):
+        x, term, low, high = part.expr.args
+        if now.relevant.model.number(part.expr) >= 0 or not state.is_new("sign", part.expr.key):
+            continue
+        test = _filter_of(term)
+        counted, members = term if test.key == TRUE.key else term.args[1], Lambda((x,), test)
+        if counted.key == ONE.key:
+            found = state.library("size_of_set", P=members, a=low, b=high)
+        elif counted.op == "apply" and counted.args[::2] == (state.world.v, x) and x not in counted.args[1].free:
+            found = state.library("value_of_set", P=members, i=counted.args[1])
+        else:
+            found = None
+        if found is not None:
+            state.add(*found)
+
+
 def open_empty_sets(now: Round) -> None:
     """A set of size 0 has no member."""
     for part in _sums(now):
