@@ -163,7 +163,7 @@ class Block:
         self.done = part_of(self.justify(FALSE, line, what="that what is supposed here is impossible"), self.goal)
 
     def _qed(self, line: Line) -> None:
-        self.done = self.justify(self.goal, line, what="what is left to show")
+        self.done = self.justify(self.goal, line)
 
     def _fix(self, line: Line) -> None:
         text, conditions = split_off(line.text, "with")

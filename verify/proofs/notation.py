@@ -43,7 +43,7 @@ class Notation:
         return self._text(expr)[0]
 
     def value(self, value: Value) -> str:
-        """As it could stand in a citation."""
+        """A function is a set or an allocation."""
         if not isinstance(value, Lambda):
             return self.text(value)
         x = value.parameters[0]
@@ -51,6 +51,15 @@ class Notation:
             ends = logic.finite_range(x, value.body) or (ONE, self.world.m)
             return self._set(x, ends[0], ends[1], conjuncts(value.body))[0]
         return self._bound(x, lambda name: f"allocation({self.text(value.body)} for {name} in M)")
+
+    def function(self, value: Lambda) -> str:
+        """As it could stand in a citation."""
+        fresh = [x for x in value.parameters if x not in self._names]
+        loops = " ".join(f"for {self.name(x)} in integers" for x in value.parameters)
+        text = f"({self.text(value.body)} {loops})"
+        for x in fresh:
+            del self._names[x]
+        return text
 
     def _at(self, expr: Expr, level: int) -> str:
         return _within(self._text(expr), level)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import takewhile
 
 from verify.claims.outlines import Citation
 from verify.proofs import hints
@@ -20,7 +21,9 @@ def citations_of(
 
     def spelled(value: Value) -> str | None:
         """None if it speaks of a witness, for which the outline has no name."""
-        return notation.text(value) if isinstance(value, Expr) and value.free <= named else None
+        if isinstance(value, Expr):
+            return notation.text(value) if value.free <= named else None
+        return notation.function(value) if value.body.free <= {*named, *value.parameters} else None
 
     def arguments(formula: Expr) -> Iterator[list[str]]:
         """Each list of first values at which the proof uses it."""
@@ -39,7 +42,8 @@ def citations_of(
             found += [Citation(labels[move.subject.key], ", ".join(each)) for each in arguments(move.subject)]
         elif move.rule is Rule.LEMMA:
             lemma = lemma_named(move.name)
-            uses = arguments(lemma.at(context, move.arguments).conclusion)
+            first = list(takewhile(bool, (spelled(value) or "" for value in _leading(move.arguments))))
+            uses = [first] if first else arguments(lemma.at(context, move.arguments).conclusion)
             name, claim = lemma.citation or (move.name, "")
             found += [Citation(name, claim or ", ".join(each)) for each in uses]
         elif move.rule is Rule.MEANING and is_a_notion(move.subject):
@@ -50,3 +54,11 @@ def citations_of(
             points = list(filter(None, map(spelled, move.points)))[: hints.MOST_EXCEPTIONS]
             found += [Citation("termwise"), Citation("termwise", ", ".join(points))]
     return list(dict.fromkeys(found))
+
+
+def _leading(arguments: Sequence[Value]) -> Iterator[Value]:
+    """A citation can give values only to a lemma's first variables."""
+    for k, (position, value) in enumerate(zip(arguments[::2], arguments[1::2], strict=True)):
+        if not isinstance(position, Expr) or position.value != k:
+            return
+        yield value
