@@ -8,7 +8,7 @@ from functools import lru_cache
 from verify.proofs import hints
 from verify.proofs.context import Context
 from verify.proofs.encoding import lifted
-from verify.proofs.logic import BOOL, IS_MAP, Expr, conjuncts, finite_range
+from verify.proofs.logic import IS_MAP, Expr, conjuncts, finite_range
 from verify.proofs.matching import Assignment, assignments, closed_parts
 from verify.proofs.search import reshaping
 from verify.proofs.search.candidates import guard_of
@@ -54,7 +54,7 @@ def focused(chosen: Sequence[Premise], given: Sequence[Expr]) -> list[Premise]:
 
 def _brings_names(fact: Expr) -> bool:
     if is_a_notion(fact):
-        return fact.sort == BOOL
+        return brings_a_function(fact.value.body)
     is_binder = fact.op == "any" or (fact.op in ("all", "max") and fact.args[0].sort.arity > 0)
     return is_binder or any(map(_brings_names, fact.args))
 
@@ -107,7 +107,8 @@ def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]
         wanted |= symbols(value if isinstance(value, Expr) else value.body) if name in {*wanted, *world} else set()
 
     def cost(fact: Expr) -> int:
-        own = symbols(fact)
+        # A notion is close to the goal if its allocation is.
+        own: set[object] = {*(fact.free - world)} if is_a_notion(fact) else symbols(fact)
         shared = len(own & wanted) / len(own) if own else 1
         by_symbols = 0 if shared >= _CLOSE else 1 if shared >= _RELATED or fact.key in recent else 2
         return max(by_symbols, int(fact.op == "all" and fact.key not in recent and _brings_names(fact)))

@@ -61,6 +61,9 @@ def name_witnesses(now: Round) -> None:
 def instantiate(now: Round) -> None:
     state, model = now.state, now.relevant.model
     at_hand = {model.identity(part.expr) for part in now.relevant.terms if part.expr.op in ("sum", "max")}
+    at_hand |= {
+        model.identity(each) for atom in now.relevant.atoms if atom.origin.is_goal for each in _sums_of(atom.expr)
+    }
     for atom in filter(is_universal, now.relevant.atoms):
         quantifier, origin = atom.expr, atom.origin
         flat = quantifier.args[0].sort == INT and is_flat(quantifier.args[1]) and (atom.holds or quantifier.height == 1)
