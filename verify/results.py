@@ -222,8 +222,9 @@ class ProofStep:
     state: tuple[str, ...] = ()
     # What proof search found for it, in words.
     found: tuple[str, ...] = ()
-    # If they were asked for and there are any: the reasons with which it needs no search, to stand after `by`.
+    # If they were asked for and there are any: reasons to stand after `by`, and whether it then needs no search.
     suggestion: str | None = None
+    spares_the_search: bool = False
 
 
 class FoundProof(NamedTuple):

@@ -6,13 +6,17 @@ import random
 import pytest
 
 import verify
+from fair.instance import Instance
+from fair.setting import Setting
 from verify.claims.loader import read_document
 from verify.proofs.books import Options
 from verify.proofs.catalogue import catalogue
+from verify.proofs.journal import Journal
 from verify.proofs.logic import Misuse
 from verify.proofs.outcome import check_outline
 from verify.proofs.search import loop, stored
 from verify.proofs.search.moves import Move, Rule
+from verify.statements import Measurer
 from verify.storage import digest_of_json
 
 BRIEF = Options(search_steps=400_000)
@@ -64,6 +68,44 @@ def test_the_arithmetic_of_sets_and_sums_needs_no_word(statement, proof):
     assert is_proved(outcome(statement, proof))
 
 
+@pytest.mark.parametrize(
+    "step",
+    [
+        "all(sum(v(1, A[k] - {1}) for k in N) == v(1, M - {1}) for A in allocations())",
+        "all(sum(v(1, p(t)) for t in M) == v(1, M) for p in orders(M))",
+        "all(sum(v(1, g) for g in 1..s) == sum(v(1, g) for g in M if g <= s) for s in M)",
+        "all(len({g for g in M if g < s}) == s - 1 for s in M)",
+        "all(any(len(A[i]) <= m/n for i in N) for A in allocations())",
+        "all(any(all(owner(A, k) != j for k in 2..n) for j in N) for A in allocations())",
+        "any(all(v(1, p(t)) <= v(1, p(u)) for t in M for u in M if t < u) for p in orders(M))",
+        "all(log2(m*n) >= 1 + log2(k) for k in M)",
+    ],
+)
+def test_nor_does_another_spelling_of_a_sum_or_a_count(step):
+    assert is_proved(outcome("implies(EF, EF)", f"have {step}"))
+
+
+@pytest.mark.soundness
+@pytest.mark.parametrize(
+    "step",
+    [
+        "all(sum(v(1, A[k]) for k in N if k <= 40) == v(1, M) for A in allocations())",
+        "all(sum(v(1, p(t)) for t in M if t <= 40) == v(1, M) for p in orders(M))",
+        "all(sum(v(1, g) for g in 1..s) == sum(v(1, g) for g in M if g <= s and g != 40) for s in M)",
+        "all(any(len(A[i]) <= m/max(n, 40) or n < 30 for i in N) for A in allocations())",
+        "all(any(all(owner(A, k) != j for k in 1..n) or n < 30 for j in N) for A in allocations())",
+    ],
+)
+def test_the_same_are_not_proved_if_they_fail_at_a_large_size(step):
+    assert not is_proved(outcome("implies(EF, EF)", f"have {step}", BRIEF))
+
+
+def test_a_step_that_still_needs_the_search_is_told_what_it_used():
+    proof = "fix A in allocations()\nfix i, k in N\nobtain g in M with k == i or v(i, A[k] - {g}) <= v(i, A[i])"
+    step = outcome("implies(EF1, EF1)", proof, Options(suggests=True)).steps[3]
+    assert (step.suggestion, step.spares_the_search) == ("EF1", False)
+
+
 def test_an_earlier_lemma_is_used_uncited_unless_it_has_a_gap():
     proof = "lemma small\n  show opt <= 3\n    {}\nshow opt <= 4"
     sound = outcome("opt <= 4", proof.format("qed by opt_at_most_n"), agents="2..3")
@@ -88,6 +130,29 @@ def test_what_is_false_only_at_a_large_size_or_just_false_is_not_proved(statemen
     assert not is_proved(outcome(statement, options=BRIEF))
 
 
+@pytest.fixture
+def unfiltered(monkeypatch):
+    """Without the look for a counterexample, which would keep most false statements from the search."""
+    monkeypatch.setattr(Journal, "is_plainly_false", lambda *_: False)
+
+
+@pytest.mark.soundness
+@pytest.mark.usefixtures("unfiltered")
+def test_a_random_implication_that_a_small_instance_refutes_is_not_proved():
+    rng, names = (
+        random.Random(2),
+        ["EF", "EF1", "EFX", "PROP", "PROP1", "PROPX", "EQ1", "MMS", "PMMS", "EEF", "M1S", "PO"],
+    )
+    refuted = 0
+    while refuted < 12:
+        statement, chores = "implies({}, {})".format(*rng.sample(names, 2)), rng.random() < 0.5
+        instance = Instance.of([rng.choices([1, 2, 3, 7], k=4) for _ in range(2)], Setting(chores))
+        (claim,) = read_document({"claim": {"statement": statement, "chores": chores}}, "test").claims
+        if Measurer(instance).holds(claim.statements[0].term) is False:
+            refuted += 1
+            assert not check_outline(claim.for_search, BRIEF).is_sound, statement
+
+
 def _random_comparison(rng):
     sets = ["S", "T", "S | T", "S & T", "S - T", "S - {g}", "T | {g}", "M - S"]
     sides = [[rng.choice(sets) for _ in range(rng.randint(1, most))] for most in (2, 3)]
@@ -105,6 +170,7 @@ def _random_comparison(rng):
 
 
 @pytest.mark.soundness
+@pytest.mark.usefixtures("unfiltered")
 def test_a_random_comparison_of_values_is_proved_exactly_if_it_is_true():
     rng = random.Random(1)
     cases = [_random_comparison(rng) for _ in range(24)]

@@ -104,11 +104,13 @@ def _assumption(step: ProofStep) -> str:
 
 
 def _suggestion(step: ProofStep) -> Finding:
+    place = f"step {step.number} of its proof (line {step.line})"
     if step.suggestion is None:
-        advice = "no reasons were found that spare the search"
-    else:
-        advice = f"by {step.suggestion}" if step.suggestion else "it needs no reasons"
-    return Finding(f"step {step.number} of its proof (line {step.line}): {advice}", "suggestion")
+        return Finding(f"{place}: no reasons would help the search", "suggestion")
+    advice = f"by {step.suggestion}" if step.suggestion else "it needs no reasons"
+    return Finding(
+        f"{place}{'' if step.spares_the_search else ', with the search still needed'}: {advice}", "suggestion"
+    )
 
 
 def _findings(step: ProofStep) -> list[Finding]:

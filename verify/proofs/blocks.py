@@ -20,7 +20,7 @@ from verify.proofs.kernel import Theorem
 from verify.proofs.logic import FALSE, TRUE, Expr, Lambda, Value, bind, body_at, both, implies, substitute, variable
 from verify.proofs.prover import Prover, Reasons
 from verify.proofs.shelf import NotShown
-from verify.proofs.suggesting import shortest_reasons
+from verify.proofs.suggesting import suggestion
 from verify.proofs.translation import Bound, World, deny
 
 # What the goal asks before its next `any`.
@@ -99,7 +99,8 @@ class Block:
         self.journal.passed(self.context, goal, [words for each in proofs for words in each.words])
         if proofs and self.journal.suggests:
             offered = [citation for each in proofs for citation in each.citations]
-            self.journal.suggest(shortest_reasons(self.prover.shelf.unrecorded(), self.context, goal, reasons, offered))
+            if best := suggestion(self.prover.shelf.unrecorded(), finder.steps, self.context, goal, reasons, offered):
+                self.journal.suggest(*best)
         return theorem
 
     def _by_symmetry(self, goal: Expr, line: Line, context: Context, citation: Citation) -> Theorem:

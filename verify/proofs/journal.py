@@ -91,8 +91,8 @@ class Journal:
         found = counterexample(context, formula) if self.refutes else None
         self._mark(status=StepStatus.FALSE if found else StepStatus.ASSUMED, counterexample=found)
 
-    def suggest(self, reasons: Sequence[Citation] | None) -> None:
-        self._mark(suggestion=None if reasons is None else ", ".join(map(str, reasons)))
+    def suggest(self, reasons: Sequence[Citation], spares_the_search: bool) -> None:
+        self._mark(suggestion=", ".join(map(str, reasons)), spares_the_search=spares_the_search)
 
     def passed(self, context: Context, goal: Expr, by_search: Sequence[str] = ()) -> None:
         if by_search and self._open:

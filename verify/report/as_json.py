@@ -109,6 +109,7 @@ def _step(step: ProofStep) -> Json:
         "state",
         "found",
         "suggestion",
+        "spares_the_search",
     )
     return {**{key: getattr(step, key) for key in keys}, "counterexample": counterexample(step.counterexample)}
 
