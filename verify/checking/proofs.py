@@ -17,6 +17,7 @@ from verify.checking.vacuity import doubt_without_a_search
 from verify.claims.model import Outline
 from verify.claims.obligations import Obligation
 from verify.results import Finding, Part, PriceClaim, ProofStep, StepStatus, Verdict
+from verify.run.engine import Engine
 from verify.run.worker import Failure
 from verify.scope import EVERY_M, EVERY_N, Scope
 from verify.statements import as_price_bound
@@ -51,7 +52,16 @@ def outcome_of(context: Context, outline: Outline) -> Outcome | Failure:
     stored = context.found_proofs
     options = Options(suggests=context.suggests) if stored is None else Options(search_steps=0, found=stored)
     # The other checks must still get their turn.
-    return context.engine.within_portion(2 / 3).at_home().call(check_outline, outline, options, context.elsewhere)
+    outcome = context.engine.within_portion(2 / 3).at_home().call(check_outline, outline, options, context.elsewhere)
+    if stored is not None and not isinstance(outcome, Failure):
+        refuted_in_replays(context.engine).update(query.text for query in outcome.queries)
+    return outcome
+
+
+def refuted_in_replays(engine: Engine) -> set[str]:
+    """The queries that z3 has refuted for the kernel in this recheck."""
+    refuted: set[str] = engine.memo.setdefault("refuted in replays", set())
+    return refuted
 
 
 def check_proof(context: Context) -> Proof | None:

@@ -11,6 +11,7 @@ from typing import Any
 from fair.digits import any_digits
 from fair.errors import Deadline, InputError
 from symbolic.language.library import Library, read_library
+from verify.checking.proofs import refuted_in_replays
 from verify.claims.model import Claim
 from verify.effort import EFFORTS, effort_named
 from verify.evidence import sources
@@ -68,6 +69,8 @@ class _Folder:
         named = dict.fromkeys(entry["file"] for entry in index["claims"] if "claim" not in entry)
         self.named_files = {name: list(sources.named_files(name, path)) for name in named}
         self._found: dict[str, tuple[FoundProof, ...]] = {}
+        # The files that could not be checked by themselves, each with the reason.
+        self._unanswered: dict[str, str] = {}
         self.by_this_engine = (index["engine"], index["versions"]) == (engine_version(), versions())
         full = "full" in str(index["command"]).replace("=", " ").partition("--effort")[2].split()[:1]
         # The sizes go by the effort of the run. Whatever is proved again gets all the patience there is.
@@ -97,6 +100,12 @@ class _Folder:
         derived = engine.side_by_side(
             [partial(self._derive, *pair, replay) for pair in zip(entries, held, strict=True)]
         )
+        # z3's luck with quantifiers depends on what it was asked before. It may refute a query only in its proof.
+        for name, reason in self._unanswered.items():
+            if self.texts[name] in refuted_in_replays(engine):
+                result.queries += 1
+            else:
+                result.undecided.append(f"{name}: {reason}")
         for entry, (derivation, claim, _) in zip(entries, derived, strict=True):
             result.problems += derivation.problems
             result.undecided += derivation.undecided
@@ -131,7 +140,7 @@ class _Folder:
             answers = engine.map(_guarded, [(function, self.texts[name], *calls[name]) for name in names])
             for name, answer in zip(names, answers, strict=True):
                 if isinstance(answer, Failure):
-                    result.undecided.append(f"{name}: {answer.reason}")
+                    self._unanswered[name] = answer.reason
                 elif answer:
                     result.problems.append(f"{name}: {answer}")
             return [name for name, answer in zip(names, answers, strict=True) if answer == ""]
