@@ -118,7 +118,9 @@ def proves(book, position, statement, definition, scope):
         line = replace(line, block=[*opening, *steps])
     lemmas = book_with(book.outline, book.lines[:position], book.earlier, Options())
     lemmas._results = book._results
-    (is_met,) = book_with(outline, [line], [lemmas, *book.earlier], Options(search_steps=150_000)).result(0).stated.values()
+    (is_met,) = (
+        book_with(outline, [line], [lemmas, *book.earlier], Options(search_steps=150_000)).result(0).stated.values()
+    )
     return is_met
 
 

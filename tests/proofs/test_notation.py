@@ -39,6 +39,7 @@ def written(text):
         "not (g in A[i] and 2 < n)",
         "any(all(p(t) != t for t in M) for p in orders(M))",
         "v(i, M - (A[i] | A[k])) == 0",
+        "2*min(max(v(i, B[i]), v(i, B[k])) for B in allocations(A[i] | A[k], {i} | {k})) <= n",
     ],
 )
 def test_a_formula_reads_as_it_was_typed(text):

@@ -9,6 +9,7 @@ import verify
 from fair.instance import Instance
 from fair.setting import Setting
 from verify.claims.loader import read_document
+from verify.evidence import recheck
 from verify.proofs.books import Options
 from verify.proofs.catalogue import catalogue
 from verify.proofs.journal import Journal
@@ -16,6 +17,8 @@ from verify.proofs.logic import Misuse
 from verify.proofs.outcome import check_outline
 from verify.proofs.search import loop, stored
 from verify.proofs.search.moves import Move, Rule
+from verify.run.engine import Engine
+from verify.run.worker import Failure
 from verify.statements import Measurer
 from verify.storage import digest_of_json
 
@@ -78,6 +81,7 @@ def test_the_arithmetic_of_sets_and_sums_needs_no_word(statement, proof):
         "all(any(len(A[i]) <= m/n for i in N) for A in allocations())",
         "all(any(all(owner(A, k) != j for k in 2..n) for j in N) for A in allocations())",
         "any(all(v(1, p(t)) <= v(1, p(u)) for t in M for u in M if t < u) for p in orders(M))",
+        "all(any(g in S and h in S and g != h for g in M for h in M) for S in subsets(M) if len(S) >= 2)",
         "all(log2(m*n) >= 1 + log2(k) for k in M)",
     ],
 )
@@ -304,6 +308,22 @@ def test_the_reports_state_a_file_s_own_lemmas(fairbound, tmp_path):
     proof = "lemma small\n  fix i in N\n  show v(i, M) <= 2\nshow opt <= n"
     (tmp_path / "own.toml").write_text(f'[[claim]]\nstatement = "opt <= n"\nproof = """{proof}"""')
     assert "its lemma small: fix i in N; show v(i, M) <= 2" in fairbound("check", "own.toml", "--verbose").stdout
+
+
+@pytest.mark.soundness
+def test_a_query_that_z3_refutes_only_within_its_proof_is_decided_by_the_replay(folder, tmp_path, monkeypatch):
+    verify.write_evidence(verify.check(folder / "claims.toml", only="a"), tmp_path)
+    run = Engine.map
+
+    def unlucky(engine, function, calls, *others):
+        answers = run(engine, function, calls, *others)
+        return [Failure("no answer") for _ in answers] if function is recheck._guarded else answers
+
+    monkeypatch.setattr(Engine, "map", unlucky)
+    undecided = verify.recheck(tmp_path).undecided
+    # Those of the small sizes are no part of the proof.
+    assert undecided
+    assert not [line for line in undecided if line.startswith("queries/proof-")]
 
 
 def test_lemmas_are_looked_up_by_any_word():

@@ -84,6 +84,9 @@ class Notation:
             return f"{self._at(logic.negation(args[0]), _AND)} or {self._at(args[1], _OR)}", _OR
         if op == "not":
             return self._denied(args[0])
+        if op == "if" and args[0].op == "<=" and {arg.key for arg in args[0].args} == {args[1].key, args[2].key}:
+            name = "min" if args[0].args[0].key == args[1].key else "max"
+            return f"{name}({', '.join(map(self.text, args[0].args))})", _ATOM
         if op == "if":
             return f"{self._at(args[1], _OR)} if {self._at(args[0], _OR)} else {self.text(args[2])}", _IF
         if op in ("<", "<=", "=="):
@@ -159,15 +162,20 @@ class Notation:
             else:
                 above.append(part)
         if coefficient == -1 and not below and len(above) == 1 and _is_minus_a_min(above[0]):
-            x, term, condition = above[0].args
-            return self._looped("min", x, term.args[1], conjuncts(condition)), _ATOM
+            return self._least(above[0]), _ATOM
         if coefficient == 1 and len(above) == 1 and not below:
             return self._text(above[0])
+        coefficient *= (-1) ** sum(map(_is_minus_a_min, above))
+        texts = [self._least(part) if _is_minus_a_min(part) else self._at(part, _ATOM) for part in above]
         top = [str(abs(coefficient.numerator))] * (abs(coefficient.numerator) != 1 or not above)
         bottom = [str(coefficient.denominator)] * (coefficient.denominator != 1)
-        text = "*".join([*top, *(self._at(part, _ATOM) for part in above)])
+        text = "*".join([*top, *texts])
         text = "/".join([text, *bottom, *(self._at(part, _ATOM) for part in below)])
         return (f"-{text}", _SUM) if coefficient < 0 else (text, _PRODUCT)
+
+    def _least(self, greatest: Expr) -> str:
+        x, term, condition = greatest.args
+        return self._looped("min", x, term.args[1], conjuncts(condition))
 
     def _application(self, function: Expr, arguments: Sequence[Expr]) -> Text:
         name, listed = self.name(function), ", ".join(map(self.text, arguments))
@@ -241,6 +249,8 @@ class Notation:
                 domain = "reals" if x.sort.result == "Real" else "integers"
             elif x.sort == MAP and len(tests) > 1 and tests[1].key == one_to_one(x, ends[0], ends[1]).key:
                 domain, tests = f"orders({self._range(ends[0], ends[1])})", tests[2:]
+            elif x.sort == MAP and len(tests) > 1 and (shared := self._shared_out(ends, tests[1])):
+                domain, tests = shared, tests[2:]
             elif x.sort.arity:
                 domain = self._domain(tests.pop(0))
             else:
@@ -250,9 +260,27 @@ class Notation:
 
         return self._bound(x, write)
 
+    def _shared_out(self, ends: Sequence[Expr], each: Expr) -> str | None:
+        """For allocations(S, G), whose condition says who may hold each item of S, and that nobody holds the others."""
+        if each.op != "all" or each.args[1].op != "=>" or (given := each.args[1].args[1]).op != "if":
+            return None
+        g, (is_shared, is_held, otherwise) = each.args[0], given.args
+        if otherwise.op != "==" or not _is_owner(otherwise.args[0]):
+            return None
+        k = logic.variable("k", INT)
+        holders = conjuncts(_rewritten(is_held, otherwise.args[0], k))
+        items = self._set(g, ends[0], ends[1], conjuncts(is_shared))[0]
+        return (
+            f"allocations({items}, {self._named_set(k, ONE, self.world.n, holders[0]) or 'N'})"
+            if len(holders) == 1
+            else None
+        )
+
     def _members(self, x: Expr, low: Expr, high: Expr, tests: Sequence[Expr]) -> tuple[str, list[Expr]]:
         """A set that x lies in, and the tests that it does not cover."""
         plain = {part.key for part in logic.between(low, x, high).args}
+        # That the holder of a bundle is somebody goes without saying.
+        plain |= {logic.below(ZERO, holder).key for test in tests if (holder := _holder(x, test)) is not None}
         left = [test for test in tests if test.key not in plain]
         domain = self._range(low, high)
         if left and (named := self._named_set(x, low, high, left[0])):
@@ -293,6 +321,15 @@ def one_to_one(f: Expr, low: Expr, high: Expr) -> Expr:
         logic.equal(logic.apply(f, x), logic.apply(f, y)),
     )
     return logic.for_all([x, y], logic.implies(logic.both(*alike), logic.equal(x, y)))
+
+
+def _rewritten(formula: Expr, old: Expr, new: Expr) -> Expr:
+    """Outside its binders."""
+    if formula.key == old.key:
+        return new
+    if formula.op in logic.BINDERS or not formula.args:
+        return formula
+    return Expr(formula.op, formula.sort, tuple(_rewritten(arg, old, new) for arg in formula.args), formula.value)
 
 
 def _bracketed(members: str) -> str:

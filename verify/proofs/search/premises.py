@@ -8,7 +8,7 @@ from functools import lru_cache
 from verify.proofs import hints
 from verify.proofs.context import Context
 from verify.proofs.encoding import lifted
-from verify.proofs.logic import IS_MAP, Expr, conjuncts, finite_range
+from verify.proofs.logic import FALSE, IS_MAP, Expr, conjuncts, finite_range
 from verify.proofs.matching import Assignment, assignments, closed_parts
 from verify.proofs.search import reshaping
 from verify.proofs.search.candidates import guard_of
@@ -99,6 +99,8 @@ def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]
         return {*(formula.free - world), *features(formula)}
 
     wanted = symbols(goal).union(*map(symbols, given))
+    # A contradiction speaks of nothing, and comes from what was said last.
+    wanted = wanted.union(*map(symbols, latest if goal.key == FALSE.key else ()))
     # So is the other side of a plain equation, such as p(k) == i.
     for part in (part for fact in others for part in conjuncts(fact) if part.op == "==" and not part.height):
         wanted |= symbols(part) if not wanted.isdisjoint(part.free) else set()

@@ -16,7 +16,7 @@ from verify.proofs.search.pointwise import Pointwise, at, congruences, facts_abo
 from verify.proofs.search.relevance import Origin, Part, Push
 from verify.proofs.search.state import Round
 
-_MOST_POINTS, _STEPS_A_FACT = 5, 10
+_MOST_POINTS, _MOST_MEMBERS, _STEPS_A_FACT = 5, 3, 10
 _MINUS_ONE = logic.number(-1)
 
 
@@ -213,6 +213,17 @@ def find_a_term(now: Round) -> None:
         total = model.number(part.expr)
         if (Push.UP if total > 0 else Push.DOWN) not in now.relevant.pushes[part.expr.key]:
             continue
+        if part.expr.sort == INT and total > 1 and (named := _points(now, [part], 0)):
+            members = [p for p in named if model.number(at(part.expr, p))]
+            if 0 < len(members) < min(int(total), _MOST_MEMBERS) and now.guesses >= 0:
+                # A set that is larger than its named members has another.
+                _compare(
+                    now,
+                    part,
+                    [(_MINUS_ONE, part.expr)],
+                    members,
+                    part.origin.dearer(part.expr.key, 1)._replace(is_goal=False),
+                )
         if total and not any(model.number(at(part.expr, p)) * total > 0 for p in _points(now, [part], now.depth)):
             origin = part.origin if part.expr.sort == INT else Origin(part.origin.of_terms, part.expr.key)
             _compare(now, part, [(_MINUS_ONE if total > 0 else ONE, part.expr)], [], origin)
