@@ -127,7 +127,7 @@ def proves(book, position, statement, definition, scope):
 @pytest.mark.soundness
 @pytest.mark.parametrize(("book", "position", "obligation"), list(shows()))
 def test_no_proof_survives_a_statement_that_is_false_when_large(monkeypatch, book, position, obligation):
-    monkeypatch.setattr(journal, "counterexample", lambda *_: None)
+    monkeypatch.setattr(journal, "counterexample", lambda *_, **__: None)
     scope = dict(book.owed)[obligation]
     assert book.result(position).stated == {(obligation, scope): True}
     assert not proves(book, position, *mutant(obligation, scope), scope)
