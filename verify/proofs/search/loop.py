@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from verify.proofs import hints, logic
 from verify.proofs.logic import Expr
-from verify.proofs.search import adding_up, arithmetic, quantifiers, reshaping, sums
+from verify.proofs.search import adding_up, arithmetic, logarithms, orders, quantifiers, reshaping, sums
 from verify.proofs.search.budget import Budget
 from verify.proofs.search.candidates import Candidates
 from verify.proofs.search.ground import Solver, Terms, Workspace
@@ -98,17 +98,17 @@ _STAGES = (
     (sums.cut, arithmetic.order_products),
     (
         reshaping.write_out_terms,
-        reshaping.compare_logarithms,
+        logarithms.compare_logarithms,
         reshaping.add_up_by_owners,
-        reshaping.undo_orders,
-        reshaping.find_turns,
+        orders.undo_orders,
+        orders.find_turns,
         reshaping.widen_ranges,
         reshaping.count_intervals,
     ),
     (arithmetic.rule_out_products,),
     (adding_up.add_up_facts,),
     (sums.compare_as_stated, sums.find_a_term, sums.take_last_terms, sums.multiply_in),
-    (reshaping.average, reshaping.find_places, reshaping.sort_items, reshaping.count_pigeonholes),
+    (reshaping.average, orders.find_places, orders.sort_items, orders.count_pigeonholes),
 )
 
 

@@ -10,12 +10,12 @@ from verify.proofs.context import Context
 from verify.proofs.encoding import lifted
 from verify.proofs.logic import FALSE, IS_MAP, Expr, conjuncts, finite_range
 from verify.proofs.matching import Assignment, assignments, closed_parts
-from verify.proofs.search import reshaping
 from verify.proofs.search.candidates import guard_of
 from verify.proofs.search.likeness import likeness
 from verify.proofs.search.loop import Premise
 from verify.proofs.search.moves import Move, Rule, is_a_notion
 from verify.proofs.search.quantifiers import brings_a_function
+from verify.proofs.search.shapes import USED_BY_MOVES, concluded
 from verify.proofs.shelf import Lemma
 
 _MOST_FACTS, _LATEST_FACTS, _MOST_OWN, _MOST_LEMMAS, _MOST_MATCHES = 60, 3, 4, 12, 6
@@ -32,7 +32,7 @@ def premises(context: Context, goal: Expr, given: Sequence[Expr], lemmas: Mappin
     present = features(goal).union(*(features(fact.formula) for fact in facts))
     alike = [_as_the_goal(context, name, lemmas[name], values) for name, values in _most_alike(context, goal, lemmas)]
     alike = [each for each in alike if _may_apply(each.formula, present)]
-    lemmas = {name: lemma for name, lemma in lemmas.items() if lemma.is_own or name not in reshaping.LEMMAS}
+    lemmas = {name: lemma for name, lemma in lemmas.items() if lemma.is_own or name not in USED_BY_MOVES}
     stated = {name: lemma.at(context, ()).conclusion for name, lemma in lemmas.items()}
     about_functions = {name: lemmas[name] for name in stated if not _has_candidates(stated[name])}
     plain = {name: formula for name, formula in stated.items() if name not in about_functions}
@@ -84,7 +84,7 @@ def _most_alike(context: Context, goal: Expr, lemmas: Mapping[str, Lemma]) -> li
 def _as_the_goal(context: Context, name: str, lemma: Lemma, values: Assignment) -> Premise:
     arguments = lemma.as_arguments(values)
     formula = lemma.at(context, arguments).conclusion
-    return Premise(Move(Rule.LEMMA, arguments, name), formula, 0 if _concluded(formula).op == "any" else _FITTING)
+    return Premise(Move(Rule.LEMMA, arguments, name), formula, 0 if concluded(formula).op == "any" else _FITTING)
 
 
 def _facts(context: Context, goal: Expr, given: Sequence[Expr]) -> list[Premise]:
@@ -152,7 +152,7 @@ def _fitting(lemmas: Mapping[str, Expr], present: frozenset[str], wanted: frozen
             level, cost = (_FURTHER, 1) if not is_near else (_FITTING, 0) if its <= wanted else (_NEAR, 1)
             if _is_special(statement):
                 level, cost = (
-                    (_NEAR, 0) if level == _FITTING and not brings_a_function(_concluded(statement)) else (_FURTHER, 1)
+                    (_NEAR, 0) if level == _FITTING and not brings_a_function(concluded(statement)) else (_FURTHER, 1)
                 )
             rank = (level, missing, -len(its & wanted), -shared)
             found.append((rank, Premise(Move(Rule.LEMMA, (), name), statement, level, cost)))
@@ -171,12 +171,6 @@ def _matched(context: Context, goal: Expr, lemmas: Mapping[str, Lemma], present:
                 formula = lemma.at(context, values).conclusion
                 if values:
                     yield Premise(Move(Rule.LEMMA, values, name), formula, _NEAR)
-
-
-def _concluded(statement: Expr) -> Expr:
-    while statement.op in ("all", "=>"):
-        statement = statement.args[1]
-    return statement
 
 
 def _is_special(statement: Expr) -> bool:

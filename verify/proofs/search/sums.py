@@ -14,6 +14,7 @@ from verify.proofs.search.ground import factors
 from verify.proofs.search.moves import Combination, Move, Rule, at_a_value, combined, rebuilt
 from verify.proofs.search.pointwise import Pointwise, at, congruences, facts_about
 from verify.proofs.search.relevance import Origin, Part, Push
+from verify.proofs.search.shapes import equal_to
 from verify.proofs.search.state import Round
 
 _MOST_POINTS, _MOST_MEMBERS, _STEPS_A_FACT = 5, 3, 10
@@ -40,20 +41,15 @@ def set_points_apart(now: Round) -> None:
             now.state.follow(part, move, Combination(move).identity)
 
 
-def _point_of(x: Expr, test: Expr) -> Expr | None:
-    pairs = (test.args, test.args[::-1]) if test.op == "==" else ()
-    return next((other for one, other in pairs if one is x and x not in other.free and other.sort == INT), None)
-
-
 def _special_point(x: Expr, term: Expr) -> Expr | None:
     if x not in term.free or term.op in (*BINDERS, "use"):
         return None
-    return _point_of(x, term) or next(filter(None, (_special_point(x, arg) for arg in term.args)), None)
+    return equal_to(x, term) or next(filter(None, (_special_point(x, arg) for arg in term.args)), None)
 
 
 def _elsewhere(term: Expr, x: Expr, point: Expr) -> Expr:
     """The term, where x is not the point."""
-    if (found := _point_of(x, term)) is not None and found.key == point.key:
+    if (found := equal_to(x, term)) is not None and found.key == point.key:
         return FALSE
     if x not in term.free or not term.args or term.op in (*BINDERS, "use"):
         return term
