@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -53,6 +54,8 @@ def _relay(stream: IO[bytes], inbox: queue.SimpleQueue[Any], at_end: Callable[[]
 def serve() -> None:
     """The worker's main loop. It ends as soon as the parent does, however that happens."""
     sys.set_int_max_str_digits(0)
+    # Formulas are many small objects without cycles, which the default would look through over and over.
+    gc.set_threshold(20_000)
     # A task may print, read or close the standard streams, so the messages go another way.
     tasks, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
