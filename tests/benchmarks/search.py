@@ -1,4 +1,4 @@
-"""What proof search proves: known implications from `qed` alone, and the bundled steps without their reasons.
+"""What proof search proves: known implications with no outline, and the bundled steps without their reasons.
 
 python -m tests.benchmarks.search [implications] [steps] [--every N]
 """
@@ -43,10 +43,10 @@ def implications():
         pairs = [pair for pair in pairs if not (chores and "1/2" in pair[1])]
         seconds, missed = [], []
         for one, other in pairs:
-            table = {"statement": f"implies({one}, {other})", "proof": "qed", "chores": chores, "normalised": False}
+            table = {"statement": f"implies({one}, {other})", "chores": chores, "normalised": False}
             (claim,) = read_document({"claim": table}, "benchmark").claims
             start = time.process_time()
-            missed += [] if check_outline(claim.proof).is_sound else [f"{one} to {other}"]
+            missed += [] if check_outline(claim.for_search).is_sound else [f"{one} to {other}"]
             seconds.append(time.process_time() - start)
         proved = f"{len(pairs) - len(missed)} of {len(pairs)}"
         print(

@@ -322,8 +322,10 @@ def drop_the_claims(folder, index):
 def test_an_index_without_its_claims_needs_their_file_for_what_it_does_not_hold(every_kind, tmp_path):
     folder = shutil.copytree(every_kind, tmp_path / "evidence")
     result = forged(folder, drop_the_claims)
-    assert (result.problems, [claim["id"] for claim in result.confirmed]) == ([], ["1", "2", "4"])
-    assert "its instance is not in the folder; put the claim file beside the folder" in result.undecided[0]
+    assert (result.problems, [claim["id"] for claim in result.confirmed]) == ([], ["1", "4"])
+    # A proof that was found by search is replayed only with its claim.
+    assert "its claim is not in the folder" in result.undecided[0]
+    assert "its instance is not in the folder; put the claim file beside the folder" in result.undecided[1]
     (tmp_path / "claims.toml").write_text(EVERY_KIND)
     assert verify.recheck(folder).exit_code == 0
 

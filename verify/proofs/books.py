@@ -177,6 +177,8 @@ class Book:
         journal.start_at(position + 1)
         result = Result(line.label or line.text, journal, self)
         shelf, steps = _Shelf(self, position, result, is_nested), 0 if self.is_library else self.options.search_steps
+        # Nobody asked for the search of a statement with no outline, so it should cost little when it fails.
+        steps = steps if self.outline.text else steps * 5 // 6
         prover = Prover(
             shelf, Finder(shelf, steps, self._found_earlier, result.tentatively), self.options.seed, result.queries
         )
