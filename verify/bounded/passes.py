@@ -12,14 +12,12 @@ from fair.instance import Instance
 from fair.setting import Setting
 from symbolic.algebra import exact
 from symbolic.algebra.terms import OPT, Term, all_of, le, variables
-from symbolic.semantics import reals
 from symbolic.semantics.analysis import is_linear, told_apart
 from symbolic.semantics.defining import define
 from symbolic.semantics.meanings import meaning_of
 from symbolic.syntax import nodes
 from symbolic.syntax.nodes import AGENT, ITEM, Defined, Kind
 from symbolic.syntax.pseudocode import Ends
-from verify.bounded.replaying import replayed
 from verify.claims.guarantees import Guarantee, Use
 from verify.grounding.encodings import Valuation
 from verify.grounding.goals import Goal
@@ -119,6 +117,9 @@ def _confirmed(
         instance = Instance.of([[_number(x, known) for x in row] for row in values.rows], values.setting)
     except InputError:
         return None
+    # The evaluator is slow to import, and most runs never need it.
+    from verify.bounded.replaying import replayed
+
     steps = {position: condition.way[position] for position in case.unknowns}
     unknowns = {k: _at(case.unknowns[k], _kind_of(step), known) for k, step in steps.items()}
     return replayed(instance, use, condition, unknowns, meter)
@@ -135,6 +136,8 @@ def _number(term: Term, point: Point) -> Fraction:
 
 def _at(value: Any, kind: Kind, point: Point) -> Any:
     """In the evaluator's form."""
+    from symbolic.semantics import reals
+
     if kind.shape == "allocation":
         return {holder: _at(bundle, Kind("set"), point) for holder, bundle in value.bundles.items()}
     if kind.shape == "function":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import traceback
 from collections.abc import Callable
@@ -16,6 +17,8 @@ _INTERRUPTED = 130
 def run_guarded(command: Callable[[], object]) -> None:
     # Exact results can be longer than Python prints by default; the readers limit their input themselves.
     sys.set_int_max_str_digits(0)
+    # Modules and formulas are many small objects that stay, which the default would look through over and over.
+    gc.set_threshold(20_000)
     output = guard_standard_streams()
     code: int | str | None = 0
     try:
@@ -34,6 +37,8 @@ def run_guarded(command: Callable[[], object]) -> None:
         code = _accident(f"a fault in fairbound, and no verdict: {type(error).__name__} at {where}: {error}")
     if output is not None and output.failure is not None:
         code = _accident(f"standard output cannot be written: {output.failure.strerror}")
+    # Python would collect them all once more as it ends.
+    gc.freeze()
     sys.exit(code)
 
 
