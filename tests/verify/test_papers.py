@@ -12,8 +12,9 @@ from fair.notions import notion_text
 from symbolic.algebra.display import show
 from symbolic.algebra.terms import INFINITY, Op, Quantity, variables
 from symbolic.formulas import parse
-from verify.claims.loader import bundled
+from verify.claims.loader import bundled, load, read_document
 from verify.claims.obligations import obligations
+from verify.outlines.outcome import check_outline
 
 CLAIMS = tomllib.loads(bundled()["price-of-fairness"].read_text("utf-8"))["claim"]
 RESULTS = [f"{section}.{k}" for section, count in ((3, 9), (4, 3), (5, 6), (6, 3)) for k in range(1, count + 1)]
@@ -64,6 +65,16 @@ def test_the_classics():
     assert report.exit_code == 0
     assert {claim.verdict for claim in report if not claim.known} == {"proved", "bounded"}
     assert [claim.verdict for claim in report if claim.known] == ["refuted"]
+
+
+@pytest.mark.soundness
+@pytest.mark.parametrize(("bound", "is_sound"), [("6/5", True), ("119/100", False)])
+def test_the_proof_of_the_ternary_price_gives_six_fifths_and_no_less(bound, is_sound):
+    (outline,) = (claim.proof for claim in load("classics").claims if claim.id == "ternary-three")
+    proof = outline.text.replace("price(EF1) <= 6/5", f"price(EF1) <= {bound}")
+    claim = {"statement": f"price(EF1) <= {bound}", "agents": 3, "valuations": "ternary", "proof": proof}
+    (checked,) = read_document({"claim": [claim]}, "mutant").claims
+    assert check_outline(checked.proof).is_sound == is_sound
 
 
 def falsified(obligation):
