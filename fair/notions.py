@@ -17,7 +17,6 @@ from fair.numbers import to_fraction
 from fair.setting import Setting, Trait
 
 PAPER_NOTIONS = ("EF1", "EFX", "RR", "BAL", "MNW", "MEW", "LEX", "PO")
-MAX_CONJUNCTS = 8
 # With entitlements each of these may be written with a W before it.
 WEIGHTED = ("EF", "EF1", "EFX", "EFX_POS", "PROP", "PROP1", "PROPX", "EQ", "EQ1", "EQX", "MMS", "PMMS", "MNW")
 # The weighted Nash product has the entitlements as its exponents.
@@ -228,8 +227,6 @@ def _lack_of_meaning(name: str, setting: Setting) -> str:
 
 
 def require_meaning(notion: Notion, setting: Setting) -> None:
-    if len(notion) > MAX_CONJUNCTS:
-        raise InputError(f"a conjunction may have at most {MAX_CONJUNCTS} notions")
     for atom in notion:
         if atom.custom is not None:
             atom.custom.require_meaning(setting)

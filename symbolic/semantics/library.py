@@ -24,8 +24,8 @@ from symbolic.syntax.nodes import Defined, Node, Satisfies, Variable
 from symbolic.syntax.pseudocode import A, Outputs
 from symbolic.syntax.tokens import scan
 
-KEYS = ("name", "title", "source", "parameters", "each", "holds", "algorithm")
-_DEFINING = ("each", "holds", "algorithm")
+KEYS = ("name", "title", "source", "parameters", "each", "holds", "algorithm", "same_as")
+_DEFINING = ("each", "holds", "algorithm", "same_as")
 MAX_NOTIONS = 100
 MAX_PARAMETERS = 8
 MAX_CHAIN = 8
@@ -37,7 +37,10 @@ def _key(name: str) -> str:
 
 
 class Library(Mapping[str, Defined]):
-    """The notions of one file, by name. `verify.read_notions` makes one, and `notions=` takes it."""
+    """The notions of one file, by name. `verify.read_notions` makes one, and `notions=` takes it.
+
+    A table with `same_as` defines nothing. Its name is an alias, which `named` resolves to a built-in notion.
+    """
 
     def __init__(self, tables: Sequence[Any] = (), behind: Library | None = None) -> None:
         if len(tables) > MAX_NOTIONS:
@@ -69,18 +72,31 @@ class Library(Mapping[str, Defined]):
                 self._faulty[_key(name)] = str(error.slips[0])
 
     def __getitem__(self, name: str) -> Defined:
+        if "same_as" in self._tables[_key(name)]:
+            raise KeyError(name)
         return self.named(self._tables[_key(name)]["name"])
 
     def __iter__(self) -> Iterator[str]:
-        return (table["name"] for table in self._tables.values())
+        return (table["name"] for table in self._tables.values() if "same_as" not in table)
 
     def __len__(self) -> int:
-        return len(self._tables)
+        return len(self._tables) - len(self.aliases)
+
+    @property
+    def aliases(self) -> list[Table]:
+        return [table for table in self._tables.values() if "same_as" in table]
+
+    def without_aliases(self) -> Library:
+        """For reading what fairbound has printed, where each built-in notion has its own name."""
+        return Library([t for t in self.tables if "same_as" not in t], self._behind) if self.aliases else self
 
     @property
     def names(self) -> list[str]:
         """With those behind it."""
-        return [*self, *(self._behind.names if self._behind is not None else ())]
+        return [
+            *(table["name"] for table in self._tables.values()),
+            *(self._behind.names if self._behind is not None else ()),
+        ]
 
     @property
     def is_own(self) -> bool:
@@ -119,7 +135,7 @@ class Library(Mapping[str, Defined]):
             if self._behind is None:
                 raise unknown_notion(name)
             if key not in map(_key, self._behind.names) and self._tables:
-                raise InputError(f"{unknown_notion(name)}; defined here: {', '.join(self)}")
+                raise InputError(f"{unknown_notion(name)}; defined here: {', '.join(self.names[: len(self._tables)])}")
             found = self._behind.named(name)
             if _key(found.name) in self._tables:
                 # Reports and evidence would give both one name.
@@ -127,10 +143,20 @@ class Library(Mapping[str, Defined]):
                     f"{name} is the built-in {found.name}, which the file's own {found.name} hides; rename that"
                 )
             return found
+        if "same_as" in self._tables[key]:
+            with located(f"notion {name}: same_as", "same_as"):
+                return self._built_in_behind(self._tables[key]["same_as"])
         with self._lock:
             if key not in self._defined:
                 self._defined[key] = self._read(self._tables[key])
             return self._defined[key]
+
+    def _built_in_behind(self, name: str) -> Defined:
+        assert self._behind is not None
+        found = self._behind.named(name)
+        if _key(found.name) in map(_key, self):
+            raise InputError(f"the file's own {found.name} hides the built-in one; rename that")
+        return found
 
     def read_all(self) -> None:
         """So that a slip shows even in a notion that nothing uses."""
@@ -209,7 +235,12 @@ def _checked(table: Any) -> Table:
     if "name" not in table:
         raise InputError("the key name is missing")
     if sum(key in table for key in _DEFINING) != 1:
-        raise InputError("give either each, about agent i and the allocation A, or holds, about A, or an algorithm")
+        raise InputError(
+            "give either each, about agent i and the allocation A, or holds, about A, or an algorithm, "
+            "or same_as with the name of a built-in notion"
+        )
+    if "same_as" in table and "parameters" in table:
+        raise InputError("with same_as it has the parameters of the built-in notion").under("parameters")
     if len(table.get("parameters", ())) > MAX_PARAMETERS:
         raise InputError(f"parameters: more than {MAX_PARAMETERS}")
     parameters = {}

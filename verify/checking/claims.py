@@ -127,6 +127,6 @@ def _concluded(checked: _CheckedClaim, require: Verdict | None) -> ClaimResult:
         tuple(findings),
         seconds=checked.seconds,
         cited=tuple(other.table_with_id for other in claim.resting_on(used)),
-        notions=tuple(claim.library[name].table for name in claim.library if has_proof and claim.library.is_own),
+        notions=tuple(claim.library.tables if has_proof or claim.library.aliases else ()),
         **{key: getattr(claim, key) for key in copied},
     )

@@ -102,7 +102,7 @@ def load_notions(source: Source) -> Library:
         _top_level(file.document, slips := Slips())
         library = _read_notions(file.document, slips)
         slips.require_none()
-        if not library:
+        if not library.tables:
             raise InputError("it has no table headed [[notion]]")
         return library
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import json
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -30,6 +33,7 @@ from verify.scope import EVERY_M, Scope, parse_counts, require_searchable
 from verify.statements import notions_in
 
 MAX_WITH_A_PROOF = 1000
+_PROSE = ("id", "title", "section", "source", "note", "known", "label", "quote")
 _CLAIM_KEYS = (
     "id", "statement", "agents", "items", "for_each", "reach", *KEYS,
     "instance", "copies", "witness", "step", "algorithm", "argument", "known", "expect", "summary", "title",
@@ -124,7 +128,16 @@ def _read_claim(fields: Fields, slips: Slips, number: int, origin: Origin, libra
         raise InputError("witness: a limit in a size, and growth, are not supported with sup(…)").under("witness")
     definitions = tuple(named_in(fields.notions))
     typed = (library.readings[d.name] for d in definitions if not d.built_in and d.name in library.readings)
-    return replace(claim, library=library, definitions=definitions, readings=(*claim.readings, *typed))
+    readings = (*claim.readings, *typed, *_aliases_in(fields.table, library))
+    return replace(claim, library=library, definitions=definitions, readings=readings)
+
+
+def _aliases_in(table: Mapping[str, Any], library: Library) -> list[tuple[str, str]]:
+    """Those that its formulas use, each with the built-in notion that it stands for."""
+    formulas = json.dumps([value for key, value in table.items() if key not in _PROSE], default=str, ensure_ascii=False)
+    words = set(re.findall(r"\w+", formulas.replace("\\n", " ").upper()))
+    used = (alias["name"] for alias in library.aliases if alias["name"].upper() in words)
+    return [(name, library.named(name).name) for name in used]
 
 
 def _require_affordable(statement: Term, setting: Setting, n: int, m: int) -> None:

@@ -348,8 +348,13 @@ def _at_arguments(context: Context, fact: Theorem, citation: Citation, known: Se
 
 
 def _unfoldings(context: Context, citation: Citation, formulas: list[Expr], known: Sequence[Theorem]) -> list[Theorem]:
+    names = {citation.name.upper()}
+    with suppress(InputError):
+        # It may be an alias.
+        names.add(context.names.notions.named(citation.name).name.upper())
+
     def is_meant(part: Expr) -> bool:
-        return bool(part.op == "use" and part.value.name.upper() == citation.name.upper())
+        return bool(part.op == "use" and part.value.name.upper() in names)
 
     closed = list(filter(is_meant, closed_parts(formulas, "use")))
     if citation.arguments:

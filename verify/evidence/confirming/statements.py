@@ -207,7 +207,7 @@ def _is_for(context: Context, statement: Term, size: Size, goal: str) -> bool:
 
 
 def _stored_goal(context: Context, text: str) -> Term:
-    return stored_formula(text, ["n", "m"], Language(context.claim.library))
+    return stored_formula(text, ["n", "m"], Language(context.claim.library.without_aliases()))
 
 
 def _reached(context: Context, obligation: Obligation, stated: Stated, witnessed: Witnessed) -> Part:

@@ -94,6 +94,7 @@ def fault_of_counterexample(text: str, notions: list[Any]) -> str:
     if not found.statement:
         # An algorithm crashed, which only running it again can show.
         return ""
+    library = library.without_aliases()
     language = Language(
         library.in_setting(found.instance.setting) if found.instance else library, tuple(found.allocations)
     )
