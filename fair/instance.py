@@ -181,6 +181,10 @@ class Instance:
         """The same in the units of `gains`."""
         return self.setting.sign * (self.scale // self.units[agent]) * self.in_own_units(agent, items)
 
+    def kind_of(self, agent: int, item: int) -> int:
+        """Two items of one kind can change places, and no bundle's worth to her changes."""
+        return self.rows[agent][item] if self.setting.additive else item
+
     def in_own_units(self, agent: int, items: Iterable[int]) -> int:
         return worth_in(self.setting, self.rows[agent], items)
 

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain, combinations_with_replacement, product
+from itertools import chain
 from typing import NamedTuple
 
 from fair.allocation import Allocation, Owners, admitted, bundles_of, totals, welfare
 from fair.checks import verdict
+from fair.counting import distinct_allocations
 from fair.errors import Deadline, InputError
 from fair.extremes import settled
 from fair.instance import Instance
-from fair.notions import Notion, algorithm_in, beside_the_algorithm, notion_text, tells_apart
+from fair.notions import Notion, algorithm_in, beside_the_algorithm, notion_text
 from fair.predicates import Judge, beats
 from fair.pricing import loss_ratio
 from fair.roots import Welfare
 from fair.setting import Setting
-from fair.solve.problem import item_types
 from symbolic.algebra import exact, terms
 from symbolic.algebra.display import show
 from symbolic.algebra.terms import OPT, Op, Quantity, Term
@@ -239,31 +238,6 @@ class Measurer:
         assert optimal is not None
         assert fair is not None
         return exact.as_term(loss_ratio(self.instance.setting, optimal, fair))
-
-
-def _alike(judge: Judge, notion: Notion) -> list[list[int]]:
-    """Copies of an item are told apart only if their order matters."""
-    in_order = any(atom.family == "round-robin" for atom in notion) or tells_apart(notion, "item")
-    if judge.instance.setting.constrained or not judge.instance.setting.additive:
-        return [[j] for j in range(judge.instance.m)]
-    return item_types(judge.gains, apart=in_order)
-
-
-def count_distinct(judge: Judge, notion: Notion) -> int:
-    holders = judge.instance.setting.holders(judge.instance.n)
-    return math.prod(math.comb(len(copies) + holders - 1, len(copies)) for copies in _alike(judge, notion))
-
-
-def distinct_allocations(judge: Judge, notion: Notion) -> Iterator[Owners]:
-    """One of each class of allocations that the notion cannot tell apart, feasible or not."""
-    types, agents = _alike(judge, notion), range(judge.instance.setting.holders(judge.instance.n))
-    items = [j for copies in types for j in copies]
-    # `product` first writes out the ways to deal each type.
-    judge.deadline.check(min(10**18, sum(math.comb(len(copies) + len(agents) - 1, len(copies)) for copies in types)))
-    for deal in product(*(combinations_with_replacement(agents, len(copies)) for copies in types)):
-        judge.deadline.check(3 + len(items) / 4)
-        owner = dict(zip(items, (i for part in deal for i in part), strict=True))
-        yield tuple(owner[j] for j in range(len(items)))
 
 
 def is_counterexample(statement: Term, instance: Instance, suspects: Iterable[Owners] = ()) -> bool:

@@ -94,7 +94,7 @@ def _up_to_the_least(combine: Callable[[list[int]], int | Fraction], view: View)
     return Shortfall(f"{_not_past(view)} her proportional share{_even('any')}", None, min(options), share)
 
 
-def _maximin_share(view: View) -> Fraction:
+def maximin_gain(view: View) -> Fraction:
     holders, weight, setting = list(view.bundles), view.weights[view.me], view.instance.setting
     row = sorted(view.gain([j]) for j in view.items)
     if view.adds_up_freely and len({view.weights[k] for k in holders}) == 1 and not (row and row[0] < 0 < row[-1]):
@@ -112,7 +112,7 @@ def _maximin(view: View) -> Shortfall | None:
     others = () if view.adds_up_freely or view.bystanders is None else tuple(view.bystanders.items())
     key = ("maximin", view.me, view.items, frozenset(view.bundles), view.bystanders is None, others)
     if key not in view.known:
-        view.known[key] = _maximin_share(view)
+        view.known[key] = maximin_gain(view)
     needs = view.factor * view.known[key]
     return Shortfall("misses her maximin share", None, has, needs) if has < needs else None
 

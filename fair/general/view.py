@@ -74,7 +74,9 @@ class View:
         """The view after each feasible way to deal the items, but for which of two like ones goes where."""
         kinds: dict[int, list[int]] = {}
         for j in sorted(items):
-            kinds.setdefault(self.gain([j]) if self.adds_up_freely else j, []).append(j)
+            kinds.setdefault(j if self.instance.setting.constrained else self.instance.kind_of(self.me, j), []).append(
+                j
+            )
         order = [j for kind in kinds.values() for j in kind]
         takers = [*holders, *[self.instance.n] * may_leave_out]
         for deal in _lazily([(takers, len(kind)) for kind in kinds.values()]):

@@ -58,13 +58,15 @@ def _sorts_wanted(node: Node) -> Sequence[str | None]:
             return [AGENT, ITEM]
         case nodes.Entitlement():
             return [AGENT]
+        case nodes.Share():
+            return [AGENT, None]
         case nodes.AnyPrice():
             return [AGENT, ITEM, ITEM, *[""] * len(children[3:])]
         case nodes.Satisfies(agent=agent, arguments=arguments):
             return [ITEM, *([AGENT] if agent else []), *[""] * len(arguments)]
         case nodes.For() | nodes.Collected() | nodes.Count() | nodes.Subsets() | nodes.Splits():
             return [None] * len(children)
-        case nodes.Welfare() | nodes.Beats() | nodes.Measure() | nodes.Pool():
+        case nodes.Welfare() | nodes.Beats() | nodes.Measure() | nodes.Tally() | nodes.Pool():
             return [None] * len(children)
         case nodes.Apply(function):
             return [None, *function.kind.over]
@@ -202,7 +204,7 @@ def cost(definition: Defined, n: int, m: int) -> int:
         return most_members(loop.domain)
 
     def steps(node: Node) -> int:
-        is_apart = isinstance(node, nodes.Measure | code.Algorithm)
+        is_apart = isinstance(node, nodes.Measure | nodes.Share | nodes.Tally | code.Algorithm)
         if is_apart or (isinstance(node, nodes.Satisfies) and is_fairs_own(node)):
             # `fair` or the interpreter has methods of its own for these, and the run's time limit applies.
             return n * m

@@ -176,6 +176,8 @@ def _require_meaning(node: Node, setting: Setting) -> None:
     match node:
         case nodes.AnyPrice() if setting.constrained:
             raise InputError("anyprice has no standard meaning with feasible")
+        case nodes.Share(name):
+            require_meaning((make_atom(name, general=setting.is_general),), setting)
         case nodes.Price():
             require_prices(setting)
         case nodes.Beats(name):

@@ -49,6 +49,9 @@ def has_value(node: Node) -> Node:
             return code.Ends(algorithm, arguments)
         case code.Ends():
             return TRUE
+        case nodes.Share(_, agent):
+            # There is a split, and her best bundle is enough at any prices.
+            return both(has_value(agent), _among(agent, AGENTS))
     return both(*map(has_value, node.children), _own_need(node))
 
 

@@ -10,18 +10,20 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations, permutations, product
 from typing import Any, Protocol
 
 from flint import fmpq
 
 from fair.allocation import Owners, admitted
+from fair.counting import count_allocations
 from fair.errors import InputError, Unfinished
 from fair.extremes import settled
 from fair.general.prices import can_be_priced_out
 from fair.notions import Atom
 from fair.predicates import Judge, beats
+from fair.shares import any_price_share, maximin_share
 from symbolic.algebra import exact
 from symbolic.algebra.display import show
 from symbolic.semantics import reals
@@ -270,6 +272,8 @@ def _compiled(node: Node) -> Compiled:
             return (lambda on, given: on.remembered(node, given, compute)) if is_vast else compute
         case nodes.Measure():
             return lambda on, given: on.remembered(node, given, _measure(node))
+        case nodes.Share() | nodes.Tally():
+            return lambda on, given: on.remembered(node, given, partial(_computed, node))
         case nodes.PriceComparison():
             return _compiled(multiplied_out(node))
         case Outputs() | Ends():
@@ -366,6 +370,13 @@ def _measure(node: nodes.Measure) -> Compiled:
         return reals.from_term(exact.as_term(welfare))
 
     return compute
+
+
+def _computed(node: nodes.Share | nodes.Tally, on: Evaluator, given: Variables) -> Real:
+    if isinstance(node, nodes.Tally):
+        return count_allocations(on.judge, node.quantity.notion)
+    agent = member_of(node, on.value(node.agent, given), on.n, "agent") - 1
+    return reals.from_term((maximin_share if node.name == "mms" else any_price_share)(on.judge, agent))
 
 
 def _of_the_runs(on: Evaluator, node: Outputs | Ends, given: Variables) -> bool:

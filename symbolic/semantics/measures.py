@@ -1,8 +1,9 @@
-"""What opt, best, worst, exists, implies and a price mean, written out in the language."""
+"""What opt, best, worst, exists, implies, count, a price and a share mean, written out in the language."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 
 from fair.setting import Setting
@@ -21,7 +22,35 @@ def measure(quantity: Quantity, conditions: Sequence[Node]) -> Node:
     """`conditions` say, for each of its notions, that ANY_ALLOCATION satisfies it."""
     if quantity.is_price:
         return nodes.Price(quantity, _measure(quantity.fair_side, *conditions))
+    if quantity.kind == "count":
+        one_each = nodes.For(ANY_ALLOCATION.name, nodes.Allocations(), conditions[0], nodes.Number(Fraction(1)))
+        return nodes.Tally(quantity, nodes.Total("sum", one_each))
     return _measure(quantity, *conditions)
+
+
+def share(name: str, agent: Node) -> nodes.Share:
+    """The least gain with which she meets MMS or APS, as a value or a cost."""
+    gain = _maximin_gain(agent) if name == "mms" else _any_price_gain(agent)
+    return nodes.Share(name, agent, nodes.If(_CHORES, nodes.Arithmetic("minus", (gain,)), gain))
+
+
+def _maximin_gain(agent: Node) -> Node:
+    split, k = nodes.Variable("B'", nodes.ALLOCATION), nodes.Variable("k'", nodes.AGENTS.kind.member)
+    for_entitlement = nodes.Arithmetic("/", (nodes.Gain(agent, nodes.Bundle(split, k)), nodes.Entitlement(k)))
+    worst = nodes.Extreme("least", nodes.For(k.name, nodes.AGENTS, TRUE, for_entitlement))
+    feasible, whole = (
+        nodes.Extreme("greatest", nodes.For(split.name, nodes.Allocations(partitions), TRUE, worst))
+        for partitions in (False, True)
+    )
+    return nodes.Arithmetic("*", (nodes.Entitlement(agent), nodes.If(nodes.Flag("constrained"), feasible, whole)))
+
+
+def _any_price_gain(agent: Node) -> Node:
+    bundle = nodes.Variable("S'", nodes.ITEMS.kind)
+    is_enough = nodes.AnyPrice(agent, bundle, nodes.ITEMS, nodes.Entitlement(agent))
+    return nodes.Extreme(
+        "least", nodes.For(bundle.name, nodes.Subsets(nodes.ITEMS), is_enough, nodes.Gain(agent, bundle))
+    )
 
 
 def _measure(quantity: Quantity, is_fair: Node, conclusion: Node = TRUE) -> Measure:

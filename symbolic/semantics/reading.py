@@ -29,7 +29,10 @@ _EACH_AGENT = {"i": Kind("number", AGENT)}
 
 
 def _dialect(own: Collection[str], notions: Notions, has_sets: bool = True) -> Dialect:
-    added = {*map(str.lower, notions.names), *((*vocabulary.WITH_SETS, "sup") if has_sets else ())}
+    added = {
+        *map(str.lower, notions.names),
+        *((*vocabulary.WITH_SETS, *vocabulary.COMPUTED, "sup") if has_sets else ()),
+    }
     functions = {*vocabulary.ON_NUMBERS, *vocabulary.ON_THE_INSTANCE, "log"}
     return Dialect((functions | added) - (added & {*map(str.lower, own)}), own, has_sets)
 
@@ -38,7 +41,7 @@ def dialect_of_steps(text: str, kinds: Mapping[str, Kind], notions: Notions) -> 
     """For a formula of an outline or an algorithm, where a variable may be a function."""
     own = [name for name, kind in kinds.items() if kind.shape == "function"]
     own += re.findall(rf"for\s+({NAME})\s+in\s+orders", text)
-    functions = {*vocabulary.USAGE, "log"} - {"sup"}
+    functions = {*vocabulary.USAGE, "log"} - {"sup"} - (set(vocabulary.COMPUTED) & set(kinds))
     return Dialect(functions | {name.lower() for name in (*notions.names, *own)}, prefers_sets=True)
 
 

@@ -276,6 +276,10 @@ class TypeChecker:
                 return Arithmetic(name, tuple(self._checked(operand, "number") for operand in call.arguments))
             case ("best" | "worst" | "exists" | "price" | "strong_price", [_]) | ("implies", [_, _]):
                 return self._measure(name, call.arguments)
+            case "count", [_]:
+                return self._measure(name, call.arguments)
+            case "mms" | "aps", [agent] if call.word == name:
+                return measures.share(name, self._checked(agent, "number"))
             case "allocation" | "order", _ if self.in_outline:
                 raise InputError(f"write let X = {name}({USAGE[name]})")
             case "anyprice", [*given, factor] if len(given) == len(_PLAIN_CALLS[name][1]):
@@ -321,6 +325,8 @@ class TypeChecker:
                 return nodes.SomeInstance(elsewhere._checked(condition, "condition"))
         if name == "log":
             raise InputError("say which logarithm: log2 or ln")
+        if name in ("mms", "aps"):
+            raise InputError(f"for a notion, write satisfies(A, …); agent i's share is {name}(i)")
         if name in USAGE and (self.in_outline or name not in vocabulary.IN_OUTLINES):
             raise InputError(f"write {name}({USAGE[name]})")
         raise InputError(f"{name} is not a function here; for a notion, write satisfies(A, …)")

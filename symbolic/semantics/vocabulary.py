@@ -21,11 +21,13 @@ WITH_SETS = dict.fromkeys(("all", "any", "sum", "prod"), "… for x in …") | {
     "len": "S", "v": "i, S", "w": "i", "subsets": "S", "allocations": ") or allocations(S, G",
     "gain": "i, S", "anyprice": "i, S, T, x", "pool": "A", "partitions": "",
 }  # fmt: skip
+# Any name that a file gives wins over these.
+COMPUTED = {"mms": "i", "aps": "i", "count": "P"}
 IN_OUTLINES = {
     "owner": "A, g", "orders": "N", "some_instance": "condition",
     "allocation": "… for g in M", "order": "… for i in N",
 }  # fmt: skip
-USAGE = ON_NUMBERS | ON_THE_INSTANCE | WITH_SETS | IN_OUTLINES | {"sup": "x"}
+USAGE = ON_NUMBERS | ON_THE_INSTANCE | WITH_SETS | COMPUTED | IN_OUTLINES | {"sup": "x"}
 
 CONSTANTS = ("N", "M", *FLAGS)
 UNBOUNDED = ("integers", "reals")

@@ -333,6 +333,23 @@ class Price(Numeric):
     fair_side: Measure
 
 
+@node_class
+class Share(Numeric):
+    """mms(i) or aps(i). `fair` computes it, and the other readings take its meaning."""
+
+    name: str
+    agent: Node
+    meaning: Node
+
+
+@node_class
+class Tally(Numeric):
+    """count(P), in the same way."""
+
+    quantity: Quantity
+    meaning: Node
+
+
 class Infinity(Numeric):
     pass
 

@@ -56,6 +56,10 @@ def written(node: Node, writer: Writer) -> Written:
             return writer.variable(name), ATOM
         case nodes.Number(value) | nodes.Truth(value) | nodes.Measure(value) | nodes.Price(value):
             return writer.written(value)
+        case nodes.Tally(quantity):
+            return writer.written(quantity)
+        case nodes.Share(name, agent):
+            return writer.call(name, [part(agent)]), ATOM
         case nodes.Universe(sort):
             return writer.variable("N" if sort == AGENT else "M"), ATOM
         case nodes.Flag(name) | nodes.Unbounded(name):

@@ -250,7 +250,7 @@ class Grounder:
                 return v.welfare_at(v.score_of(self._utilities(_split(allocation, given))))
             case nodes.Measure(quantity) if quantity == OPT and encodings.optimum_goes_by_items(v.setting):
                 return encodings.utilitarian_optimum(v)
-            case nodes.Measure(_, meaning):
+            case nodes.Measure(_, meaning) | nodes.Tally(_, meaning) | nodes.Share(_, _, meaning):
                 return self.number(meaning, given)
         raise nodes.unhandled(node)
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from fair.allocation import Owners, gains_in, score_of, welfare_at
+from fair.counting import count_distinct, distinct_allocations
 from fair.errors import Unfinished
 from fair.extremes import extreme
 from fair.notions import Atom, Notion, algorithm_in, beside_the_algorithm
@@ -17,7 +18,7 @@ from fair.solve import picking
 from symbolic.algebra import exact, terms
 from symbolic.algebra.terms import INFINITY, OPT, Op, Quantity, Term
 from verify.hunt.tightness import FAILS, FAR_PAST, HOLDS, nearness_of, of_formula, tightness
-from verify.statements import Measurer, PriceBound, count_distinct, distinct_allocations
+from verify.statements import Measurer, PriceBound
 
 # Up to this many allocations are gone through one by one.
 _FEW = 800

@@ -279,7 +279,7 @@ class Translation:
                 # Without its default, which stands for a missing number.
                 extreme = for_chores if self.setting.chores else for_goods
                 return self._extreme(extreme.name, extreme.loop)
-            case nodes.Measure(_, meaning):
+            case nodes.Measure(_, meaning) | nodes.Share(_, _, meaning):
                 return self.expr(meaning)
             case Ends(algorithm):
                 raise InputError(f"a proof cannot follow {algorithm.name} from inside another algorithm or a formula")
