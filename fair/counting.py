@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import combinations_with_replacement, product
 
 from fair.allocation import Owners
+from fair.interchangeable import ByCounts
 from fair.notions import Notion, algorithm_in, beside_the_algorithm, tells_apart
 from fair.predicates import Judge
 from fair.solve.problem import item_types
@@ -19,6 +20,8 @@ _SIEVED_FOR_ONE, _FEW = 200, 5000
 def _alike(judge: Judge, notion: Notion) -> list[list[int]]:
     """Copies of an item are told apart only if their order matters."""
     in_order = any(atom.family == "round-robin" for atom in notion) or tells_apart(notion, "item")
+    if isinstance(row := judge.instance.rows[0], ByCounts) and not (in_order or judge.instance.setting.constrained):
+        return list(map(list, row.kinds.items))
     if judge.instance.setting.constrained or not judge.instance.setting.additive:
         return [[j] for j in range(judge.instance.m)]
     return item_types(judge.gains, apart=in_order)

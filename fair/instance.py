@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from fair import bundles
 from fair.classes import CLASSES
 from fair.digits import any_digits
 from fair.errors import NEGATIVE_HINT, Deadline, InputError, OwnTime, Unfinished, assumed
+from fair.interchangeable import ByCounts
 from fair.numbers import to_fraction
 from fair.rows import as_rows, checked_names, with_bundles
 from fair.setting import Classes, Condition, Entitlements, Setting
@@ -19,6 +20,13 @@ from fair.setting import Classes, Condition, Entitlements, Setting
 Matrix = tuple[tuple[int, ...], ...]
 # Nothing else would stop an assumption that speaks of all allocations.
 SECONDS_TO_ASSUME = 5
+
+
+class Typed(NamedTuple):
+    """The values as a claim file has them, before any scaling; and their formula, if it gives one."""
+
+    rows: Sequence[Sequence[Fraction | int]]
+    formula: str = ""
 
 
 class Instance:
@@ -31,6 +39,9 @@ class Instance:
     as in {"{a}": 2, "{b}": 2, "{a, b}": 3}.
     A missing one is worth as much as its best part.
     """
+
+    # Only for printing it.
+    typed: Typed | None = None
 
     @any_digits()
     def __init__(
@@ -53,7 +64,7 @@ class Instance:
             chores=chores, welfare=welfare, normalised=normalised, valuations=valuations, entitlements=entitlements,
             mixed=mixed, partial=partial, assume=assume, feasible=feasible,
         )  # fmt: skip
-        self._fill(values, agents, items, setting)
+        self._fill(values, agents, items, setting, Deadline())
         try:
             self._require_assumption(OwnTime(SECONDS_TO_ASSUME))
         except Unfinished:
@@ -66,17 +77,24 @@ class Instance:
     def of(cls, values: Any, setting: Setting, deadline: Deadline | None = None) -> Instance:
         """From rows in the form of `values`. Raises Unfinished if the assumption is not decided by the deadline."""
         instance = cls.__new__(cls)
-        instance._fill(list(map(bundles.Table, values)) if setting.by_bundles else values, None, None, setting)
+        if setting.by_bundles:
+            values = [row if isinstance(row, ByCounts) else bundles.Table(row) for row in values]
+        instance._fill(values, None, None, setting, deadline or Deadline())
         instance._require_assumption(deadline or Deadline())
         return instance
 
     def _fill(
-        self, values: Any, agents: Iterable[object] | None, items: Iterable[object] | None, setting: Setting
+        self,
+        values: Any,
+        agents: Iterable[object] | None,
+        items: Iterable[object] | None,
+        setting: Setting,
+        deadline: Deadline,
     ) -> None:
         self.setting = setting
         table, found_agents, found_items = as_rows(values, None if setting.by_bundles else 0)
         items = found_items if items is None else items
-        if setting.by_bundles and not isinstance(table[0], bundles.Table):
+        if setting.by_bundles and not isinstance(table[0], bundles.Table | ByCounts):
             table, items = with_bundles(table, None if items is None else list(items))
         self.n, self.m = len(table), setting.items_in(len(table[0]))
         self.weights = setting.weights(self.n)
@@ -89,10 +107,10 @@ class Instance:
             rows.append(whole)
             units.append(unit)
         # Agent i's value at place j is rows[i][j] / units[i]. Integers keep large instances fast.
-        self.rows: Matrix = tuple(rows)
+        self.rows: tuple[Any, ...] = tuple(rows)
         self.units = tuple(units)
         if setting.by_bundles:
-            self._require_shape()
+            self._require_shape(deadline)
         for kind in sorted(setting.classes):
             self._require_class(kind)
 
@@ -100,19 +118,25 @@ class Instance:
         if (assume := self.setting.assume) is not None and not assume.is_met_by(self, deadline):
             raise InputError(f"the values do not meet the assumption {assume}")
 
-    def _read_row(self, i: int, row: Sequence[object]) -> tuple[tuple[int, ...], int]:
+    def _read_row(self, i: int, row: Sequence[object]) -> tuple[Any, int]:
+        if isinstance(row, ByCounts):
+            whole, unit = self._as_whole(i, row.worth, [bundle - 1 for bundle in row.kinds.typical])
+            return ByCounts(row.kinds, whole), unit
         if len(row) != (places := len(bundles.masks(self.m)) if self.setting.by_bundles else self.m):
             raise InputError(f"{self._place(i)}: {len(row)} values, but the first row has {places}")
+        return self._as_whole(i, row, range(places))
+
+    def _as_whole(self, i: int, row: Sequence[object], places: Sequence[int]) -> tuple[tuple[int, ...], int]:
         if set(map(type, row)) == {int}:
             whole: tuple[int, ...] = tuple(row)  # type: ignore[arg-type]
             unit = 1
         else:
-            exact = [self._read_cell(i, j, cell) for j, cell in enumerate(row)]
+            exact = [self._read_cell(i, j, cell) for j, cell in zip(places, row, strict=True)]
             unit = math.lcm(*{value.denominator for value in exact})
             whole = tuple(value.numerator * (unit // value.denominator) for value in exact)
         if min(whole) < 0 and not self.setting.mixed:
             j = next(j for j, value in enumerate(whole) if value < 0)
-            raise InputError(f"{self._place(i, j)}: {Fraction(whole[j], unit)} is negative; {NEGATIVE_HINT}")
+            raise InputError(f"{self._place(i, places[j])}: {Fraction(whole[j], unit)} is negative; {NEGATIVE_HINT}")
         if not self.setting.normalised:
             return whole, unit
         if not any(whole):
@@ -134,21 +158,34 @@ class Instance:
             return f"{row}, bundle {bundles.name_of(j + 1, self.items)}"
         return row if j is None else f"{row}, column {j + 1} (item {self.items[j]})"
 
-    def _require_shape(self) -> None:
+    def _require_shape(self, deadline: Deadline) -> None:
+        shape, monotone = self.setting.shape, not self.setting.mixed
         for i, row in enumerate(self.rows):
-            worth = (0, *row)
-            for low, high in bundles.inequalities(self.setting.shape, self.m, not self.setting.mixed):
-                if sum(worth[mask] for mask in low) > sum(worth[mask] for mask in high):
+            if i and row == self.rows[i - 1]:
+                continue
+            worth, is_long = _by_mask(row), isinstance(row, ByCounts)
+            owed = (
+                row.kinds.inequalities(shape, monotone)
+                if isinstance(row, ByCounts)
+                else bundles.inequalities(shape, self.m, monotone)
+            )
+            for low, high in owed:
+                if is_long:
+                    deadline.check()
+                if sum(map(worth, low)) > sum(map(worth, high)):
                     sides = (" + ".join(bundles.name_of(mask, self.items) for mask in side) for side in (low, high))
-                    shape = "monotone" if len(low) == len(high) == 1 else self.setting.shape
-                    raise InputError(f"{self._place(i)}: the values are not {shape}: {' > '.join(sides)}")
+                    lacking = "monotone" if len(low) == len(high) == 1 else shape
+                    raise InputError(f"{self._place(i)}: the values are not {lacking}: {' > '.join(sides)}")
 
     def _increments(self, row: Sequence[Fraction]) -> Sequence[Fraction]:
         """What a class of values speaks of."""
         if not self.setting.by_bundles:
             return row
-        worth = (Fraction(0), *row)
-        return [worth[larger] - worth[smaller] for smaller, larger in bundles.additions(self.m)]
+        worth, additions = (
+            _by_mask(row),
+            row.kinds.additions() if isinstance(row, ByCounts) else bundles.additions(self.m),
+        )
+        return [worth(larger) - worth(smaller) for smaller, larger in additions]
 
     def _require_class(self, kind: str) -> None:
         for i, fits in enumerate(CLASSES[kind](list(map(self._increments, self.values)), self.setting.normalised)):
@@ -159,7 +196,7 @@ class Instance:
     @cached_property
     def values(self) -> tuple[tuple[Fraction, ...], ...]:
         """After scaling. Where each bundle has its own, item j is in the bundle at place p if bit j of p + 1 is set."""
-        return tuple(tuple(Fraction(x, unit) for x in row) for row, unit in zip(self.rows, self.units, strict=True))
+        return tuple(map(_divided, self.rows, self.units))
 
     @cached_property
     def scale(self) -> int:
@@ -183,7 +220,9 @@ class Instance:
 
     def kind_of(self, agent: int, item: int) -> int:
         """Two items of one kind can change places, and no bundle's worth to her changes."""
-        return self.rows[agent][item] if self.setting.additive else item
+        if isinstance(row := self.rows[agent], ByCounts):
+            return next(kind[0] for kind in row.kinds.items if item in kind)
+        return row[item] if self.setting.additive else item
 
     def in_own_units(self, agent: int, items: Iterable[int]) -> int:
         return worth_in(self.setting, self.rows[agent], items)
@@ -200,12 +239,24 @@ class Instance:
 
     @any_digits()
     def __repr__(self) -> str:
+        if isinstance(self.rows[0], ByCounts):
+            return f"<Instance of {self.n} agents and {self.m} items, by a formula>"
         rows = [[x.numerator if x.denominator == 1 else str(x) for x in row] for row in self.values]
         shown = bundles.by_name(rows) if self.setting.by_bundles else rows
         default = Setting(normalised=not self.setting.mixed).keywords()
         given = self.setting.keywords().items()
         options = "".join(f", {key}={value!r}" for key, value in given if value != default.get(key))
         return f"Instance({shown}{options})"
+
+
+def _by_mask(row: Sequence[Any]) -> Callable[[int], Any]:
+    return (lambda mask: row[mask - 1]) if isinstance(row, ByCounts) else (0, *row).__getitem__
+
+
+def _divided(row: Sequence[int], unit: int) -> Any:
+    if isinstance(row, ByCounts):
+        return row.mapped(lambda x: Fraction(x, unit))
+    return tuple(Fraction(x, unit) for x in row)
 
 
 def worth_in(setting: Setting, row: Sequence[int], items: Iterable[int]) -> int:

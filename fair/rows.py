@@ -9,6 +9,7 @@ from typing import Any
 
 from fair import bundles
 from fair.errors import InputError, assumed, located, quoted
+from fair.interchangeable import ByCounts
 from fair.numbers import to_fraction
 
 MAX_CELLS = 20_000_000
@@ -18,7 +19,7 @@ def _as_list(what: str, given: Any) -> Sequence[Any]:
     given = given.tolist() if hasattr(given, "tolist") and not _is_narrow_float(given) else given
     if isinstance(given, str | bytes | Mapping | set) or not isinstance(given, Iterable):
         raise InputError(f"{what} must be a list, not {quoted(given)}")
-    return given if isinstance(given, list | tuple) else list(given)
+    return given if isinstance(given, list | tuple | ByCounts) else list(given)
 
 
 def _is_narrow_float(array: Any) -> bool:

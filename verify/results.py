@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
+from fractions import Fraction
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from fair import bundles
 from fair.digits import any_digits
 from fair.errors import Span
+from fair.instance import Instance, worth_in
 from fair.setting import in_proportion
 from symbolic.algebra.display import show
 from verify.scope import runs
-from verify.text import Place, aligned, is_large, panels, plain
+from verify.text import Place, aligned, is_large, panels_of, plain
 
 if TYPE_CHECKING:
     from fair.allocation import Allocation
-    from fair.instance import Instance
     from symbolic.algebra.terms import Term
     from symbolic.semantics.algorithms.traces import Run
     from symbolic.syntax.nodes import Node
@@ -51,16 +52,34 @@ def _shares(allocation: Allocation, instance: Instance) -> list[str]:
     return said + [f"nobody gets {{{runs(j + 1 for j in allocation.pool)}}}"] * bool(allocation.pool)
 
 
-def _how_to_read(instance: Instance | None) -> list[str]:
+def _scaling(instance: Instance) -> str:
+    """Empty unless it is printed as it was typed, and that is not how it is measured."""
+    if instance.typed is None or not instance.setting.normalised:
+        return ""
+    whole = range(instance.m)
+    typed = (worth_in(instance.setting, row, whole) for row in instance.typed.rows)  # type: ignore[arg-type]
+    divisors = [Fraction(total) / (instance.value(i, whole) or 1) for i, total in enumerate(typed)]
+    if set(divisors) == {1}:
+        return ""
+    by = f"by {divisors[0]}" if len(set(divisors)) == 1 else f"by {', '.join(map(str, divisors))} in turn"
+    return (
+        f"the agents' values are divided {by}, as the setting is normalised, and all that is measured is in those units"
+    )
+
+
+def how_to_read(instance: Instance | None) -> list[str]:
     if instance is None:
         return []
-    setting = instance.setting
-    is_short = setting.by_bundles and len(bundles.listed(instance.rows)) < len(instance.rows[0])
-    return [
+    setting, formula = instance.setting, instance.typed.formula if instance.typed else ""
+    is_short = setting.by_bundles and not formula and len(bundles.listed(instance.rows)) < len(instance.rows[0])
+    lines = [
+        f"{instance.n} agents and {instance.m} items, with the values {formula}" * bool(formula),
+        _scaling(instance),
         "a bundle that is not listed is worth as much as its best part" * is_short,
         "a bundle is worth as much as its best item" * (setting.shape == "unit-demand"),
         f"entitlements {in_proportion(setting.entitlements)}" * bool(setting.entitlements),
     ]
+    return list(filter(None, lines))
 
 
 @dataclass(frozen=True)
@@ -117,11 +136,11 @@ class Counterexample:
         facts = [fact.sentence(self.instance) for fact in self.facts]
         run = self.run.sentences() if self.run else []
         origin = self.origin and f"derived from {self.origin}"
-        return list(filter(None, [*_how_to_read(self.instance), point and f"at {point}", *facts, *run, origin]))
+        return list(filter(None, [*how_to_read(self.instance), point and f"at {point}", *facts, *run, origin]))
 
     @any_digits()
     def __str__(self) -> str:
-        pieces = panels(self.instance.values, self.instance.setting) if self.instance else []
+        pieces = panels_of(self.instance) if self.instance else []
         table = [line for panel in pieces for line in aligned(panel.cells())]
         return "\n".join(map(plain, [*table, *self.sentences()]))
 

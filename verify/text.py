@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from fair import bundles
 from fair.errors import InputError
+from fair.instance import Instance, Typed
 from fair.setting import Setting
 
 _BIDI = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
@@ -119,6 +120,12 @@ def values_as_text(rows: Sequence[Sequence[Cell]], setting: Setting, write: Call
     if setting.by_bundles:
         return [{name: write(cell) for name, cell in row.items()} for row in bundles.by_name(rows)]
     return [list(map(write, row)) for row in rows]
+
+
+def panels_of(instance: Instance) -> list[Panel[Any]]:
+    """With the numbers that were typed, if any were. A formula for bundles needs no table."""
+    typed = instance.typed or Typed(instance.values)
+    return [] if typed.formula and instance.setting.by_bundles else panels(typed.rows, instance.setting)
 
 
 def panels(rows: Sequence[Sequence[Cell]], setting: Setting, write: Callable[[Cell], str] = str) -> list[Panel[Cell]]:

@@ -26,6 +26,10 @@ from symbolic.syntax.precedence import too_deep
 from symbolic.syntax.writing import text_of
 
 _EACH_AGENT = {"i": Kind("number", AGENT)}
+_OF_AN_INSTANCE = (
+    nodes.Worth, nodes.Gain, nodes.Entitlement, nodes.Measure, nodes.Share, nodes.AnyPrice, nodes.Allocations,
+    nodes.Welfare, nodes.Flag, nodes.Infinity, nodes.Supremum,
+)  # fmt: skip
 
 
 def _dialect(own: Collection[str], notions: Notions, has_sets: bool = True) -> Dialect:
@@ -95,6 +99,31 @@ def read_condition(text: str, notions: Notions, of_allocation: bool = False) -> 
         per_agent = of_allocation and names_i and not binds_i
         variables = {"A": nodes.ALLOCATION, **(_EACH_AGENT if per_agent else {})} if of_allocation else {}
         return define(_body(parsed, variables, notions), per_agent=per_agent, allocations=("A",) * of_allocation)
+
+
+def read_value(text: str) -> Node:
+    """A number in the agent i, and either the item g or the bundle S. It has ranges and remainders."""
+    with located(f"in {quoted(text)}"), about(text):
+        parsed = parse(text, dialect_of_steps(text, {}, _NoNotions())).tree
+        variables = {**_EACH_AGENT, "g": nodes.ITEMS.kind.member, "S": nodes.ITEMS.kind}
+        formula = TypeChecker(Language(_NoNotions()), variables, in_algorithm=True).formula(parsed, "number")
+        for node in formula.walk():
+            if isinstance(node, _OF_AN_INSTANCE):
+                raise InputError(f"it gives the values, and so cannot speak of {text_of(node)}").at(node.span)
+            if isinstance(node, nodes.For) and node.name in ("i", "S"):
+                raise InputError(f"`for {node.name}` binds a name that has a meaning already").at(node.span)
+        if {"g", "S"} <= formula.free:
+            raise InputError("it is the value of an item g or of a bundle S, not of both")
+        return formula
+
+
+class _NoNotions:
+    @property
+    def names(self) -> list[str]:
+        return []
+
+    def named(self, name: str) -> Defined:
+        raise InputError(f"a value cannot depend on a notion such as {quoted(name)}")
 
 
 def _body(parsed: Node, variables: Mapping[str, Kind], notions: Notions) -> Node:

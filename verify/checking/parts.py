@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from fair.allocation import Owners
 from fair.errors import pointing_at
 from fair.instance import Instance
+from fair.interchangeable import ByCounts
 from symbolic.algebra.display import show
 from symbolic.algebra.terms import Term
 from symbolic.semantics.algorithms.traces import RunFails
@@ -191,7 +193,9 @@ def discharge(context: Context, obligation: Obligation, witnessed: Witnessed) ->
 def instance_jobs(context: Context) -> list[Job]:
     claim = context.claim
     return [
-        Job(Kind.STATEMENT, k, show(formula.term), None, _on_instance, (formula.term, claim.instance))
+        Job(
+            Kind.STATEMENT, k, show(formula.term), None, _on_instance, (formula.term, claim.instance, claim.allocations)
+        )
         for k, formula in enumerate(claim.statements)
         if claim.instance is not None
     ]
@@ -221,8 +225,11 @@ def support_jobs(context: Context) -> list[Job]:
     return jobs
 
 
-def _on_instance(statement: Term, instance: Instance) -> Part:
-    measurer, sized = Measurer(instance), at_size(statement, instance.n, instance.m)
+def _on_instance(statement: Term, instance: Instance, allocations: Mapping[str, Owners]) -> Part:
+    measurer, sized = (
+        Measurer(instance, allocations, suspects=allocations.values()),
+        at_size(statement, instance.n, instance.m),
+    )
     holds, measured = measurer.holds(sized), measurer.explain(sized)
     facts = tuple(fact.reason or f"{fact.name} = {fact.value}" for fact in measured.facts)
     part = Part(
@@ -230,7 +237,7 @@ def _on_instance(statement: Term, instance: Instance) -> Part:
     )
     if holds is False:
         return replace(part, counterexample=measured)
-    part = replace(part, details=facts, values=instance.values)
+    part = replace(part, details=facts, values=None if isinstance(instance.rows[0], ByCounts) else instance.values)
     if holds is None:
         doubt = f"vacuous: {next(fact.reason for fact in measured.facts if fact.is_undefined)}"
         return replace(part, shown=Vacuous(doubt), findings=(warning(f"{part.statement}: {doubt}"),))

@@ -24,6 +24,7 @@ from verify.claims.notions import remarks_on
 from verify.claims.one_claim import read_table
 from verify.claims.places import Origin, TomlFile, in_order
 from verify.claims.proofs import with_proof
+from verify.claims.settings import read_defaults, with_defaults
 from verify.text import Place, PlacedError
 
 FORMAT = 1
@@ -111,7 +112,7 @@ def _top_level(document: Mapping[str, Any], slips: Slips) -> Fields:
     version = document.get("format", FORMAT)
     if type(version) is not int or version != FORMAT:
         raise InputError(f"format: this release reads format {FORMAT}, not {quoted(version)}").under("format")
-    return Fields(document, ("format", "title", "notion", "claim"), OwnTime(MAX_READING_SECONDS), slips)
+    return Fields(document, ("format", "title", "defaults", "notion", "claim"), OwnTime(MAX_READING_SECONDS), slips)
 
 
 def _read_notions(document: Mapping[str, Any], slips: Slips) -> Library:
@@ -164,6 +165,9 @@ def _read_document(
     tables = given if isinstance(given, list) else [given]
     if not 1 <= len(tables) <= MAX_ENTRIES:
         raise InputError(f"a claim file holds 1 to {MAX_ENTRIES} tables headed [[claim]], not {len(tables)}")
+    defaults = fields.get("defaults", lambda table: read_defaults(fields, table, own))
+    if defaults is None and "defaults" in fields:
+        return ClaimFile(origin.name, ())
     claims: dict[str, Claim] = {}
     faulty: list[Any] = []
     for number, table in enumerate(tables, 1):
@@ -172,7 +176,9 @@ def _read_document(
         keys = ("claim", number - 1) if tables is given else ("claim",)
         try:
             with located(f"claim {name}", *keys):
-                claim = _read_claim_in_time(fields, table, number, origin.under(*keys), own)
+                claim = _read_claim_in_time(
+                    fields, with_defaults(table, defaults or {}), number, origin.under(*keys), own
+                )
                 with located("proof", "proof"):
                     claim = with_proof(claim, [*earlier, *claims.values()], faulty)
                 if claims.setdefault(claim.id, claim) is not claim:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from fair.allocation import Owners
 from fair.errors import Keys, located
 from fair.instance import Instance
 from fair.setting import Setting
@@ -113,6 +114,7 @@ class Claim:
     scope: Scope = field(default_factory=Scope)
     setting: Setting = field(default_factory=Setting)
     instance: Instance | None = None
+    allocations: Mapping[str, Owners] = field(default_factory=dict)
     # Sizes that a lower bound speaks of one by one, although its formula does not name them.
     for_each: tuple[str, ...] = ()
     # By effort, the most items to try.

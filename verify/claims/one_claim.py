@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from fair.errors import InputError, Slips, located
-from fair.instance import Instance
+from fair.instance import Instance, Typed
 from fair.notions import notion_at
 from fair.setting import KEYS, Setting
 from symbolic.algebra import exact, terms
@@ -19,6 +19,7 @@ from symbolic.formulas import parse_condition
 from symbolic.semantics.conditions import assumption_of, constraint_of
 from symbolic.semantics.library import Library
 from symbolic.semantics.meanings import named_in
+from verify.claims.allocations import read_allocations, require_feasible
 from verify.claims.fields import Fields, as_count, as_text, one_of, require_measurable
 from verify.claims.guarantees import invites_a_proof
 from verify.claims.model import Claim, Statement
@@ -26,6 +27,7 @@ from verify.claims.obligations import obligations
 from verify.claims.places import Origin
 from verify.claims.settings import agents_in, read_claims_setting
 from verify.claims.supports import read_algorithm, read_argument, read_step
+from verify.claims.value_formulas import instance_by_formula
 from verify.claims.values import read_values
 from verify.claims.witnesses import read_witness
 from verify.results import Verdict
@@ -36,8 +38,8 @@ MAX_WITH_A_PROOF = 1000
 _PROSE = ("id", "title", "section", "source", "note", "known", "label", "quote")
 _CLAIM_KEYS = (
     "id", "statement", "agents", "items", "for_each", "reach", *KEYS,
-    "instance", "copies", "witness", "step", "algorithm", "argument", "known", "expect", "summary", "title",
-    "section", "source", "note", "proof",
+    "instance", "copies", "allocations", "witness", "step", "algorithm", "argument", "known", "expect", "summary",
+    "title", "section", "source", "note", "proof",
 )  # fmt: skip
 
 
@@ -69,13 +71,15 @@ def _read_claim(fields: Fields, slips: Slips, number: int, origin: Origin, libra
     if slips.found[unknown_keys:]:
         return None
     instance = _read_instance(fields, scope, setting)
+    allocations = read_allocations(fields, instance.n, instance.m, setting) if instance else {}
+    require_feasible(allocations, instance.n if instance else 0, setting)
     for_each = fields.each("for_each", lambda value: one_of(value, ("n", "m")))
 
     def statement(entry: Any) -> Statement:
         inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ("holds", "agents"))
-        inner.language = inner.language._replace(over_scope=instance is None)
+        inner.language = inner.language._replace(over_scope=instance is None, allocations=tuple(allocations))
         formula = inner.formula(inner.need("holds", lambda text: text), parse_condition, ["n", "m"])
-        require_measurable(formula.term, setting)
+        require_measurable(formula.term, setting, allocations, instance.n if instance else None)
         own = Scope(inner.get("agents", lambda value: agents_in(setting, value)) or scope.agents, scope.items)
         if instance is None:
             has_invariants = any(invites_a_proof(each, setting) for each in obligations(formula.term))
@@ -101,6 +105,7 @@ def _read_claim(fields: Fields, slips: Slips, number: int, origin: Origin, libra
         scope=scope,
         setting=setting,
         instance=instance,
+        allocations=allocations,
         for_each=for_each,
         reach=fields.get("reach", lambda value: _read_reach(fields, value, scope)) or {},
         witnesses=fields.each("witness", lambda table: read_witness(fields, table, setting)),
@@ -166,14 +171,24 @@ def _read_reach(outer: Fields, value: Any, scope: Scope) -> dict[str, int]:
 
 def _read_instance(fields: Fields, scope: Scope, setting: Setting) -> Instance | None:
     if "instance" not in fields:
-        if "copies" in fields:
-            raise InputError("copies needs an instance").under("copies")
+        for key in ("copies", "allocations"):
+            if key in fields:
+                raise InputError(f"{key} needs an instance").under(key)
         return None
-    rows = read_values(fields, "instance", (), setting)
-    with located("instance", "instance"):
-        if not all(terms.is_number(cell) for row in rows for cell in row):
-            raise InputError("the values must be fractions")
-        instance = Instance.of([[exact.rational(cell, {}) for cell in row] for row in rows], setting, fields.deadline)
-        if not scope.has(instance.n, instance.m):
-            raise InputError(f"it is {instance.n}×{instance.m}, outside the claim's agents and items")
+    if isinstance(given := fields.table["instance"], dict):
+        if "copies" in fields:
+            raise InputError("copies is for a matrix, and these values are a formula").under("copies")
+        with located("instance", "instance"):
+            instance = instance_by_formula(given, setting, fields.deadline)
+    else:
+        rows = read_values(fields, "instance", (), setting)
+        with located("instance", "instance"):
+            if not all(terms.is_number(cell) for row in rows for cell in row):
+                raise InputError("the values must be fractions")
+            values = [[exact.rational(cell, {}) for cell in row] for row in rows]
+            instance = Instance.of(values, setting, fields.deadline)
+            instance.typed = Typed(values)
+    if not scope.has(instance.n, instance.m):
+        fault = f"instance: it is {instance.n}×{instance.m}, outside the claim's agents and items"
+        raise InputError(fault).under("instance")
     return instance

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from fair.errors import InputError, quoted
-from fair.setting import WELFARES, Setting, class_names
+from fair.setting import KEYS, WELFARES, Setting, class_names
 from symbolic.semantics.conditions import assumption_of, constraint_of, read_setting
 from symbolic.semantics.library import Library
 from symbolic.semantics.vocabulary import Language
@@ -33,6 +34,23 @@ def read_claims_setting(fields: Fields, library: Library) -> Setting:
     fields.language = Language(library.in_setting(setting))
     fields.notions += [assumption_of(setting), constraint_of(setting)]
     return setting
+
+
+def read_defaults(outer: Fields, table: Any, library: Library) -> Mapping[str, Any]:
+    """The keys of a setting, for every claim of a file. They must make a setting by themselves."""
+    read_claims_setting(fields := outer.nested(table, KEYS), library)
+    return fields.table
+
+
+def with_defaults(table: Any, defaults: Mapping[str, Any]) -> Any:
+    """A claim's own keys win. With them its table stands alone, as evidence needs."""
+    if not defaults or not isinstance(table, dict):
+        return table
+    kept = dict(defaults)
+    for key, excluded in (("mixed", "normalised"), ("mixed", "chores"), ("chores", "mixed")):
+        if table.get(key) is True:
+            kept.pop(excluded, None)
+    return {**kept, **table}
 
 
 def _classes(value: Any) -> str:

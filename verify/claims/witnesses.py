@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from fair.allocation import Owners, is_admitted
 from fair.errors import InputError, Slips, located, quoted
 from fair.setting import OF_VALUES, Setting, Trait
 from symbolic.algebra import exact, families, terms
@@ -16,9 +15,9 @@ from symbolic.algebra.display import show
 from symbolic.algebra.families import Block, Family, Member, Span
 from symbolic.algebra.terms import INFINITY, Op, Quantity
 from symbolic.formulas import parse_arithmetic, parse_condition
+from verify.claims.allocations import read_allocations, require_feasible
 from verify.claims.fields import (
     Fields,
-    as_count,
     as_list,
     as_name,
     as_table,
@@ -36,8 +35,6 @@ KEYS = (
 )  # fmt: skip
 MAX_SIZES = 64
 MAX_PARAMETERS = 4
-# With a real parameter every allocation is written out.
-MAX_ALLOCATIONS = 20_000
 
 
 def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
@@ -55,11 +52,7 @@ def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
                 f"{stray[0]} belongs to a family, whose values are blocks; these values are a matrix"
             ).under(stray[0])
         only = Member({}, read_values(fields, "values", None, setting), {}, setting.by_bundles)
-        named = (fields.get("allocations", as_table) or {}).items()
-        family, members = (
-            None,
-            (replace(only, allocations={as_name(k): _bundles(k, v, only, setting) for k, v in named}),),
-        )
+        family, members = None, (replace(only, allocations=read_allocations(fields, only.n, only.m, setting)),)
     sizes = list(members[0].size)
     parameters = [name for name in parameters if name not in (*sizes, "n", "m")]
     names = ["n", "m", *sizes, *parameters]
@@ -119,11 +112,7 @@ def _require_limit(witness: Witness, parameters: list[str]) -> None:
 
 def _require_checkable(member: Member, parameters: list[str], setting: Setting) -> None:
     setting.weights(member.n)
-    for name, owners in member.allocations.items():
-        if not is_admitted(setting, member.n, owners):
-            raise InputError(f"allocation {name} is not feasible: it fails {setting.feasible}").under(
-                "allocations", name
-            )
+    require_feasible(member.allocations, member.n, setting)
     for i, row in enumerate(member.rows, 1):
         for j, cell in enumerate(row, 1):
             if free := [name for name in terms.variables(cell) if name not in parameters]:
@@ -134,29 +123,12 @@ def _require_checkable(member: Member, parameters: list[str], setting: Setting) 
                     raise _in_cell(member, i, j, f"{show(cell)} is not a ratio of polynomials")
     if len(parameters) > MAX_PARAMETERS:
         raise InputError(f"where: more than {MAX_PARAMETERS} parameters").under("where")
-    if parameters and setting.holders(member.n) ** member.m > MAX_ALLOCATIONS:
-        raise InputError(
-            f"at {member.n}×{member.m} a witness with a parameter is past the limit of {MAX_ALLOCATIONS:,} allocations"
-        )
 
 
 def _in_cell(member: Member, row: int, column: int, fault: str) -> InputError:
     """The column counts copies, and a family has no rows in the file."""
     keys = ("values",) if member.size else ("values", row - 1)
     return InputError(f"values: row {row}, column {column}: {fault}").under(*keys)
-
-
-def _bundles(name: str, given: Any, member: Member, setting: Setting) -> Owners:
-    n, m = member.n, member.m
-    with located(f"allocation {name}", "allocations", name):
-        if len(as_list(given)) != n or not all(isinstance(bundle, list) for bundle in given):
-            raise InputError(f"expected {n} lists of items")
-        held = sorted((as_count(j), i) for i, bundle in enumerate(given) for j in bundle)
-        left_out = set(range(1, m + 1)) - {j for j, _ in held} if setting.partial else set()
-        held = sorted([*held, *((j, n) for j in left_out)])
-        if [j for j, _ in held] != list(range(1, m + 1)):
-            raise InputError(f"each of the items 1..{m} must be given out {'at most ' * setting.partial}once")
-    return tuple(i for _, i in held)
 
 
 def _read_sizes(entry: Any) -> list[dict[str, int]]:

@@ -11,6 +11,7 @@ from fair.allocation import Allocation, utilities, welfare
 from fair.checks import Check
 from fair.extremes import Extreme
 from fair.instance import Instance
+from fair.interchangeable import ByCounts
 from fair.notions import NOTIONS, notion_text
 from fair.pricing import NO_PRICES, Price, Prices
 from fair.setting import Setting
@@ -59,12 +60,19 @@ def bundles(instance: Instance | None, allocation: Allocation | None) -> list[li
     return [[j + 1 if numbered else instance.items[j] for j in bundle] for bundle in allocation.bundles]
 
 
+def _values(instance: Instance) -> list[Any] | Json:
+    """After scaling; or, where no table could list them, by their formula."""
+    if isinstance(instance.rows[0], ByCounts) and instance.typed:
+        return {"agents": instance.n, "items": instance.m, "value": instance.typed.formula}
+    return values_as_text(instance.values, instance.setting)
+
+
 def counterexample(found: Counterexample | None) -> Json | None:
     if found is None:
         return None
     instance = found.instance
     return {
-        "values": values_as_text(instance.values, instance.setting) if instance else None,
+        "values": _values(instance) if instance else None,
         "setting": instance.setting.as_table() if instance else None,
         "statement": found.statement,
         "origin": found.origin,

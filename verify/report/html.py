@@ -13,7 +13,7 @@ from symbolic.syntax.writing import write
 from verify.report import charts, diagrams, drawing, hunts, proofs, pseudocode, wording
 from verify.report.notation import FlowingMathML, MathML
 from verify.results import ProofStep
-from verify.text import panels, plain
+from verify.text import panels, panels_of, plain
 from verify.verdicts.reports import Report
 
 _ONE_LINE = 40
@@ -61,6 +61,7 @@ def render(report: Report) -> str:
     )
     environment.filters["math"] = _math
     environment.filters["panels"] = lambda rows, setting: panels(rows, setting, show)
+    environment.filters["panels_of"] = panels_of
     environment.filters["definition"] = _definition
     environment.filters["step"] = _step
     anchors = {id(claim): f"claim-{number}" for number, claim in enumerate(report.claims, 1)}

@@ -10,7 +10,7 @@ from symbolic.syntax.writing import write
 from verify.report import pseudocode, wording
 from verify.report.notation import FlowingLaTeX, LaTeX, latex_text
 from verify.results import Counterexample, Verdict
-from verify.text import panels, plain
+from verify.text import panels_of, plain
 from verify.verdicts.reports import Report, SummaryEntry
 
 
@@ -44,7 +44,7 @@ def _entry(entry: SummaryEntry) -> str:
 
 def _counterexample(found: Counterexample) -> list[str]:
     table = []
-    for panel in panels(found.instance.values, found.instance.setting) if found.instance else ():
+    for panel in panels_of(found.instance) if found.instance else ():
         table += _tabular("l" + "r" * len(panel.items), [list(map(_text, row)) for row in panel.cells()])
     facts = [rf"\item {_text(line)}" for line in wording.facts_of(found)]
     facts += [r"\item " + r"\newline ".join(map(_text, found.run.sentences()))] if found.run else []

@@ -5,17 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from functools import partial
+from typing import Any
 
 from fair.setting import Setting
 from symbolic.algebra.display import show
-from symbolic.algebra.families import Rows
 from symbolic.syntax.nodes import Node
 from symbolic.syntax.pseudocode import Algorithm
 from symbolic.syntax.writing import text_of
 from verify.report import diagrams, hunts, mermaid, proofs, pseudocode, wording
 from verify.report.notation import MarkdownLaTeX
 from verify.results import Counterexample, ProofStep, StepStatus
-from verify.text import panels, plain
+from verify.text import Panel, panels, panels_of, plain
 from verify.verdicts.parts import Kind, Part
 from verify.verdicts.reports import ClaimResult, Report, SummaryEntry
 
@@ -36,8 +36,8 @@ def _table(rows: Sequence[Sequence[str]]) -> list[str]:
     return [head, "|" + "---|" * len(rows[0]), *body, ""]
 
 
-def _matrix(values: Rows, setting: Setting) -> list[str]:
-    tables = ([list(map(_text, row)) for row in panel.cells(show)] for panel in panels(values, setting, show))
+def _matrix(pieces: Iterable[Panel[Any]]) -> list[str]:
+    tables = ([list(map(_text, row)) for row in panel.cells(show)] for panel in pieces)
     return [line for table in tables for line in _table(table)]
 
 
@@ -47,7 +47,7 @@ def _bullets(lines: Iterable[str]) -> list[str]:
 
 
 def _counterexample(found: Counterexample) -> list[str]:
-    table = _matrix(found.instance.values, found.instance.setting) if found.instance else []
+    table = _matrix(panels_of(found.instance)) if found.instance else []
     run = ["The run:", "", *(f"    {plain(line)}" for line in found.run.sentences()), ""] if found.run else []
     return [*table, *_bullets(map(_text, wording.facts_of(found))), *run]
 
@@ -83,7 +83,7 @@ def _part(part: Part, setting: Setting) -> list[str]:
     coverage = f" ({_text(part.coverage)})" if part.coverage else ""
     lines = [f"**{part.verdict}**, {part.kind}: {_code(part.statement)}{coverage}", ""]
     if part.values:
-        lines += _matrix(part.values, setting)
+        lines += _matrix(panels(part.values, setting, show))
     derived = (f"{_text(label)} {_code(show(term))}" for label, term in part.derived)
     remarks = map(_text, [*part.details, *proofs.dependencies(part)])
     lines += _bullets([*remarks, *derived, *(f"assumed: {_text(line)}" for line in part.assumed)])

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cmp_to_key
 
 from fair.errors import InputError
-from fair.instance import Instance
+from fair.instance import Instance, Typed
 from fair.setting import Setting
 from symbolic.algebra import calculus, exact, terms
 from symbolic.algebra.display import show
@@ -93,7 +93,9 @@ def examine(
         return result
     try:
         values = [[exact.rational(cell, {}) for cell in row] for row in member.rows]
-        measurer = Measurer(Instance.of(values, setting), member.allocations, suspects=member.allocations.values())
+        instance = Instance.of(values, setting)
+        instance.typed = None if witness.family else Typed(values)
+        measurer = Measurer(instance, member.allocations, suspects=member.allocations.values())
     except InputError as error:
         return Examined(Checked(False, f"it is no instance: {error}"))
     result = Examined(asserts=[_at_point(measurer, assertion, {}) for assertion in asserts])

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from fair.allocation import Allocation, as_allocation
-from fair.errors import InputError
+from fair.errors import Deadline, InputError
 from fair.instance import Instance
 from symbolic.algebra import exact
 from symbolic.algebra.algebraic import read_root
@@ -17,6 +17,7 @@ from symbolic.formulas import parse
 from symbolic.semantics.conditions import read_setting
 from symbolic.semantics.library import Library, read_library
 from symbolic.semantics.vocabulary import Language, Names
+from verify.claims.value_formulas import instance_by_formula
 from verify.results import Counterexample, Fact
 from verify.solver.session import METHODS, decide_text
 from verify.statements import Measurer
@@ -75,7 +76,11 @@ def read_counterexample(text: str, library: Library) -> Counterexample:
     point = {name: read(value) for name, value in stored["point"].items()}
     if stored["values"] is None:
         return Counterexample(None, (), point, stored["statement"])
-    instance = Instance(list(map(_stored_row, stored["values"])), **read_setting(stored["setting"], library).keywords())
+    values, setting = stored["values"], read_setting(stored["setting"], library)
+    if isinstance(values, dict):
+        instance = instance_by_formula(values, setting, Deadline())
+    else:
+        instance = Instance(list(map(_stored_row, values)), **setting.keywords())
 
     def allocation(bundles: list[list[Any]]) -> Allocation:
         return as_allocation(instance, [list(map(str, bundle)) for bundle in bundles])
