@@ -6,7 +6,7 @@ encodings, and z3 shows that the conditions cover the whole range.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import partial
 from itertools import product
@@ -25,9 +25,9 @@ from symbolic.algebra.prices import price_parts, without_prices
 from symbolic.algebra.terms import INFINITY, Op, Quantity, Term, all_of, any_of, negate
 from symbolic.semantics.conditions import assumption_of
 from symbolic.semantics.meanings import domain_atom
+from verify.bounded.measured_grounder import MOST_WRITTEN_OUT, MeasuredGrounder, PieceAt
 from verify.grounding import any_price, encodings
 from verify.grounding.classes import in_class
-from verify.grounding.grounder import Grounder
 from verify.left_out import made_total, not_left_out, where_missing
 from verify.solver.arithmetic import Decision, prove
 from verify.solver.limits import Approach, approaches, confirmed_limit
@@ -35,7 +35,7 @@ from verify.solver.script import Query
 from verify.solver.session import Point
 from verify.statements import Measurer
 
-MAX_PIECES = 64
+MAX_PIECES, _MAX_PATTERNS = 64, 200
 # Up to this many allocations, a piece also records why the harmless ones are unfair, and so reaches further.
 _THOROUGH = 512
 
@@ -65,7 +65,7 @@ class Parametric:
         wholes = [unscaled.own(i, range(unscaled.m)) if setting.normalised else 1 for i in range(len(rows))]
         self.sums = [total if terms.is_op(total, "max") else tidy(total) for total in wholes]
         self.v = encodings.Valuation(rows, setting, [terms.div(1, total) for total in self.sums])
-        self.grounder = Grounder(self.v, by_patterns=self._by_patterns)
+        self.grounder = MeasuredGrounder(self)
         self.queries: list[Query] = []
         self._decided: dict[tuple[Term, Term], Decision] = {}
         self._pieces: dict[Quantity, list[Piece]] = {}
@@ -93,16 +93,20 @@ class Parametric:
             decision = self.prove(self.grounder.holds(atom, []), "the values meet the assumption")
         return decision
 
-    def _by_patterns(self, pattern_at: any_price.PatternAt) -> Term:
-        patterns: dict[Term, bool] = {}
+    def by_patterns(self, pattern_at: any_price.PatternAt) -> Term:
+        return any_of(same for same, answer in self.covered(pattern_at).items() if answer)
+
+    def covered(self, pattern_at: PieceAt) -> dict[Term, Term | None]:
+        """Conditions that together cover the range, each with its answer."""
+        patterns: dict[Term, Term | None] = {}
         while not (gap := self.prove(any_of(patterns), "the patterns of comparisons cover the range")).proved:
-            if gap.status != "refuted" or len(patterns) > MAX_PIECES:
+            if gap.status != "refuted" or len(patterns) > _MAX_PATTERNS:
                 raise Undecided("z3 could not cover the range with patterns of comparisons")
             same, answer = pattern_at({**self.sample(), **gap.point})
             if same in patterns:
                 raise Undecided("z3 could not cover the range with patterns of comparisons")
             patterns[same] = answer
-        return any_of(same for same, answer in patterns.items() if answer)
+        return patterns
 
     def at(self, point: Point) -> Measurer:
         values = [[exact.rational(cell, point) for cell in row] for row in self.rows]
@@ -123,6 +127,8 @@ class Parametric:
         self._require_defined(quantity)
         if quantity.is_truth or quantity.kind in ("utility", "value", "amount"):
             return [Piece(True, self._direct(quantity))]
+        if quantity.kind != "welfare" and self.grounder.measures(quantity):
+            return [Piece(*piece) for piece in self.grounder.pieces(quantity)]
         found: list[Piece] = []
         while len(found) <= MAX_PIECES:
             gap = self.prove(any_of(piece.condition for piece in found), "the pieces cover the range")
@@ -139,7 +145,7 @@ class Parametric:
         named = [self.allocations[name] for name in quantity.allocations]
         atoms = [made_total(quantity)] if quantity.is_closed else [atom for P in quantity.notions for atom in P]
         for domain in filter(None, map(domain_atom, atoms)):
-            given = [named] if named or quantity.is_closed else ([A] for A in self.v.allocations())
+            given = [named] if named or quantity.is_closed else ([A] for A in self._every_allocation())
             everywhere = all_of(self.grounder.holds(domain, allocations) for allocations in given)
             if not self.prove(everywhere, "the definition has a value").proved:
                 raise Undecided(f"{show(quantity)} is not shown to have a value on the whole range")
@@ -158,16 +164,26 @@ class Parametric:
             return all_of(encodings.beats(v, atom.family, *map(v.utilities, named)) for atom in quantity.notion)
         if not quantity.is_truth:
             return v.common(quantity.agents[0], bundles_of(named[0], v.n)[quantity.agents[-1]])
-        each = ([self.grounder.satisfies(P, owners) for P in quantity.notions] for owners in v.allocations())
+        if self.grounder.measures(quantity):
+            return self.grounder.measured(quantity)
+        each = ([self.grounder.satisfies(P, owners) for P in quantity.notions] for owners in self._every_allocation())
         return (
             any_of(fair for (fair,) in each) if quantity.kind == "exists" else all_of(terms.implies(*p) for p in each)
         )
 
+    def _every_allocation(self) -> Iterator[Owners]:
+        if self.grounder.is_large:
+            raise Undecided(
+                f"with a parameter, this notion or welfare is followed only up to {MOST_WRITTEN_OUT:,} allocations"
+            )
+        return self.v.allocations()
+
     def _piece(self, quantity: Quantity, point: Point) -> Piece:
         v, measurer = self.v, self.at(point)
+        allocations = () if quantity.kind == "welfare" else self._every_allocation()
         chosen = measurer.owners(quantity)
         if chosen is None:
-            return Piece(all_of(self._unfair(quantity.notion, A, None, measurer) for A in v.allocations()), None)
+            return Piece(all_of(self._unfair(quantity.notion, A, None, measurer) for A in allocations), None)
         value = v.score(chosen)
         parts: list[Term] = []
         if self.setting.egalitarian:
@@ -177,7 +193,7 @@ class Parametric:
         if quantity.kind == "welfare":
             return Piece(all_of(parts), v.welfare_at(value))
         parts.append(self.grounder.satisfies(quantity.notion, chosen))
-        for other in v.allocations():
+        for other in allocations:
             sides = (value, v.score(other))
             harmless = v.no_worse(*(sides if quantity.kind == "best" else sides[::-1]))
             if v.n**v.m <= _THOROUGH or not exact.holds(harmless, point):
