@@ -63,8 +63,8 @@ def _is_claim_file(path: Path) -> bool:
     return False
 
 
-def write_atomically(path: Path, text: str) -> None:
-    data = text.encode("utf-8", "backslashreplace")
+def write_atomically(path: Path, text: str | bytes) -> None:
+    data = text if isinstance(text, bytes) else text.encode("utf-8", "backslashreplace")
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
