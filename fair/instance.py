@@ -198,6 +198,14 @@ class Instance:
         """After scaling. Where each bundle has its own, item j is in the bundle at place p if bit j of p + 1 is set."""
         return tuple(map(_divided, self.rows, self.units))
 
+    @property
+    def divisors(self) -> list[Fraction]:
+        """What scaling has divided each row of `typed` by."""
+        if self.typed is None or not self.setting.normalised:
+            return [Fraction(1)] * self.n
+        rows: Any = self.typed.rows
+        return [worth_in(self.setting, row, range(self.m)) / self.value(i, range(self.m)) for i, row in enumerate(rows)]
+
     @cached_property
     def scale(self) -> int:
         return math.lcm(*self.units)

@@ -12,14 +12,17 @@ if TYPE_CHECKING:
     from verify.claims.starter import write_starter
     from verify.evidence.recheck import recheck
     from verify.evidence.writer import write_evidence
+    from verify.manuscript.updating import draft
     from verify.report import render
     from verify.results import Counterexample, Finding, Verdict
+    from verify.verdicts.paper import Draft
     from verify.verdicts.parts import Part
     from verify.verdicts.reports import ClaimResult, Recheck, Report
 
 __all__ = [
     "ClaimResult",
     "Counterexample",
+    "Draft",
     "Finding",
     "Part",
     "Recheck",
@@ -28,6 +31,7 @@ __all__ = [
     "Verdict",
     "check",
     "check_algorithm",
+    "draft",
     "prove_algorithm",
     "read_condition",
     "read_notions",
@@ -44,6 +48,8 @@ _HOMES = {
     "claims.starter": ("write_starter",),
     "evidence.recheck": ("recheck",),
     "evidence.writer": ("write_evidence",),
+    "manuscript.updating": ("draft",),
+    "verdicts.paper": ("Draft",),
     "report": ("render",),
     "results": ("Counterexample", "Finding", "Verdict"),
     "verdicts.parts": ("Part",),

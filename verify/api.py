@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fair.digits import any_digits
-from fair.errors import Deadline, InputError, located, quoted, unknown_name
+from fair.errors import Deadline, InputError, Slips, located, quoted, unknown_name
 from fair.files.text import Source
 from fair.instance import Instance
 from fair.notions import notion_at, notion_text
@@ -25,21 +25,24 @@ from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_me
 from verify.checking.claims import check_claims
 from verify.checking.context import Context
 from verify.checking.cross_check import require_cvc5, second_opinion
+from verify.checking.fact_sheets import not_stated, with_fact_sheets
 from verify.checking.hunting import with_first_bound
 from verify.checking.price_table import summarise
 from verify.claims.loader import DEFAULT_PAPER, load_notions, read_document
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import warn_of
+from verify.claims.places import in_order
 from verify.claims.promises import read_promise, without_integer
 from verify.effort import EFFORTS, effort_named, seconds_to_hunt
 from verify.hunt.sources import sources_of
 from verify.results import Verdict
 from verify.run.engine import open_engine
 from verify.scope import EVERY_M, EVERY_N, parse_counts, require_searchable
-from verify.slips import load_all, with_those_of_the_outlines
+from verify.slips import load_all, load_despite_slips, with_those_of_the_outlines
 from verify.solver.session import require_sound_z3
+from verify.verdicts.paper import PaperCoverage
 from verify.verdicts.parts import Part
-from verify.verdicts.reports import Report
+from verify.verdicts.reports import ClaimResult, Report
 from verify.versions import versions
 
 # A number, a (least, most) pair, a range, or text such as "2..4" or "3..".
@@ -119,13 +122,18 @@ def check(
     notions: NotionsLike | None = None,
     hunt: float | None = None,
     suggest: bool = False,
+    paper: str | Path | None = None,
+    facts: bool = False,
+    keep_going: bool = False,
 ) -> Report:
     """Check claim files or bundled papers, and any `statement` given here. With neither, check the default paper.
 
     `agents`, `items`, `notions` and the setting are for the statements; a file has its own. `timeout` is in seconds for
     the whole run, by default that of the effort. `hunt` is the seconds of work for the hunt on each statement.
     `plots` also computes what the HTML report draws. `suggest` adds a finding for each step of an outline that needed
-    proof search, with the reasons that would spare it.
+    proof search, with the reasons that would spare it. `paper` is held against the claims' labels and quotes. `facts`
+    gives each instance a fact sheet, as one without a statement always has. With `keep_going` a claim that has a slip
+    is passed over, and the slip is in the report's `refused`.
     """
     started, level = time.monotonic(), effort_named(effort, hunt)
     deadline = Deadline(level.timeout if timeout is None else timeout)
@@ -141,22 +149,56 @@ def check(
         raise InputError(
             "agents, items, notions and the setting describe a statement given with -c; a claim file states its own"
         )
-    files = load_all(sources or ([] if statements else [DEFAULT_PAPER]))
+    if paper is not None and not sources:
+        raise InputError("a paper is held against a claim file; name one, or write one with `fairbound draft`")
+    given = sources or ([] if statements else [DEFAULT_PAPER])
+    files, slips = load_despite_slips(given) if keep_going else (load_all(given), [])
+    covered = None if paper is None else _coverage(files, paper)
     if statements:
         tables = [{"statement": text, **scope, **setting.as_table()} for text in statements]
         with located("-c"):
             files.append(replace(read_document({"claim": tables}, "-c", library), title="; ".join(statements)))
-    claims = _selected(files, [only] if isinstance(only, str) else list(only))
+    selected = _selected(files, [only] if isinstance(only, str) else list(only))
+    claims, refused = [claim for claim in selected if claim.is_stated], Slips(slips)
     counter = _Counter(len(claims), progress)
 
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
-        known = {file.claims[0].file: sources_of(file) for file in files}
+        known = {file.name: sources_of(file) for file in files}
         contexts = [Context(engine, claim, level, plots, known[claim.file], suggests=suggest) for claim in claims]
         with with_those_of_the_outlines(claims):
-            results = tuple(check_claims(contexts, demand, cross_check, counter.finished))
-    summary = summarise(zip(claims, results, strict=True))
-    title = "; ".join(file.title for file in files)
-    return Report(title, results, summary, versions(), seconds=time.monotonic() - started, effort=level.name)
+            results = check_claims(contexts, demand, cross_check, counter.finished, refused if keep_going else None)
+        # Two files may have one name, so a claim is known by its table.
+        by_table = {id(claim.table): claim for claim in claims}
+        checked = [(by_table[id(result.table)], result) for result in results]
+        if facts or plots:
+            results = with_fact_sheets(engine, checked)
+        unstated = not_stated(engine, [claim for claim in selected if not claim.is_stated])
+    return Report(
+        "; ".join(file.title for file in files),
+        tuple(results),
+        summarise(checked),
+        versions(),
+        seconds=time.monotonic() - started,
+        effort=level.name,
+        unstated=unstated,
+        paper=covered and covered.after_checking({result.id for result in results}),
+        is_required=demand is not None,
+        refused=tuple(in_order(refused.found).slips) if refused.found else (),
+        labels_not_run=_labels_not_run(files, results),
+    )
+
+
+def _labels_not_run(files: list[ClaimFile], results: list[ClaimResult]) -> frozenset[str]:
+    done = {id(result.table) for result in results}
+    tables = (table for file in files for table in (*(claim.table for claim in file.claims), *file.refused))
+    return frozenset(str(table.get("label", "")) for table in tables if id(table) not in done)
+
+
+def _coverage(files: list[ClaimFile], paper: str | Path) -> PaperCoverage:
+    from verify.manuscript.comparing import coverage
+    from verify.manuscript.reading import read_paper
+
+    return coverage(files, read_paper(paper))
 
 
 def requirement(require: str | None) -> Verdict | None:
@@ -166,8 +208,8 @@ def requirement(require: str | None) -> Verdict | None:
 
 
 def _selected(files: list[ClaimFile], only: list[str]) -> list[Claim]:
-    claims = [claim for file in files for claim in file.claims]
-    known = [claim.id for claim in claims]
+    claims = [claim for file in files for claim in (*file.claims, *file.unstated)]
+    known = [*(claim.id for claim in claims), *(str(table.get("id")) for file in files for table in file.refused)]
     wanted = [part.strip() for entry in only for part in ([entry] if entry in known else entry.split(","))]
     for claim_id in wanted:
         if claim_id not in known:

@@ -24,7 +24,7 @@ def claim_items(file: pytest.File) -> Iterator[pytest.Item]:
         (read,) = load_all([file.path])
     except InputError as error:
         raise file.CollectError("\n".join(error_lines(error))) from None
-    for claim in read.claims:
+    for claim in (*read.claims, *read.unstated):
         yield ClaimItem.from_parent(file, name=plain(claim.id), claim=claim, read=read)
 
 
@@ -53,6 +53,10 @@ class ClaimItem(pytest.Item):
         from verify.text import error_lines
 
         config = self.config
+        if not self.claim.is_stated:
+            if config.getoption("--fairbound-require"):
+                pytest.fail("it is not stated, and the run requires a verdict", pytrace=False)
+            pytest.skip("not stated")
         if _POOL not in config.stash:
             config.stash[_POOL] = open_pool()
             config.add_cleanup(config.stash[_POOL].close)

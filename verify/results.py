@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
-from fractions import Fraction
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from fair import bundles
 from fair.digits import any_digits
 from fair.errors import Span
-from fair.instance import Instance, worth_in
+from fair.instance import Instance
 from fair.setting import in_proportion
 from symbolic.algebra.display import show
 from verify.scope import runs
@@ -52,29 +51,22 @@ def _shares(allocation: Allocation, instance: Instance) -> list[str]:
     return said + [f"nobody gets {{{runs(j + 1 for j in allocation.pool)}}}"] * bool(allocation.pool)
 
 
-def _scaling(instance: Instance) -> str:
+def _scaling(instance: Instance, units: str) -> str:
     """Empty unless it is printed as it was typed, and that is not how it is measured."""
-    if instance.typed is None or not instance.setting.normalised:
-        return ""
-    whole = range(instance.m)
-    typed = (worth_in(instance.setting, row, whole) for row in instance.typed.rows)  # type: ignore[arg-type]
-    divisors = [Fraction(total) / (instance.value(i, whole) or 1) for i, total in enumerate(typed)]
-    if set(divisors) == {1}:
+    if set(divisors := instance.divisors) == {1}:
         return ""
     by = f"by {divisors[0]}" if len(set(divisors)) == 1 else f"by {', '.join(map(str, divisors))} in turn"
-    return (
-        f"the agents' values are divided {by}, as the setting is normalised, and all that is measured is in those units"
-    )
+    return f"the setting is normalised, so the agents' values are divided {by}; {units}"
 
 
-def how_to_read(instance: Instance | None) -> list[str]:
+def how_to_read(instance: Instance | None, units: str = "all that is measured is in those units") -> list[str]:
     if instance is None:
         return []
     setting, formula = instance.setting, instance.typed.formula if instance.typed else ""
     is_short = setting.by_bundles and not formula and len(bundles.listed(instance.rows)) < len(instance.rows[0])
     lines = [
         f"{instance.n} agents and {instance.m} items, with the values {formula}" * bool(formula),
-        _scaling(instance),
+        _scaling(instance, units),
         "a bundle that is not listed is worth as much as its best part" * is_short,
         "a bundle is worth as much as its best item" * (setting.shape == "unit-demand"),
         f"entitlements {in_proportion(setting.entitlements)}" * bool(setting.entitlements),

@@ -20,6 +20,15 @@ def load_all(sources: Iterable[Source]) -> list[ClaimFile]:
     return files
 
 
+def load_despite_slips(sources: Iterable[Source]) -> tuple[list[ClaimFile], list[InputError]]:
+    """The claims that can be read, and the slips of the others. It is an error if none can be read."""
+    slips = Slips()
+    files = [load_what_is_sound(source, slips) for source in sources]
+    if slips.found and not any(file.claims or file.unstated for file in files):
+        raise in_order(slips.found)
+    return files, slips.found
+
+
 @contextmanager
 def with_those_of_the_outlines(claims: Iterable[Claim]) -> Iterator[None]:
     """An outline's formulas are read as it is checked, and the first slip ends the run."""

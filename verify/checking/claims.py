@@ -6,9 +6,11 @@ A proof falls if one that it cites is disputed, and a lower bound if another cla
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 
+from fair.errors import Slips
 from verify.bounded.settling import GoalProof
 from verify.checking.context import Context, bound_and_price, owed
 from verify.checking.cross_check import cross_checked
@@ -28,6 +30,11 @@ from verify.verdicts.parts import Kind, Part
 from verify.verdicts.reports import ClaimResult, shortfall
 from verify.verdicts.rules import verdict_of_claim
 
+_COPIED = (
+    "known", "file", "title", "section", "source", "note", "readings", "table", "definitions", "setting", "label",
+    "quote", "instance", "allocations",
+)  # fmt: skip
+
 
 @dataclass
 class _CheckedClaim:
@@ -45,8 +52,14 @@ def check_claims(
     require: Verdict | None = None,
     cross_check: bool = False,
     on_done: Callable[[], None] = lambda: None,
+    refused: Slips | None = None,
 ) -> list[ClaimResult]:
-    """The contexts have one engine, whose time the claims share equally."""
+    """The contexts have one engine, whose time the claims share equally.
+
+    With `refused`, a claim whose check meets a slip is noted there and gets no result.
+    """
+    if not contexts:
+        return []
 
     files = {context.claim.file for context in contexts}
     ids = {file: frozenset(c.claim.id for c in contexts if c.claim.file == file) for file in files}
@@ -60,8 +73,16 @@ def check_claims(
             parts = [cross_checked(engine, part) for part in parts]
         return _CheckedClaim(context, parts, engine.share.used)
 
-    checked = contexts[0].engine.side_by_side([partial(one, context) for context in contexts], on_done)
+    def unless_refused(context: Context, engine: Engine) -> _CheckedClaim | None:
+        with refused.noted() if refused else nullcontext():
+            return one(context, engine)
+        return None
+
+    outcomes = contexts[0].engine.side_by_side([partial(unless_refused, context) for context in contexts], on_done)
+    checked = list(filter(None, outcomes))
     disputed = {(entry.context.claim.file, entry.context.claim.id) for entry in checked if is_disputed(entry.parts)}
+    # The second opinion on a refused claim is lost, and so are the queries of its proof.
+    disputed |= {(c.claim.file, c.claim.id) for c, outcome in zip(contexts, outcomes, strict=True) if outcome is None}
     for entry in checked if disputed else ():
         in_its_file = {name for file, name in disputed if file == entry.context.claim.file}
         entry.parts = without_the_proofs(entry.parts, in_its_file)
@@ -117,7 +138,6 @@ def _concluded(checked: _CheckedClaim, require: Verdict | None) -> ClaimResult:
     findings += [replace(finding, place=claim.origin.place()) for finding in of_the_claim]
     used = {name for part in parts for name in part.rests_on}
     has_proof = claim.proof is not None or any(part.by_search for part in parts)
-    copied = ("known", "file", "title", "section", "source", "note", "readings", "table", "definitions", "setting")
     return ClaimResult(
         claim.id,
         tuple(formula.text for formula in claim.statements) or tuple(part.statement for part in parts),
@@ -128,5 +148,5 @@ def _concluded(checked: _CheckedClaim, require: Verdict | None) -> ClaimResult:
         seconds=checked.seconds,
         cited=tuple(other.table_with_id for other in claim.resting_on(used)),
         notions=tuple(claim.library.tables if has_proof or claim.library.aliases else ()),
-        **{key: getattr(claim, key) for key in copied},
+        **{key: getattr(claim, key) for key in _COPIED},
     )

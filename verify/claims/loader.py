@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import shlex
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -22,6 +23,7 @@ from verify.claims.fields import MAX_ENTRIES, Fields
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import remarks_on
 from verify.claims.one_claim import read_table
+from verify.claims.pasted import trace_of_pasting
 from verify.claims.places import Origin, TomlFile, in_order
 from verify.claims.proofs import with_proof
 from verify.claims.settings import read_defaults, with_defaults
@@ -32,6 +34,7 @@ MAX_BYTES = 1 << 20
 MAX_READING_SECONDS = 5
 DEFAULT_PAPER = "price-of-fairness"
 _SUFFIX = ".claims.toml"
+_OF_PAPERS = (".tex", ".pdf", ".tar", ".gz", ".tgz", ".zip")
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*+){50}""")
 
 
@@ -51,6 +54,12 @@ def read_file(source: Source) -> TomlFile:
             source = papers[name]
         elif re.fullmatch(r"\w[\w-]{0,99}", name) and not Path(source).exists():
             raise InputError(f"no such file, and an {unknown_name('bundled paper', name, papers)}")
+        if name.lower().endswith(_OF_PAPERS) or (
+            source != "-" and Path(source).is_dir() and any(Path(source).glob("*.tex"))
+        ):
+            raise InputError(
+                f"this is a paper, not a claim file; `fairbound draft {shlex.quote(name)}` writes one for it"
+            )
         text = decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8")
     document = _parse_toml(name, text)
     if paper := next((path for path in papers.values() if os.path.realpath(source) == os.path.realpath(path)), None):
@@ -139,6 +148,8 @@ def _parse_toml(name: str, text: str) -> dict[str, Any]:
         if at := re.search(r" \(at (?:line (\d+), column (\d+)|end of document)\)$", cause):
             above = text.split("\n")[: int(at[1] or 1) - 1]
             position = sum(len(line) + 1 for line in above) + int(at[2]) - 1 if at[1] else len(text.rstrip())
+        if pasted := trace_of_pasting(text, position):
+            raise fault(*pasted) from None
         raise fault(position, f"not valid TOML: {cause[: at.start() if at else None]}") from None
 
 
@@ -190,10 +201,13 @@ def _read_document(
                 break
     if library is None and not slips.found:
         _warn_of_the_unused(own, claims.values(), origin, slips)
-    for claim in claims.values():
+    for claim in list(claims.values()):
         with slips.noted():
             claims[claim.id] = _with_remarks(claim)
-    return ClaimFile(fields.text("title") or origin.name, tuple(claims.values()))
+            continue
+        faulty.append(claims.pop(claim.id).table_with_id)
+    stated, unstated = (tuple(claim for claim in claims.values() if claim.is_stated == side) for side in (True, False))
+    return ClaimFile(fields.text("title") or origin.name, stated, unstated, tuple(faulty), origin.name)
 
 
 def _warn_of_the_unused(library: Library, claims: Iterable[Claim], origin: Origin, slips: Slips) -> None:
@@ -213,7 +227,9 @@ def _with_remarks(claim: Claim) -> Claim:
 
 def read_claim(table: Any, file: str = "", library: Library | None = None, earlier: Sequence[Claim] = ()) -> Claim:
     """One claim that is not in a file, after those that its proof cites."""
-    return read_document({"claim": [table]}, file, library, earlier).claims[0]
+    if not (claims := read_document({"claim": [table]}, file, library, earlier).claims):
+        raise InputError("the key statement is missing")
+    return claims[0]
 
 
 def _read_claim_in_time(outer: Fields, table: Any, number: int, origin: Origin, library: Library) -> Claim:

@@ -138,6 +138,9 @@ class Claim:
     section: str = ""
     source: str = ""
     note: str = ""
+    # Its \label in the paper, and the paper's own wording.
+    label: str = ""
+    quote: str = ""
     # Each formula that is not plain arithmetic, as typed and as read.
     readings: tuple[tuple[str, str], ...] = ()
     # The claim as its file has it, for the evidence.
@@ -146,6 +149,12 @@ class Claim:
     library: Library = field(default_factory=built_in, compare=False, repr=False)
     definitions: tuple[Defined, ...] = ()
     remarks: tuple[str, ...] = ()
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether it says anything that can be checked."""
+        asserts = any(witness.asserts or witness.limits for witness in self.witnesses)
+        return bool(self.statements or self.steps or self.algorithms or asserts)
 
     def keys_of(self, obligation: Obligation) -> Keys:
         """Those of the first statement that owes it."""
@@ -180,3 +189,7 @@ class Claim:
 class ClaimFile:
     title: str
     claims: tuple[Claim, ...]
+    unstated: tuple[Claim, ...] = ()
+    # The tables that have a slip, with their ids.
+    refused: tuple[Mapping[str, Any], ...] = ()
+    name: str = ""

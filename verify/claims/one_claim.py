@@ -39,7 +39,7 @@ _PROSE = ("id", "title", "section", "source", "note", "known", "label", "quote")
 _CLAIM_KEYS = (
     "id", "statement", "agents", "items", "for_each", "reach", *KEYS,
     "instance", "copies", "allocations", "witness", "step", "algorithm", "argument", "known", "expect", "summary",
-    "title", "section", "source", "note", "proof",
+    "title", "section", "source", "note", "proof", "label", "quote",
 )  # fmt: skip
 
 
@@ -123,10 +123,13 @@ def _read_claim(fields: Fields, slips: Slips, number: int, origin: Origin, libra
         section=fields.text("section"),
         source=fields.text("source"),
         note=fields.text("note"),
+        label=fields.text("label"),
+        quote=fields.text("quote"),
     )
     if slips.found:
         return None
-    if not (claim.statements or claim.steps or claim.algorithms):
+    is_drafted = claim.label or claim.quote or claim.instance or claim.witnesses
+    if not claim.is_stated and (not is_drafted or claim.expect or claim.known or claim.arguments):
         raise InputError("the key statement is missing")
     has_sup = any(quantity.kind == "sup" for each in claim.statements for quantity in terms.quantities(each.term))
     if has_sup and any(witness.limit_is_a_size or witness.growth for witness in claim.witnesses):

@@ -72,6 +72,11 @@ def check(
     scheduler: o.Scheduler = None,
     cross_check: o.CrossCheck = False,
     suggest: Annotated[bool, Option("--suggest", help="Give the reasons that spare a step its proof search.")] = False,
+    paper: Annotated[
+        Path | None, Option(metavar="FILE", help="Hold the claims against the paper: its source or its PDF.")
+    ] = None,
+    facts: Annotated[bool, Option("--facts", help="Give each instance a fact sheet.")] = False,
+    keep_going: Annotated[bool, Option("--keep-going", help="Check the other claims when one is refused.")] = False,
     json: o.Json = False,
     verbose: Annotated[bool, Option("--verbose", "-v", help="Show every part of every claim.")] = False,
     html: Annotated[Path | None, Option(metavar="FILE", help="Write a self-contained report.")] = None,
@@ -92,6 +97,7 @@ def check(
     from verify.evidence.writer import prepare_folder
     from verify.report import as_json, terminal
     from verify.storage import require_separate_outputs, write_atomically
+    from verify.text import error_lines
 
     formats = {"html": html, "markdown": markdown, "latex": latex, "junit": junit}
     outputs = {name: path for name, path in formats.items() if path is not None}
@@ -103,7 +109,7 @@ def check(
         require_separate_outputs(
             list(outputs.values()),
             [
-                *map(Path, [*(files or ()), *filter(None, [notions])]),
+                *map(Path, [*(files or ()), *filter(None, [notions, paper])]),
                 *([evidence, evidence / INDEX] if evidence else []),
             ],
         )
@@ -115,13 +121,40 @@ def check(
                 only=only or (), effort=effort, require=require,
                 timeout=timeout, jobs=jobs, work=work, scheduler=scheduler, cross_check=cross_check,
                 plots=html is not None, progress=progress, notions=notions, hunt=hunt, suggest=suggest,
+                paper=paper, facts=facts, keep_going=keep_going,
             )  # fmt: skip
         report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
+        for slip in report.refused:
+            print(*error_lines(slip), sep="\n", file=sys.stderr)
         steps = [call(emit, json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))]
         steps += [call(write, name, path) for name, path in outputs.items()]
         steps += [call(verify.write_evidence, report, evidence)] if evidence else []
         deliver(steps)
     raise typer.Exit(report.exit_code)
+
+
+@app.command()
+def draft(
+    paper: Annotated[Path, Argument(help="Its LaTeX file, its folder, arXiv's archive, or its PDF.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Default: beside the paper, ending in .claims.toml.")
+    ] = None,
+    update: Annotated[bool, Option("--update", help="Take reworded and new statements into the claim file.")] = False,
+    json: o.Json = False,
+) -> None:
+    """Write a claim file for a paper."""
+    import verify
+    from verify.cli.output import emit, reporting
+    from verify.report import as_json, papers, terminal
+
+    with reporting():
+        written = verify.draft(paper, output, update=update)
+    lines = papers.draft_lines(written, paper, update)
+    emit(
+        json,
+        lambda: as_json.draft(written),
+        lambda: [piece for line in lines for piece in terminal.message_screen(line)],
+    )
 
 
 @app.command()

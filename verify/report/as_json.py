@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from fair.allocation import Allocation, utilities, welfare
 from fair.checks import Check
+from fair.errors import InputError
 from fair.extremes import Extreme
 from fair.instance import Instance
 from fair.interchangeable import ByCounts
@@ -16,6 +17,7 @@ from fair.notions import NOTIONS, notion_text
 from fair.pricing import NO_PRICES, Price, Prices
 from fair.setting import Setting
 from symbolic.algebra.display import show
+from symbolic.algebra.terms import Term
 from symbolic.semantics.algorithms.traces import Run
 from symbolic.semantics.applied import Applied
 from symbolic.semantics.library import built_in
@@ -25,7 +27,8 @@ from symbolic.syntax.pseudocode import algorithm_of
 from symbolic.syntax.writing import listing_of, text_of
 from verify.outlines.catalogue import Entry
 from verify.results import Approach, Counterexample, Finding, Hunted, ProofStep
-from verify.text import Place, values_as_text
+from verify.text import Place, PlacedError, values_as_text
+from verify.verdicts.paper import Draft, FactSheet, PaperCoverage, Unstated
 from verify.verdicts.parts import Part
 from verify.verdicts.reports import ClaimResult, Recheck, Report
 
@@ -46,7 +49,60 @@ def render(report: Report) -> str:
 
 def check(report: Report) -> Json:
     claims = list(map(_claim, report.claims))
-    return {"title": report.title, "exit_code": report.exit_code, "versions": dict(report.versions), "claims": claims}
+    return {
+        **{"title": report.title, "exit_code": report.exit_code, "versions": dict(report.versions), "claims": claims},
+        "not_stated": list(map(_unstated, report.unstated)),
+        "paper": report.paper and _paper(report.paper),
+        "refused": list(map(_refusal, report.refused)),
+    }
+
+
+def _refusal(slip: InputError) -> Json:
+    if isinstance(slip, PlacedError):
+        return {"message": slip.cause, "place": _place(slip.place)}
+    return {"message": str(slip), "place": None}
+
+
+def _unstated(claim: Unstated) -> Json:
+    keys = ("id", "file", "title", "label", "quote", "note", "remarks")
+    return {**{key: getattr(claim, key) for key in keys}, "fact_sheets": list(map(_sheet, claim.sheets))}
+
+
+def _paper(paper: PaperCoverage) -> Json:
+    keys = ("title", "label", "quote", "where", "is_statement", "standing", "claims")
+    entries = [
+        {**{key: getattr(entry, key) for key in keys}, "changes": [each._asdict() for each in entry.changes]}
+        for entry in paper.entries
+    ]
+    return {"name": paper.name, "entries": entries, "gone": [each._asdict() for each in paper.gone]}
+
+
+def _sheet(sheet: FactSheet) -> Json:
+    def formula(term: Term | None) -> str | None:
+        return None if term is None else show(term)
+
+    allocations = {
+        named.name: {
+            "bundles": named.bundles,
+            "worth": [list(map(formula, row)) for row in named.worth],
+            "welfare": formula(named.welfare),
+            "meets": named.meets,
+        }
+        for named in sheet.allocations
+    }
+    return {
+        "point": {name: formula(value) for name, value in sheet.point.items()},
+        "shares": {name: list(map(formula, values)) for name, values in sheet.shares.items()},
+        "opt": formula(sheet.optimum),
+        "optimal": sheet.optimal,
+        "allocations": allocations,
+        "total": _exact(sheet.total),
+        "counts": {name: _exact(count) for name, count in sheet.counts.items()},
+    }
+
+
+def draft(written: Draft) -> Json:
+    return {**asdict(written), "file": str(written.file)}
 
 
 def _exact(value: object) -> str | None:
@@ -152,6 +208,9 @@ def _claim(claim: ClaimResult) -> Json:
     keys = ("id", "verdict", "statements", "scope", "coverage", "known", "file", "title", "section", "source", "note")
     return {
         **{key: getattr(claim, key) for key in keys},
+        "label": claim.label,
+        "quote": claim.quote,
+        "fact_sheets": list(map(_sheet, claim.sheets)),
         "errors": claim.errors,
         "counterexample": counterexample(claim.counterexample),
         "notions": list(map(definition, claim.own_definitions)),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import jinja2
 from markupsafe import Markup, escape
 
@@ -10,13 +12,15 @@ from symbolic.algebra.terms import Term, is_op, quantities
 from symbolic.syntax.nodes import Node
 from symbolic.syntax.pseudocode import Algorithm, Printed
 from symbolic.syntax.writing import write
-from verify.report import charts, diagrams, drawing, hunts, proofs, pseudocode, wording
+from verify.report import charts, diagrams, drawing, hunts, papers, proofs, pseudocode, wording
 from verify.report.notation import FlowingMathML, MathML
-from verify.results import ProofStep
-from verify.text import panels, panels_of, plain
-from verify.verdicts.reports import Report
+from verify.results import ProofStep, how_to_read
+from verify.text import aligned, panels, panels_of, plain
+from verify.verdicts.parts import Kind
+from verify.verdicts.reports import ClaimResult, Report
 
-_ONE_LINE = 40
+# In characters of plain text.
+_ONE_LINE, _IN_A_COLUMN = 40, 64
 _FLOWING = '<math class="flowing">{}</math>'
 
 
@@ -32,6 +36,24 @@ def _math(term: Term, prefix: str = "") -> Markup:
 
 def _text(text: str) -> str:
     return str(escape(plain(text)))
+
+
+def _fits_in_columns(claim: ClaimResult) -> bool:
+    """Whether no formula and no matrix of it needs the width of the page."""
+    shown = [part for part in wording.parts_of(claim) if part.kind not in (Kind.STEP, Kind.PROOF)]
+    matrices = [panels(part.values, claim.setting, show) for part in shown if part.values]
+    matrices += [panels_of(found.instance) for _, found in wording.examples_of(claim) if found.instance]
+    lines = (line for pieces in matrices for panel in pieces for line in aligned(panel.cells(show)))
+    return all(len(line) <= _IN_A_COLUMN for line in (*lines, *(part.statement for part in shown)))
+
+
+def _quote(text: str) -> Markup:
+    """With its subscripts and superscripts set as such, and each table folded to a word."""
+    words = _text(re.sub(r"⟦[^⟦⟧]{60,}⟧", "(a table)", text))
+    script = r"([_^])(?:\{([^{}]{1,40})\}|([^\W_]|[*+-]))"
+    return Markup(
+        re.sub(script, lambda x: "<{0}>{1}</{0}>".format("sub" if x[1] == "_" else "sup", x[2] or x[3]), words)
+    )
 
 
 def _line_of_pseudocode(line: Printed) -> Markup:
@@ -64,7 +86,10 @@ def render(report: Report) -> str:
     environment.filters["panels_of"] = panels_of
     environment.filters["definition"] = _definition
     environment.filters["step"] = _step
-    anchors = {id(claim): f"claim-{number}" for number, claim in enumerate(report.claims, 1)}
+    environment.filters["fits_in_columns"] = _fits_in_columns
+    environment.filters["quote"] = _quote
+    claims = report.with_the_unstated
+    anchors = {id(claim): f"claim-{number}" for number, claim in enumerate(claims, 1)}
     return environment.get_template("report.html").render(
         report=report,
         wording=wording,
@@ -73,5 +98,8 @@ def render(report: Report) -> str:
         drawing=drawing,
         hunts=hunts,
         proofs=proofs,
+        papers=papers,
+        how_to_read=how_to_read,
+        anchors_by_id={claim.id: anchors[id(claim)] for claim in reversed(claims)},
         anchor=lambda claim: anchors[id(claim)],
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
-from verify.report import hunts
+from verify.report import hunts, papers
 from verify.report.wording import (
     assumption_lines,
     counterexample_lines,
@@ -39,7 +39,15 @@ def render(report: Report) -> str:
         said += (line for defined in claim.own_definitions for line in definition_lines(defined))
         said += [line for text, found in examples_of(claim) for line in (text, *counterexample_lines(found))]
         ElementTree.SubElement(case, "system-out").text = "\n".join(map(plain, said))
-    suite.set("tests", str(len(report.claims)))
+    others = [(claim.id, "skipped", "not stated") for claim in report.unstated]
+    others += [
+        (f"{claim} in the paper" if claim else "required", "failure", text) for claim, text in papers.failures(report)
+    ]
+    others += [(f"refused {number}", "error", str(slip)) for number, slip in enumerate(report.refused, 1)]
+    for name, outcome, message in others:
+        case = ElementTree.SubElement(suite, "testcase", classname=plain(report.title), name=plain(name), time="0")
+        ElementTree.SubElement(case, outcome, message=plain(message))
+    suite.set("tests", str(len(suite)))
     for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
         suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
     ElementTree.indent(root)

@@ -1,17 +1,20 @@
-"""The summary table and the counterexamples, to \\input in an appendix. It needs no package."""
+"""The summary table, the counterexamples and a macro for verdicts, to \\input in a paper. It needs no package."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from symbolic.syntax.nodes import Node
 from symbolic.syntax.pseudocode import Algorithm
 from symbolic.syntax.writing import write
-from verify.report import pseudocode, wording
+from verify.report import papers, pseudocode, wording
 from verify.report.notation import FlowingLaTeX, LaTeX, latex_text
 from verify.results import Counterexample, Verdict
 from verify.text import panels_of, plain
 from verify.verdicts.reports import Report, SummaryEntry
+
+_UNSAFE = re.compile(r"[\\{}%#^\x00-\x1f\x7f]|  ")
 
 
 def _text(text: object) -> str:
@@ -63,8 +66,24 @@ def _definition(body: Node) -> str:
     return "\n".join(["", *lines])
 
 
+def _verdict_macro(report: Report) -> list[str]:
+    """In a preamble the file defines \\fairboundverdict and prints nothing."""
+    # A label with one of these could not be written in the macro's argument either.
+    labelled = ((label, words) for label, words in papers.by_label(report).items() if not _UNSAFE.search(label))
+    name = r"\csname fairbound:\detokenize{{{}}}\endcsname".format
+    return [
+        *(rf"\expandafter\gdef{name(label)}{{{_text(words)}}}" for label, words in labelled),
+        rf"\protected\gdef\fairboundverdict#1{{\ifcsname fairbound:\detokenize{{#1}}\endcsname"
+        rf"{name('#1')}\else not checked\fi}}",
+        r"\expandafter\ifx\csname @onlypreamble\expandafter\endcsname\csname @notprerr\endcsname\else\endinput\fi",
+    ]
+
+
 def render(report: Report) -> str:
-    lines = [rf"\paragraph{{{_text(report.title)}}} {_text(wording.headline(report))}", ""]
+    lines = [*_verdict_macro(report), rf"\paragraph{{{_text(report.title)}}} {_text(wording.headline(report))}", ""]
+    lines += [f"{papers.tally(report.paper)}.", ""] if report.paper else []
+    for claim_id, message in (*papers.failures(report), *(("", line) for line in wording.refusals(report))):
+        lines += [rf"\paragraph{{{_text(f'{claim_id}: error'.lstrip(': '))}}} {_text(message)}", ""]
     summary = report.summary
     if summary.rows:
         header = ["", *(_stacked([_text(kind), _text(agents)]) for kind, agents in summary.columns)]
@@ -74,10 +93,9 @@ def render(report: Report) -> str:
         ]
         lines += _tabular("l" * len(header), [header, *rows], ruled=True)
         lines += [" ".join(rf"\emph{{{verdict}}}: {meaning}." for verdict, meaning in wording.MEANINGS.items()), ""]
-    for claim, finding in wording.all_findings(report):
-        lines.append(
-            rf"\paragraph{{{_text(f'{claim.id}: {wording.finding_label(finding)}')}}} {_text(finding.message)}"
-        )
+    for claims, finding in wording.grouped_findings(report):
+        heading = _text(f"{wording.ids_of(claims)}: {wording.finding_label(finding)}")
+        lines.append(rf"\paragraph{{{heading}}} {_text(finding.message)}")
         lines += [*(_counterexample(finding.counterexample) if finding.counterexample else []), ""]
     for claim in report.claims:
         for statement, example in wording.examples_of(claim):

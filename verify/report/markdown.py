@@ -12,10 +12,11 @@ from symbolic.algebra.display import show
 from symbolic.syntax.nodes import Node
 from symbolic.syntax.pseudocode import Algorithm
 from symbolic.syntax.writing import text_of
-from verify.report import diagrams, hunts, mermaid, proofs, pseudocode, wording
+from verify.report import diagrams, hunts, mermaid, papers, proofs, pseudocode, wording
 from verify.report.notation import MarkdownLaTeX
-from verify.results import Counterexample, ProofStep, StepStatus
+from verify.results import Counterexample, ProofStep, StepStatus, how_to_read
 from verify.text import Panel, panels, panels_of, plain
+from verify.verdicts.paper import FactSheet
 from verify.verdicts.parts import Kind, Part
 from verify.verdicts.reports import ClaimResult, Report, SummaryEntry
 
@@ -94,9 +95,43 @@ def _part(part: Part, setting: Setting) -> list[str]:
 
 def _claim(claim: ClaimResult) -> list[str]:
     lines = [f"### {_text(f'{claim.id} {claim.title}')}: {wording.standing(claim)}", ""]
+    lines += [f"> {_text(claim.quote)}", ""] if claim.quote else []
     lines += [line for text in (claim.scope, claim.note, claim.source) if text for line in (_text(text), "")]
     lines += _bullets(f"{_code(typed)} is read as {_code(read)}" for typed, read in claim.readings)
-    return lines + [line for part in claim.parts for line in _part(part, claim.setting)]
+    lines += [line for sheet in claim.sheets for line in _sheet(sheet)]
+    if claim.instance and not claim.sheets:
+        lines += [*_matrix(panels_of(claim.instance)), *_bullets(map(_text, how_to_read(claim.instance)))]
+    return lines + [line for part in wording.parts_of(claim) for line in _part(part, claim.setting)]
+
+
+def _sheet(sheet: FactSheet) -> list[str]:
+    lines = [*_matrix(papers.matrix_of(sheet)), *_bullets(map(_text, papers.remarks_on(sheet)))]
+    for caption, cells in papers.tables_of(sheet):
+        lines += [f"{_text(caption)}:", "", *_table([list(map(_text, row)) for row in cells])]
+    return lines
+
+
+def _of_the_paper(report: Report) -> list[str]:
+    if not (paper := report.paper):
+        return []
+    rows = [
+        [_text(entry.title), papers.standing_of(entry, report), _text(", ".join(entry.claims)), _text(entry.where)]
+        for entry in paper.statements
+    ]
+    return ["## The paper", "", papers.tally(paper), "", *_table([["statement", "verdict", "claims", "where"], *rows])]
+
+
+def _not_stated(report: Report) -> list[str]:
+    lines = ["## Not stated", ""] if report.unstated else []
+    for claim in report.unstated:
+        lines += [
+            f"### {_text(f'{claim.id} {claim.title}')}",
+            "",
+            *([f"> {_text(claim.quote)}", ""] * bool(claim.quote)),
+        ]
+        lines += _bullets(map(_text, filter(None, [claim.note, *claim.remarks])))
+        lines += [line for sheet in claim.sheets for line in _sheet(sheet)]
+    return lines
 
 
 def _definition(body: Node) -> list[str]:
@@ -133,11 +168,15 @@ def render(report: Report) -> str:
         ]
         lines += [_text(f"{section}{': ' if section else ''}{wording.tally(claims)}"), ""]
         lines += _table([["id", "claim", "scope", "verdict", "covered"], *rows])
-    if findings := wording.all_findings(report):
+    failures = [*papers.failures(report), *(("", line) for line in wording.refusals(report))]
+    if (findings := wording.grouped_findings(report)) or failures:
         lines += ["## Findings", ""]
-    for claim, finding in findings:
-        lines += [f"**{_text(f'{claim.id} {wording.finding_label(finding)}')}**: {_text(finding.message)}", ""]
+    lines += [line for claim, message in failures for line in (f"**{_text(f'{claim} error')}**: {_text(message)}", "")]
+    for claims, finding in findings:
+        heading = _text(f"{wording.ids_of(claims)} {wording.finding_label(finding)}")
+        lines += [f"**{heading}**: {_text(finding.message)}", ""]
         lines += _counterexample(finding.counterexample) if finding.counterexample else []
+    lines += _of_the_paper(report)
     if report.summary.rows:
         header = ["", *(_text(", ".join(column)) for column in report.summary.columns)]
         rows = [
@@ -148,6 +187,7 @@ def render(report: Report) -> str:
     lines += _diagrams(report)
     for section, claims in report.sections.items():
         lines += [f"## {_text(section) or 'Results'}", "", *(line for claim in claims for line in _claim(claim))]
+    lines += _not_stated(report)
     if used := wording.definitions_used(report):
         lines += ["## Definitions", ""]
         lines += [line for heading, body in used for line in (f"{_text(heading)}:", "", *_definition(body), "")]

@@ -27,7 +27,7 @@ from symbolic.syntax.nodes import Defined
 from symbolic.syntax.pseudocode import algorithm_of
 from symbolic.syntax.writing import text_of
 from verify.outlines.catalogue import Entry
-from verify.report import hunts, proofs, wording
+from verify.report import hunts, papers, proofs, wording
 from verify.report.verdicts import COLOURS, VerdictTable, colour_of
 from verify.results import Verdict
 from verify.text import counted, plain
@@ -107,10 +107,12 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
                     ],
                 )
             )
-    if findings := wording.all_findings(report):
+    screen += _of_the_paper(report)
+    if (findings := wording.grouped_findings(report)) or papers.failures(report):
         screen += [Text(), Text("Findings", "bold")]
-    for claim, finding in findings:
-        screen.append(_text(wording.finding_lines(claim.id, finding)[0], "" if finding.known else "red"))
+    screen += [_text(f"{claim} error: {message}".strip(), "red") for claim, message in papers.failures(report)]
+    for claims, finding in findings:
+        screen.append(_text(wording.finding_lines(wording.ids_of(claims), finding)[0], "" if finding.known else "red"))
         screen += _indented(wording.counterexample_lines(finding.counterexample) if finding.counterexample else [])
     if examples := [(claim.id, *example) for claim in report.claims for example in wording.examples_of(claim)]:
         screen += [Text(), Text("Examples", "bold")]
@@ -128,6 +130,28 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
     if notes := [f"{claim.id}: {line}" for claim, lines in remarks for line in lines if line]:
         screen += [Text(), Text("Notes", "bold"), _lines(notes)]
     return [*screen, Text(), _text(wording.headline(report), "bold")]
+
+
+def _of_the_paper(report: Report) -> Screen:
+    screen: Screen = []
+    for claim in report.with_the_unstated:
+        for sheet in claim.sheets:
+            heading = ", ".join(filter(None, [claim.id, claim.title]))
+            screen += [
+                Text(),
+                _text(f"Facts of {heading}", "bold"),
+                _lines(f"    {x}" for x in papers.sheet_lines(sheet)),
+            ]
+    if report.paper or report.unstated:
+        screen += [Text(), _text(papers.tally(report.paper) if report.paper else "Not stated", "bold")]
+    if report.unstated:
+        ids = ", ".join(claim.id for claim in report.unstated)
+        screen += _indented([f"not stated: {ids}" if report.paper else ids])
+        screen += _indented(f"{claim.id}: {remark}" for claim in report.unstated for remark in claim.remarks)
+    screen += _indented(f"new: {entry.title} ({entry.where})" for entry in papers.new_in(report))
+    if report.paper and (papers.new_in(report) or any(entry.changes for entry in report.paper.entries)):
+        screen += _indented(["`fairbound draft --update` takes in what is new or reworded."])
+    return screen
 
 
 def algorithm_screen(part: Part, setting: Setting) -> Screen:

@@ -12,9 +12,11 @@ from symbolic.semantics.specialising import in_setting
 from symbolic.syntax.nodes import Defined, Node
 from symbolic.syntax.pseudocode import Algorithm, algorithm_of
 from symbolic.syntax.writing import listing_of, text_of
+from verify.report import papers
 from verify.results import Counterexample, Finding, Severity, Verdict
-from verify.text import counted, plain
-from verify.verdicts.parts import Kind
+from verify.text import PlacedError, counted, plain
+from verify.verdicts.paper import Unstated
+from verify.verdicts.parts import Kind, Part
 from verify.verdicts.reports import ClaimResult, Report
 from verify.verdicts.shown import RunFailsAt
 
@@ -59,10 +61,11 @@ def headline(report: Report) -> str:
         (sum(claim.has_open_proof for claim in report), "proof", "incomplete"),
         (sum(part.cut_short for claim in report for part in claim.deciding_parts), "scope", "cut short"),
         (known, "known error", "acknowledged"),
+        *papers.counts_for_the_headline(report),
     ]
     said = [f"{counted(number, noun)} {verb}" for number, noun, verb in counts if number]
     opening = [] if any(claim.verdict is Verdict.REFUTED for claim in report.claims) else ["No claim is refuted"]
-    return "; ".join([*opening, *said]) + "."
+    return "; ".join([*(opening if report.claims else ["Nothing was checked"]), *said]) + "."
 
 
 def findings_of(claim: ClaimResult) -> list[Finding]:
@@ -81,6 +84,41 @@ def findings_of(claim: ClaimResult) -> list[Finding]:
 
 def all_findings(report: Report) -> list[tuple[ClaimResult, Finding]]:
     return [(claim, finding) for claim in report.claims for finding in findings_of(claim)]
+
+
+def grouped_findings(report: Report) -> list[tuple[list[ClaimResult], Finding]]:
+    """A warning that several claims share stands once."""
+    groups: dict[object, tuple[list[ClaimResult], Finding]] = {}
+    for position, (claim, finding) in enumerate(all_findings(report)):
+        is_shared = finding.severity == Severity.WARNING and finding.counterexample is None
+        claims, _ = groups.setdefault((claim.file, finding.message) if is_shared else position, ([], finding))
+        claims += [claim] * all(claim is not other for other in claims)
+    return list(groups.values())
+
+
+def refusals(report: Report) -> list[str]:
+    return [f"{slip.place}: {slip.cause}" if isinstance(slip, PlacedError) else str(slip) for slip in report.refused]
+
+
+def parts_of(claim: ClaimResult) -> list[Part]:
+    """For a format that shows the claim's instance once, above them."""
+    is_about_it = [claim.instance is not None and part.kind == Kind.STATEMENT for part in claim.parts]
+    return [
+        replace(part, values=None, details=tuple(x for x in part.details if x != f"{part.statement} = true"))
+        if own
+        else part
+        for part, own in zip(claim.parts, is_about_it, strict=True)
+    ]
+
+
+def heading_of(claim: ClaimResult | Unstated) -> str:
+    """A drafted title such as "Theorem 3.2" says the id already."""
+    is_said = claim.id.lower() in (claim.title.rpartition(" ")[2].lower(), claim.title.lower().replace(" ", "-"))
+    return claim.title if is_said else f"{claim.id} {claim.title}".strip()
+
+
+def ids_of(claims: Sequence[ClaimResult]) -> str:
+    return ", ".join(claim.id for claim in claims)
 
 
 def examples_of(claim: ClaimResult) -> list[tuple[str, Counterexample]]:

@@ -6,8 +6,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from fair.allocation import Owners
+from fair.errors import InputError
+from fair.instance import Instance
 from fair.setting import Setting
 from verify.results import Counterexample, Finding, Severity, Verdict
+from verify.verdicts.paper import FactSheet, PaperCoverage, Standing, Unstated
 from verify.verdicts.parts import Kind, Part
 
 if TYPE_CHECKING:
@@ -53,6 +57,12 @@ class ClaimResult:
     # For a proof's evidence: the earlier claims that it cites, and all the notions of its file.
     cited: tuple[Mapping[str, Any], ...] = field(default=(), compare=False, repr=False)
     notions: tuple[Mapping[str, Any], ...] = field(default=(), compare=False, repr=False)
+    label: str = ""
+    quote: str = ""
+    # The one instance that it is about, with its named allocations.
+    instance: Instance | None = field(default=None, repr=False)
+    allocations: Mapping[str, Owners] = field(default_factory=dict, repr=False)
+    sheets: tuple[FactSheet, ...] = field(default=(), repr=False)
 
     @property
     def own_definitions(self) -> list[Defined]:
@@ -130,11 +140,30 @@ class Report:
     command: str = ""
     seconds: float = 0.0
     effort: str = "quick"
+    unstated: tuple[Unstated, ...] = ()
+    paper: PaperCoverage | None = None
+    # Whether a verdict was required of every claim.
+    is_required: bool = False
+    # The slips of the claims that were passed over.
+    refused: tuple[InputError, ...] = ()
+    # Those of the claims that have a statement and no result.
+    labels_not_run: frozenset[str] = frozenset()
+
+    @property
+    def with_the_unstated(self) -> list[ClaimResult | Unstated]:
+        return [*self.claims, *self.unstated]
+
+    @property
+    def lacks_statements(self) -> bool:
+        """Whether a verdict is required, and a claim or a statement of the paper can have none."""
+        is_new = self.paper is not None and any(each.standing is Standing.NEW for each in self.paper.statements)
+        return self.is_required and (is_new or bool(self.unstated))
 
     @property
     def exit_code(self) -> int:
-        """0 if nothing is wrong, 1 for a refutation or an error found, 3 if a claim or a proof is undecided."""
-        return overall_exit_code(claim.exit_code for claim in self.claims)
+        """0 if nothing is wrong, 1 for a refutation or an error found, 2 if a claim was refused, 3 if undecided."""
+        fails = self.lacks_statements or (self.paper is not None and self.paper.is_out_of_date)
+        return overall_exit_code([*(claim.exit_code for claim in self.claims), int(fails), 2 * bool(self.refused)])
 
     @property
     def sections(self) -> dict[str, list[ClaimResult]]:
