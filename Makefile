@@ -19,7 +19,7 @@ check: $(READY)
 test: $(READY)
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not slow"
 
-# Tests of several seconds, the rest of each sweep, and those that need Chromium or the package registry.
+# Tests of several seconds, the rest of each sweep, and those that need Chromium, pdflatex or the package registry.
 # None of them is marked as a guard of soundness.
 test-slow: $(READY)
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow

@@ -60,7 +60,7 @@ _EVERY, _THERE_IS = f"(?:every|any|each|an?|all) {_P} allocations?", "there (?:a
 _ABOUT_NOTIONS = {
     f"{_EVERY} (?:is|are) (?:also |always )?(?:both )?{_Q}": "implies({P}, {Q})",
     f"{_P} (?:implies|⟹|⇒) {_Q}": "implies({P}, {Q})",
-    f"{_P} (?:does not imply|not ⟹|⇏) {_Q}": "not implies({P}, {Q})",
+    f"{_P} (?:does not imply|⇏) {_Q}": "not implies({P}, {Q})",
     f"{_EVERY} (?:is not necessarily|need not be|may not be) {_Q}": "not implies({P}, {Q})",
     f"(?:an? )?{_P} allocations? (?:always exists?|exists?|(?:is|are) guaranteed to exist)": "exists({P})",
     f"(?:{_THERE_IS}|every instance (?:admits|has)) an? {_P} allocation": "exists({P})",

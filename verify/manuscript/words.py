@@ -66,6 +66,7 @@ def plain_text(latex: str) -> str:
         text = _Words().nodelist_to_text(nodes)
     except RecursionError:
         raise InputError("its braces are nested too deeply") from None
+    text = re.sub(r"not +([⟹⇒=∈])", lambda sign: {"=": "≠", "∈": "∉"}.get(sign[1], "⇏"), text)
     lines = (" ".join(line.split()) for line in unicodedata.normalize("NFC", text).split("\n"))
     return re.sub(r"(?<=[(\[{]) | (?=[)\]},.])", "", "\n".join(filter(None, lines)))
 

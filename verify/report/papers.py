@@ -62,11 +62,19 @@ def claims_of(entry: Covered, report: Report) -> list[ClaimResult]:
     return [claim for claim in report if claim.id in entry.stated_by]
 
 
+def states_a_statement(claim: ClaimResult, report: Report) -> bool:
+    return report.paper is not None and any(claim.id in entry.stated_by for entry in report.paper.statements)
+
+
 def standing_of(entry: Covered, report: Report) -> str:
     """A verdict is given only for the words that the paper has now, and for all that states them."""
     if entry.changes:
         return "reworded"
     return verdict_of_all(claims_of(entry, report)) if entry.standing is Standing.STATED else str(entry.standing)
+
+
+def is_faulty(entry: Covered, report: Report) -> bool:
+    return bool(entry.changes) or any(claim.errors for claim in claims_of(entry, report))
 
 
 def verdict_of_all(claims: Sequence[ClaimResult]) -> str:
@@ -120,11 +128,12 @@ def tables_of(sheet: FactSheet) -> list[Table]:
     agents = [f"agent {i + 1}" for i in range(sheet.instance.n)]
     shares = [[name, *(_number(values[i]) for values in sheet.shares.values())] for i, name in enumerate(agents)]
     tables = [Table("Shares", [["", *sheet.shares], *shares])]
+    total = "cost" if sheet.instance.setting.chores else "welfare"
     for named in sheet.allocations:
         header = ["", "bundle", "size", *(f"{named.name}[{k + 1}] to her" for k in range(len(agents)))]
         held = zip(agents, named.bundles, named.worth, strict=True)
         rows = [[name, bundle_text(bundle), str(len(bundle)), *map(_number, worth)] for name, bundle, worth in held]
-        tables.append(Table(f"Allocation {named.name}, with welfare {_number(named.welfare)}", [header, *rows]))
+        tables.append(Table(f"Allocation {named.name}, with {total} {_number(named.welfare)}", [header, *rows]))
     answers = {True: "yes", False: "no", None: UNFINISHED}
     rows = [[named.name, *(answers[named.meets.get(name)] for name in sheet.counts)] for named in sheet.allocations]
     counts = [UNFINISHED if count is None else f"{count:,}" for count in (sheet.total, *sheet.counts.values())]
