@@ -156,7 +156,18 @@ class OwnTime(Deadline):
 
     def __init__(self, seconds: float) -> None:
         super().__init__(seconds)
-        self._own_end = time.thread_time() + seconds
+        self._own_end, self._excused = time.thread_time() + seconds, 0.0
+
+    @contextmanager
+    def excusing(self, seconds: float) -> Iterator[None]:
+        """What is computed inside is not counted, for up to so many seconds over all such blocks."""
+        spare, started = max(0.0, seconds - self._excused), time.thread_time()
+        self._own_end += spare
+        try:
+            yield
+        finally:
+            used = min(spare, time.thread_time() - started)
+            self._own_end, self._excused = self._own_end - spare + used, self._excused + used
 
     def left(self) -> float:
         return max(0.0, self._own_end - time.thread_time())

@@ -198,6 +198,9 @@ def _read_document(
             slips.found += error.slips
             faulty.append({"id": number, **table} if isinstance(table, dict) else {})
             if fields.deadline.passed():
+                faulty += [
+                    {"id": k, **each} for k, each in enumerate(tables, 1) if k > number and isinstance(each, dict)
+                ]
                 break
     if library is None and not slips.found:
         _warn_of_the_unused(own, claims.values(), origin, slips)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from fair import bundles
-from fair.errors import Deadline, InputError, located, quoted
+from fair.errors import Deadline, InputError, OwnTime, located, quoted
 from fair.instance import Instance, Typed
 from fair.interchangeable import ByCounts, Kinds
 from fair.predicates import Judge
@@ -23,9 +24,17 @@ from verify.claims.fields import Fields, as_count
 if TYPE_CHECKING:
     from symbolic.semantics.evaluation import Evaluator, Variables
 
+# One formula may take a second, and a paper may have dozens. This is beside the time for reading the rest of a file.
+_SECONDS_FOR_ALL = 60
+
 
 def instance_by_formula(table: Mapping[str, Any], setting: Setting, deadline: Deadline) -> Instance:
     """Its class is checked, as that of any instance."""
+    with deadline.excusing(_SECONDS_FOR_ALL) if isinstance(deadline, OwnTime) else nullcontext():
+        return _instance(table, setting, deadline)
+
+
+def _instance(table: Mapping[str, Any], setting: Setting, deadline: Deadline) -> Instance:
     fields = Fields(table, ("agents", "items", "value"), deadline)
     n, m = fields.need("agents", as_count), fields.need("items", as_count)
     if n > families.MAX_AGENTS or n * m > families.MAX_CELLS:

@@ -8,7 +8,7 @@ import pytest
 
 import verify
 from fair import bundles
-from fair.errors import Deadline, InputError
+from fair.errors import Deadline, InputError, OwnTime
 from fair.instance import Instance
 from fair.interchangeable import ByCounts
 from fair.predicates import Judge
@@ -174,3 +174,13 @@ def test_the_evidence_of_a_formula_and_of_defaults_is_rechecked(fairbound, tmp_p
     assert (done.returncode, "with the values min(len(S), 7)" in done.stdout) == (1, True)
     again = json.loads(fairbound("recheck", "evidence", "--json").stdout)
     assert (again["problems"], again["undecided"], again["counterexamples"]) == ([], [], 1)
+
+
+def test_the_time_for_formulas_is_apart_from_that_for_the_file(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("fair.errors.time.thread_time", lambda: now[0])
+    deadline = OwnTime(5)
+    for spent, left in ((40, 5), (22, 3)):
+        with deadline.excusing(60):
+            now[0] += spent
+        assert deadline.left() == left
