@@ -19,6 +19,7 @@ _WIDTH = 118
 _PREFACE = (
     "Drafted by fairbound. A claim is checked once it has a statement, or a witness that asserts something. "
     "A statement in a comment is a proposal: take the # away only if it says what the paper says. "
+    "It knows only its own sentence, so put a setting of the whole paper, such as chores, under [defaults]. "
     "Hold each matrix against the paper too."
 )
 
@@ -35,9 +36,10 @@ def drafted(paper: Manuscript) -> str:
 def claim_for(entry: Entry) -> str:
     keys = {"id": entry.id, "title": entry.title, "label": entry.label, "quote": entry.quote}
     lines = [*comment(entry.passage.where), "[[claim]]", *_pairs({key: text for key, text in keys.items() if text})]
+    passage = entry.passage
     if entry.example:
         return "\n".join([*lines, *_example(entry.example)])
-    if not (proposals := proposals_for(entry.passage.text)) and (proposals := proposals_for(entry.passage.name)):
+    if not (proposals := proposals_for(passage.text, passage.name)) and (proposals := proposals_for(passage.name)):
         lines.append("## This is from its heading alone; add the setting that its text gives.")
     return "\n".join([*lines, *_proposed(proposals)])
 

@@ -24,12 +24,17 @@ _ONE_ROW = re.compile(r"([vuc])_\{?(\d{1,2})\}? ?:?= ?")
 _NUMBER = r"(?:[\d/+−*·^()εδ-]|t\b|\.(?=\d)| (?=t\b|[^a-zA-Z(]))+"
 _LISTED = r"(?:\{(?:[^{}]|_\{\d+\})*\}|∅|\[\d+\])"
 _SET = rf"{_LISTED}(?: ?∖ ?{_LISTED})?"
-_AGENTS = re.compile(r"\b(?:([2-9]|two|three|four|five|six) (?:[\w-]+ )?agents|n ?= ?([2-9])\b)")
+_AGENTS = re.compile(r"\b(?:([2-9]|two|three|four|five|six) (?:[\w-]+ )?agents|n ?= ?([2-9])\b)", re.IGNORECASE)
 _SIGN = re.compile(r"\b([a-z]) ?∈ ?\{-1, ?\+?1\}")
 _NAME = r"(?<![\w\\])([A-Z])(?:\^\{?\(?([\w*]+)\)?\}?|('))?"
 _TUPLE = re.compile(rf"(?:{_NAME} ?:?= ?)?[(⟨] ?({_SET}(?: ?, ?{_SET})+) ?[)⟩]")
 _BUNDLE = re.compile(rf"{_NAME}_\{{?(\d{{1,2}})\}}?('?) ?:?= ?({_SET})")
-_ABOUT_VALUES = re.compile(r"valuation|\bvalue|utilit|\bcosts?\b|instance|\bagents?\b", re.IGNORECASE)
+_ABOUT_VALUES = re.compile(r"valuation|\bvalue|utilit|\bcosts?\b|instance|\b(?:agent|chore)s?\b", re.IGNORECASE)
+_ITEMS = re.compile(rf"\b(\d{{1,2}}|{'|'.join(COUNTS)}) (?:indivisible )?(?:goods|items|chores)\b", re.IGNORECASE)
+# Words after which the values are not all that there is to an instance.
+_MORE_TO_IT = re.compile(r"\b(?:budget|cap(?:ped)?\b|copies|(?:other|remaining) (?:value|good|item|chore|entr))\w*")
+_FACTOR = re.compile(r"= ?(\d+/[1-9]\d*) *$")
+_GIVEN = re.compile(r"\b(eps|delta) *:?= *(\d+(?:\.\d+|/[1-9]\d*)?)(?![\w/^(·*]|\.\d| ?[-+·])")
 _GREEK = r"\b(?:eps|delta|alpha|beta|gamma|eta|lambda)\b"
 _SIDE = rf"(?:(?:[\d/+*·^-]|\.(?=\d)|{_GREEK}|(?<![A-Za-z_])[A-Za-z](?![A-Za-z_(])|ε| )+)"
 _RANGE = re.compile(rf"{_SIDE}(?:[<>≤≥]{_SIDE})+")
@@ -89,8 +94,7 @@ def _assignments(text: str) -> Iterator[tuple[int, int, dict[tuple[int, str], st
 def _complete(given: dict[tuple[int, str], str], start: int, end: int, text: str) -> Iterator[_Found]:
     agents = sorted({i for i, _ in given})
     if agents == [0] and (said := _AGENTS.findall(text[max(0, start - 300) : start])):
-        count = "".join(said[-1])
-        agents = list(range(1, 1 + (int(count) if count.isdigit() else COUNTS[count])))
+        agents = list(range(1, 1 + _counted("".join(said[-1]))))
         given = {(i, item): value for i in agents for (_, item), value in given.items()}
     items = sorted({item for _, item in given}, key=lambda item: (len(item), item))
     is_counted = all(_number_in(item) in (None, j) for j, item in enumerate(items, 1))
@@ -99,23 +103,30 @@ def _complete(given: dict[tuple[int, str], str], start: int, end: int, text: str
         yield _Found(start, end, Values(rows, items, [f"{text[start]}_{i}" for i in agents], []))
 
 
+def _counted(word: str) -> int:
+    return int(word) if word.isdigit() else COUNTS[word.lower()]
+
+
 def _number_in(name: str) -> int | None:
     digits = re.fullmatch(r"[a-z]?_?\{?(\d{1,4})\}?", name)
     return int(digits[1]) if digits else None
 
 
 def _example(values: Values, quote: str, before: str, after: str) -> Example:
-    signs_given = dict.fromkeys(_SIGN.findall(before), 1)
-    rows = [[exact.substitute(parse_arithmetic(cell), signs_given) for cell in row] for row in values.rows]
+    fixed: dict[str, terms.Term] = dict.fromkeys(_SIGN.findall(before), 1)
+    fixed |= {name: Fraction(value) for name, value in _GIVEN.findall(in_ascii(before).replace("ε", "eps"))}
+    factor = Fraction(match[1]) if (match := _FACTOR.search(before)) else 1
+    typed = [[parse_arithmetic(cell) for cell in row] for row in values.rows]
+    rows = [[exact.substitute(terms.mul(factor, cell), fixed) for cell in row] for row in typed]
+    used = [name for name in fixed if any(name in terms.variables(cell) for row in typed for cell in row)]
     parameters = sorted({name for row in rows for cell in row for name in terms.variables(cell)})
     where, guesses = _range_of(parameters, f"{before} ; {after}")
     # Shares are stated in the paper's numbers, so nothing is scaled.
     setting: dict[str, object] = {"normalised": False}
     signs = {_sign(cell, parameters) for row in rows for cell in row} - {0}
-    cells = [list(map(show, row)) for row in rows] if signs_given else values.rows
-    guesses += [
-        f"This is the case {name} = 1." for name in signs_given if any(name in row for row in map(str, values.rows))
-    ]
+    cells = [list(map(show, row)) for row in rows] if used or factor != 1 else values.rows
+    guesses += [*values.guesses, *(f"This is the case {name} = {show(fixed[name])}." for name in used)]
+    guesses += _doubts(len(rows), len(rows[0]), before[-300:], after[:100])
     if signs == {-1}:
         setting["chores"], cells = True, [[show(exact.apply("*", -1, cell)) for cell in row] for row in rows]
         guesses.append("The paper's values are negative, and these are the costs.")
@@ -132,6 +143,15 @@ def _example(values: Values, quote: str, before: str, after: str) -> Example:
         guesses.append(f"The paper says {shape[0]} here, and these values are added up.")
     allocations = _allocations(values, after) or _allocations(values, before[-300:])
     return Example(tuple(map(tuple, cells)), quote, allocations, where, setting, tuple(guesses))
+
+
+def _doubts(n: int, m: int, before: str, after: str) -> Iterator[str]:
+    agents, items = ["".join(words) for words in _AGENTS.findall(before)], _ITEMS.findall(before)
+    for said, found, things in ((agents, n, "agents"), (items, m, "items")):
+        if said and found not in map(_counted, said):
+            yield f"The paper speaks of {_counted(said[-1])} {things} here, and {found} were found."
+    if more := _MORE_TO_IT.search(f"{before} {after}"):
+        yield f'The paper says "{more[0]}" here, which this instance leaves out.'
 
 
 def _sign(cell: terms.Term, parameters: list[str]) -> int:

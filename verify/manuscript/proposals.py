@@ -80,28 +80,33 @@ class Proposal(NamedTuple):
     lacks_a_constant: bool = False
 
 
-def proposals_for(text: str) -> list[Proposal]:
-    found = []
+def proposals_for(text: str, heading: str = "") -> list[Proposal]:
+    """A heading such as "Two agents" counts as a part of each sentence."""
+    found, (rest, of_the_heading) = [], _without_qualifiers(f"for {heading}")
     for sentence in re.split(r"(?<=\.)\s+(?=[A-Z])", " ".join(text.split())):
         clause, keys = _without_qualifiers(_FILLERS.sub("", sentence.rstrip(". ")))
+        keys = keys if rest else of_the_heading | keys
         with suppress(InputError):
             found += [Proposal(each, keys, bool(re.search(r"\bc\b", each))) for each in list(_statements(clause))]
     return found
 
 
 def _without_qualifiers(sentence: str) -> tuple[str, dict[str, object]]:
+    """Nothing is left of a sentence that names two settings, as "for goods and chores" does."""
     keys: dict[str, object] = {}
     while True:
-        at_the_end = (match for match in _QUALIFIER.finditer(sentence) if match.end() == len(sentence))
-        if not (qualifier := _QUALIFIER.match(sentence) or next(at_the_end, None)):
-            return sentence, keys
-        keys |= _keys(qualifier)
-        sentence = (sentence[: qualifier.start()] + sentence[qualifier.end() :]).strip(", ")
+        later = (match for match in _QUALIFIER.finditer(sentence) if re.match("$| is | are ", sentence[match.end() :]))
+        if not (qualifier := _QUALIFIER.match(sentence) or next(later, None)):
+            return sentence, {key: value for key, value in keys.items() if value is not False}
+        if any(keys.setdefault(key, value) != value for key, value in _keys(qualifier).items()):
+            return "", {}
+        sentence = (sentence[: qualifier.start()].rstrip() + sentence[qualifier.end() :]).strip(", ")
 
 
 def _keys(qualifier: re.Match[str]) -> dict[str, object]:
     said = {name: (words or "").lower().strip() for name, words in qualifier.groupdict().items()}
-    keys: dict[str, object] = {"chores": True} if re.search("chore|cost", qualifier[0]) else {}
+    keys: dict[str, object] = {"chores": True} if re.search("chore|cost", qualifier[0], re.IGNORECASE) else {}
+    keys |= {"chores": False} if "goods" in qualifier[0].lower() else {}
     if classes := re.findall(_CLASSES, said["classes"]):
         keys["valuations"] = classes if classes[1:] else classes[0]
     if digits := said["number"] or said["count"]:

@@ -14,8 +14,14 @@ from verify.manuscript.passages import HIGHLIGHT
 
 _PARAMETER = re.compile(r"eps|delta|alpha|beta|gamma|eta|lambda|[a-dpqtxyzBCDHKLT]")
 _GREEK = {"δ": "delta", "α": "alpha", "β": "beta", "γ": "gamma", "η": "eta", "λ": "lambda", "ϵ": "ε"}
-_AN_AGENT = re.compile(r"\b[vucfd]_\{?\d|\b(?:agent|player)s?\b|^[aA]_?\d+$|^(?:Alice|Bob|Ann)\b", re.IGNORECASE)
-_AN_ITEM = re.compile(r"^[goejx]_?\{?\d|\b(?:good|item|chore|object)s?\b", re.IGNORECASE)
+# c_1 is an agent's cost, or a chore. So it is in neither, and the other headings decide.
+_AN_AGENT = re.compile(
+    r"\b[vufd]_\{?\d|\b(?:agent|player)s?\b|^[aA]_?\d+$|^(?:Alice|Bob|Ann|Carol|Charlie|Dave)\b", re.I
+)
+_AN_ITEM = re.compile(r"^[goejx]_?\{?\d|(?<!-)\b(?:good|item|chore|object)s?\b", re.IGNORECASE)
+_NO_VALUES = re.compile(
+    r"\b(?:total|sum|weight|entitlement|price|budget|share|MMS)s?\b|^[wbpμ](?:_\{?i|\(|$)|^[Σ∑]", re.I
+)
 _MOST_COPIES = 100
 _Entry = TypeVar("_Entry")
 
@@ -27,6 +33,7 @@ class Values(NamedTuple):
     agents: list[str]
     # For each item, the rows in which it is highlighted.
     highlighted: list[list[int]]
+    guesses: tuple[str, ...] = ()
 
 
 def formula(cell: str) -> str | None:
@@ -59,8 +66,21 @@ def values_in(cells: list[list[str]]) -> Values | None:
     items = cells[0][has_names:] if has_header else []
     agents = [row[0] for row in cells[has_header:]] if has_names else []
     body = [row[has_names:] for row in cells[has_header:]]
-    if _all(_AN_AGENT, items) or (_all(_AN_ITEM, agents) and not _all(_AN_ITEM, items)):
+    guesses = []
+    if left_out := [heading for line in (items, agents) for k, heading in enumerate(line) if _is_no_value(line, k)]:
+        columns = [j for j in range(len(body[0]) if body else 0) if not (items and _is_no_value(items, j))]
+        body = [[row[j] for j in columns] for i, row in enumerate(body) if not (agents and _is_no_value(agents, i))]
+        items, agents = ([each for each in line if each not in left_out] for line in (items, agents))
+        guesses.append(f"What stands under {' and '.join(left_out)} is left out.")
+    rows_are_agents = _all(_AN_AGENT, agents) or _all(_AN_ITEM, items)
+    if not rows_are_agents and (_all(_AN_AGENT, items) or _all(_AN_ITEM, agents)):
         items, agents, body = agents, items, [list(column) for column in zip(*body, strict=True)]
+        guesses.append("The agents are taken to head the columns of the paper's table.")
+    elif not rows_are_agents:
+        guesses.append("Each row of the paper's table is taken to be an agent.")
+    numbers = [re.findall(r"\d+", agent) for agent in agents]
+    if agents and sorted(numbers) == [[str(i)] for i in range(1, len(agents) + 1)]:
+        _, agents, body = map(list, zip(*sorted(zip(numbers, agents, body, strict=True)), strict=True))
     if not body or not body[0] or any(formula(cell) is None for row in body for cell in row):
         return None
     if any(re.search(r"[{∅]|\+", item.replace("_{", "")) for item in items):
@@ -70,9 +90,18 @@ def values_in(cells: list[list[str]]) -> Values | None:
     if None in (*clones, *(copies if items else ())):
         return None
     rows = _repeated([_repeated(row, copies if items else None) for row in body], clones or None)
+    if len(rows[0]) < 2:
+        return None
     marks = [[i for i, row in enumerate(rows) if row[j].startswith(HIGHLIGHT[0])] for j in range(len(rows[0]))]
     names = items if len(items) == len(rows[0]) else []
-    return Values([[formula(cell) or "" for cell in row] for row in rows], names, agents, marks)
+    return Values([[formula(cell) or "" for cell in row] for row in rows], names, agents, marks, tuple(guesses))
+
+
+def _is_no_value(headings: list[str], k: int) -> bool:
+    """Such as a total or an entitlement. A lone letter among others, as in a, b, c, is an item."""
+    plain = [heading.strip(HIGHLIGHT) for heading in headings]
+    is_among_letters = len(plain[k]) == 1 and sum(len(heading) == 1 for heading in plain) > 1
+    return bool(_NO_VALUES.search(plain[k])) and not is_among_letters
 
 
 def _all(pattern: re.Pattern[str], headings: list[str]) -> bool:

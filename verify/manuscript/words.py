@@ -34,6 +34,7 @@ _TYPESETTING = (
     "Large", "normalsize", "normalfont", "bf", "it", "em", "rm", "sf", "sc", "bfseries", "itshape", "upshape",
     "smallskip", "medskip", "bigskip", "allowbreak", "hfill", "leavevmode", "begingroup", "endgroup", "!", "/", "-",
     "@", "boldmath", "phantomsection", "strut", "enumerate", "endenumerate", "itemize", "enditemize",
+    "endhead", "endfirsthead", "endfoot", "endlastfoot", "raggedright", "raggedleft", "arraybackslash",
 )  # fmt: skip
 _SILENT = {
     "label": "[{", "hspace": "*{", "vspace": "*{", "includegraphics": "*[{", "setlength": "{{", "index": "{",
@@ -104,8 +105,12 @@ class _Words(latex2text.LatexNodes2Text):  # type: ignore[misc]
                 piece = f"{{{piece}}}" if is_script or keeps_braces else piece
             else:
                 keeps_braces = isinstance(node, latexwalker.LatexMacroNode) and piece.startswith("\\")
-            # Without this, 1\frac12 would be eleven halves.
             is_fraction = getattr(node, "macroname", "") in _FRACTIONS
+            whole = re.search(r"(?<![\w.^_/])\d+ *$", text) if is_fraction else None
+            if whole and re.fullmatch(r"\d+/\d+", piece):
+                # 1\frac12 is one and a half.
+                text = f"{text[: whole.start()]}({whole[0].strip()} + {piece})"
+                continue
             text += f"({piece})" if is_fraction and re.search(r"[\w/^)] *$", text) and self._in_math else piece
             text += "\0" * is_fraction
         # And \frac12 n would be 1/2n.

@@ -29,6 +29,14 @@ def found(latex):
             r"$u = \begin{bmatrix} \frac{1+\epsilon}{2} & 1 \\ 0 & 2\delta \end{bmatrix}$ are the values",
             "(1 + eps)/2 1; 0 2*delta",
         ),
+        (table(r"& $c_1$ & $c_2$ & $c_3$ \\ Agent 1 & 9 & 1 & 1 \\ Agent 2 & 9 & 2 & 1"), "9 1 1; 9 2 1"),
+        (table(r"Agent & $c_1$ & $c_2$ \\ 1 & 1 & 2 \\ 2 & 3 & 4"), "1 2; 3 4"),
+        (table(r"& $c_1$ & $c_2$ \\ $e_1$ & 1 & 2 \\ $e_2$ & 3 & 4"), "1 3; 2 4"),
+        (table(r"& Alice & Bob & Carol \\ house & 1 & 2 & 3 \\ car & 4 & 5 & 6"), "1 4; 2 5; 3 6"),
+        (table(r"& $w_i$ & $g_1$ & $g_2$ & Total \\ $v_1$ & 2 & 1 & 2 & 3 \\ $v_2$ & 1 & 3 & 4 & 7"), "1 2; 3 4"),
+        (table(r"& a & b \\ $v_2$ & 1 & 2 \\ $v_1$ & 3 & $1\frac{1}{2}$ \\ price & 5 & 6"), "3 3/2; 1 2"),
+        (r"Values: $V = \frac{1}{6}\begin{pmatrix} 1 & 5 \\ 3 & 3 \end{pmatrix}$", "1/6 5/6; 1/2 1/2"),
+        (r"Let $\epsilon = 0.01$, $v_1 = (1 - \epsilon, \epsilon)$ and $v_2 = (1, 0)$.", "99/100 1/100; 1 0"),
         ("$v_1 = (1, 2, 3)$ and $v_2 = v_3 = (3, 2, 1)$", "1 2 3; 3 2 1; 3 2 1"),
         ("$u_1(a) = u_1(b) = 1/2$, $u_2(a) = 1$ and $u_2(b) = 0$.", "1/2 1/2; 1 0"),
         ("Three goods go to two agents with the values $v(1) = v(2) = 3$ and $v(3) = 2$.", "3 3 2; 3 3 2"),
@@ -51,6 +59,21 @@ def test_values(latex, rows):
 )
 def test_what_is_no_instance(latex):
     assert found(latex) == []
+
+
+@pytest.mark.parametrize(
+    ("words", "doubt"),
+    [("Two agents share four goods", "4 items"), ("Three agents", "3 agents"), ("With two copies of each", "copies")],
+)
+def test_words_that_do_not_fit_the_values_get_a_comment(words, doubt):
+    (guess,) = found(f"{words}: $v_1 = (1, 2)$ and $v_2 = (2, 1)$.")[0].guesses
+    assert doubt in guess
+
+
+def test_a_proposal_has_the_whole_setting_or_is_not_made():
+    assert proposals_for("For goods and chores, every EF allocation is PROP.") == []
+    inside, headed = "The price of EF1 for two agents is 8/7.", "The price of EF1 is 8/7."
+    assert proposals_for(inside) == proposals_for(headed, "Two agents") == [("price(EF1) == 8/7", {"agents": 2}, False)]
 
 
 def test_allocations():
