@@ -29,9 +29,10 @@ def wording(quote: str) -> str:
 
 
 def entries_for(links: Sequence[Link], paper: Manuscript) -> list[Entry | None]:
-    """By its label; else by the same words; else by like words; and a claim with neither by its id."""
+    """By its label; else by the same words; else by like words with no label. A claim with neither goes by its id."""
     found = [_surely(link, paper) for link in links]
-    free = [entry for entry in paper.entries if not any(entry is taken for taken in found)]
+    # Like words under another label may well be another theorem, and the old claim's verdict must not pass to it.
+    free = [entry for entry in paper.entries if not (entry.label or any(entry is taken for taken in found))]
     lost = [k for k, link in enumerate(links) if link.quote and found[k] is None]
     likeness = {(k, place): _likeness(links[k], entry) for k in lost for place, entry in enumerate(free)}
     claimed: dict[int, str] = {}

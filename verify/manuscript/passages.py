@@ -65,6 +65,16 @@ class Example:
     # What was guessed, for the user to confirm.
     guesses: tuple[str, ...] = ()
 
+    @property
+    def in_full(self) -> str:
+        """With what was read from the words around it, so that a change to those is noticed too."""
+        sets = {name: ", ".join(str({*S} or "∅") for S in bundles) for name, bundles in self.allocations.items()}
+        said = [self.where, *(f"{name} = ({text})" for name, text in sets.items())]
+        said += [key for key in ("chores", "mixed") if self.setting.get(key)]
+        if isinstance(entitlements := self.setting.get("entitlements"), list):
+            said.append(f"entitlements {', '.join(entitlements)}")
+        return f"{self.quote} [{'; '.join(filter(None, said))}]" if any(said) else self.quote
+
 
 @dataclass(frozen=True)
 class Entry:

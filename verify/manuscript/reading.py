@@ -7,13 +7,15 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from fair.errors import InputError, located
+from fair.errors import InputError, assumed, located
 from fair.files.text import read_bytes
 from verify.manuscript.instances import examples_in
 from verify.manuscript.latex import read_latex
 from verify.manuscript.passages import Entry, Manuscript, Passage, Role
 from verify.manuscript.pdf import read_pdf
 from verify.manuscript.sources import MAX_FILE_BYTES, Sources
+
+_BY_HAND = "headings that are typed by hand, with no environment, are found only in the PDF"
 
 
 def read_paper(path: str | Path) -> Manuscript:
@@ -23,7 +25,9 @@ def read_paper(path: str | Path) -> Manuscript:
         data = b"" if path.is_dir() else read_bytes(path, MAX_FILE_BYTES)
         title, passages = read_pdf(data) if b"%PDF-" in data[:1024] else read_latex(Sources(path))
         if not (entries := _entries(passages)):
-            raise InputError("no theorem, lemma, example or table of values was found in it")
+            raise InputError(f"no theorem, lemma, example or table of values was found in it; {_BY_HAND}")
+    if not any(entry.is_statement for entry in entries):
+        assumed(f"{path}: no theorem, lemma or example was found in it; {_BY_HAND}")
     definitions = tuple(passage for passage in passages if passage.role is Role.DEFINITION)
     return Manuscript(str(path), title or path.name, tuple(entries), definitions)
 
@@ -47,7 +51,7 @@ def _entries(passages: list[Passage]) -> list[Entry]:
         owner = last if passage.role is Role.STATEMENT else proved
         title = f"An instance in {'the proof of ' * bool(proved)}{owner.title}" if owner else "An instance in the text"
         name = f"{owner.id}-instance" if owner else "instance"
-        entries += [Entry(name, title, example.quote, passage, False, example) for example in examples]
+        entries += [Entry(name, title, example.in_full, passage, False, example) for example in examples]
     return _with_distinct_ids(entries)
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from symbolic.algebra.display import show
 from symbolic.algebra.terms import Term
-from verify.results import how_to_read
+from verify.results import Verdict, how_to_read
 from verify.scope import runs
 from verify.text import Panel, aligned, counted, panels, panels_of
 from verify.verdicts.paper import Covered, Draft, FactSheet, PaperCoverage, Standing
@@ -24,6 +24,8 @@ def tally(paper: PaperCoverage) -> str:
     """Such as "34 statements: 20 checked, 14 not stated"."""
     counts = Counter(entry.standing for entry in paper.statements)
     parts = [f"{counts[Standing.STATED]} checked", f"{counts[Standing.NOT_STATED] + counts[Standing.NEW]} not stated"]
+    in_part = sum(entry.standing is Standing.STATED and entry.is_partly_stated for entry in paper.statements)
+    parts[0] += f" ({in_part} of them in part)" * bool(in_part)
     parts[1] += f" ({counts[Standing.NEW]} of them new)" * bool(counts[Standing.NEW])
     parts += [f"{counts[Standing.SKIPPED]} not run"] * bool(counts[Standing.SKIPPED])
     return f"{counted(len(paper.statements), 'statement')}: {', '.join(parts)}"
@@ -70,22 +72,26 @@ def standing_of(entry: Covered, report: Report) -> str:
     """A verdict is given only for the words that the paper has now, and for all that states them."""
     if entry.changes:
         return "reworded"
-    return verdict_of_all(claims_of(entry, report)) if entry.standing is Standing.STATED else str(entry.standing)
+    if entry.standing is not Standing.STATED:
+        return str(entry.standing)
+    return verdict_of_all(claims_of(entry, report), entry.is_partly_stated)
 
 
 def is_faulty(entry: Covered, report: Report) -> bool:
     return bool(entry.changes) or any(claim.errors for claim in claims_of(entry, report))
 
 
-def verdict_of_all(claims: Sequence[ClaimResult]) -> str:
-    errors = sum(claim.errors for claim in claims)
-    return weakest(claim.verdict for claim in claims) + f", {counted(errors, 'error')}" * bool(errors)
+def verdict_of_all(claims: Sequence[ClaimResult], is_partly_stated: bool = False) -> str:
+    errors, verdict = sum(claim.errors for claim in claims), weakest(claim.verdict for claim in claims)
+    in_part = " in part" * (is_partly_stated and verdict.strength > Verdict.UNKNOWN.strength)
+    return verdict + in_part + f", {counted(errors, 'error')}" * bool(errors)
 
 
 def by_label(report: Report) -> dict[str, str]:
     """The verdict of each statement that has a label, or why it has none."""
     words = {each.label: str(Standing.NOT_STATED) for each in report.unstated}
-    words |= {claim.label: verdict_of_all([c for c in report if c.label == claim.label]) for claim in report}
+    labels = (claim.label for claim in report)
+    words |= {label: verdict_of_all([c for c in report if c.label == label], label in words) for label in labels}
     words |= dict.fromkeys(report.labels_not_run, str(Standing.SKIPPED))
     words |= {entry.label: standing_of(entry, report) for entry in (report.paper.entries if report.paper else ())}
     return {label: text for label, text in words.items() if label}

@@ -44,6 +44,10 @@ class Covered:
     stated_by: tuple[str, ...] = ()
     changes: tuple[Quoted, ...] = ()
 
+    @property
+    def is_partly_stated(self) -> bool:
+        return 0 < len(self.stated_by) < len(self.claims)
+
 
 @dataclass(frozen=True)
 class PaperCoverage:

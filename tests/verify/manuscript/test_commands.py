@@ -112,6 +112,25 @@ def test_an_update_keeps_what_the_user_wrote(fairbound, paper, claims, encoding)
     assert claims.read_bytes().decode(encoding) == after
 
 
+@pytest.mark.soundness
+def test_a_claim_does_not_move_to_a_like_theorem_with_a_label(paper):
+    paper.write_text(r"\newtheorem{t}{Theorem}\begin{t}For two agents, every PROP allocation is EF.\end{t}")
+    verify.draft(paper)
+    edit(paper, "For two", r"\label{four}For four")
+    done = verify.draft(paper, update=True)
+    assert (done.gone, done.reworded, done.added) == (("1",), (), ("1-new",))
+
+
+@pytest.mark.soundness
+@pytest.mark.parametrize(("old", "new"), [("< 1/4", "< 4"), (r"\{1\}, \{2\}", r"\{2\}, \{1\}"), ("values", "costs")])
+def test_a_change_beside_the_values_of_an_instance_fails_the_run(paper, old, new):
+    proof = r"Let $0 < \epsilon < 1/4$. Take the values $v_1 = (1, \epsilon)$, $v_2 = (3, 2)$, and $(\{1\}, \{2\})$."
+    paper.write_text(rf"\newtheorem{{t}}{{Theorem}}\begin{{t}}So.\end{{t}}\begin{{proof}}{proof}\end{{proof}}")
+    assert verify.check(file := verify.draft(paper).file, paper=paper).exit_code == 0
+    edit(paper, old, new)
+    assert verify.check(file, paper=paper).exit_code == 1
+
+
 def test_an_update_links_a_file_that_was_written_by_hand(paper, tmp_path):
     (file := tmp_path / "mine.toml").write_text('[[claim]]  # first\nid = "1.1"\nstatement = "implies(EF, PROP)"')
     verify.draft(paper, file, update=True)
@@ -130,7 +149,9 @@ def test_a_label_has_no_verdict_unless_all_its_claims_were_run_on_todays_words(p
         return dict(re.findall(r"detokenize\{([\w:]+)\}\\endcsname\{(.*)\}", text))
 
     assert verdicts() == {"lem:share": "proved", "thm:price": "not stated"}
-    claims.write_text(claims.read_text() + '[[claim]]\nlabel = "lem:share"\nstatement = "implies(PROP, EF)"\n')
+    claims.write_text(claims.read_text() + '[[claim]]\nlabel = "lem:share"\n')
+    assert verdicts()["lem:share"] == verdicts(paper=paper)["lem:share"] == "proved in part"
+    claims.write_text(claims.read_text() + 'statement = "implies(PROP, EF)"\n')
     assert verdicts()["lem:share"] == "refuted"
     assert verdicts(only="1.1")["lem:share"] == verdicts(only="1.1", paper=paper)["lem:share"] == "not run"
     edit(paper, "is proportional", "is equitable")
