@@ -383,8 +383,16 @@ class Grounder:
             domain = self._domain(node, given)
             is_few = domain.size <= self.most_written_out
             self._known[key] = (
-                self._written_out(binder, node, given) if is_few else self._new(binder, node, used, domain)
+                self._once(binder, node, given, domain) if is_few else self._new(binder, node, used, domain)
             )
+        return self._known[key]
+
+    def _once(self, binder: str, loop: For, given: Variables, domain: Domain) -> Found:
+        """Written out once for all the allocations that give it the same domain, as two bundles do for PMMS."""
+        inside = (given[name] for name in sorted((loop.keep.free | loop.inner.free) - {loop.name}))
+        key = ("domain", binder, loop, self._in_own_units, *map(frozen, (domain.shared, domain.holders, *inside)))
+        if key not in self._known:
+            self._known[key] = self._written_out(binder, loop, given)
         return self._known[key]
 
     def _at(self, binder: str, loop: For, given: Variables, holds: Term, member: Any) -> Found:
