@@ -8,14 +8,15 @@ from __future__ import annotations
 import math
 import threading
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 
 from fair.errors import Unfinished
 from symbolic.algebra.display import show
 from symbolic.semantics.meanings import meaning_of
-from verify.bounded.search import Outcome, refine, search_portfolio
+from verify.bounded.eager import lazy_or_eager
+from verify.bounded.search import Outcome, refine, search
 from verify.grounding.attempts import LINEAR, Attempt, first_attempt
 from verify.grounding.formulation import CaseProof, Formulation, proof_from_json
 from verify.grounding.goals import Case, Goal
@@ -61,6 +62,18 @@ def on_the_pool(engine: Engine, cases: Iterable[Case], patience: Patience) -> Sc
                 yield case, outcome
     finally:
         cancel.set()
+
+
+def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
+    outcome = Outcome(reason="no attempt was made")
+    for attempt in attempts:
+        try:
+            outcome = (lazy_or_eager(case) if attempt == LINEAR else None) or search(case, attempt)
+        except (NotACount, TooLarge) as error:
+            return Outcome(reason=str(error))
+        if not outcome.reason:
+            break
+    return outcome
 
 
 def _next_attempts(goal: Goal, attempt: int, patience: Patience) -> tuple[range, float]:
@@ -110,7 +123,8 @@ def _search_within(case: Case, ration: Ration, formulate: type[Formulation]) -> 
         with ration.meter.part(math.inf if attempt == LINEAR else Attempt(attempt).seconds / 2) as meter:
             try:
                 meter.check(1500)
-                outcome = refine(formulate(case, attempt, limit=meter), Ration(meter, ration.context))
+                own = Ration(meter, ration.context)
+                outcome = lazy_or_eager(case, own) or refine(formulate(case, attempt, limit=meter), own)
             except Unfinished:
                 outcome = Outcome(reason=TOO_COSTLY)
             except (NotACount, TooLarge) as error:

@@ -9,12 +9,10 @@ from fractions import Fraction
 from fair.allocation import Owners
 from fair.errors import Deadline, InputError
 from fair.instance import Instance
-from verify.bounded.heuristics.refinement import Model, all_at_once
+from verify.bounded.heuristics.refinement import Model
 from verify.grounding.attempts import LINEAR
 from verify.grounding.formulation import CaseProof, Formulation, Lemma
 from verify.grounding.goals import Case
-from verify.grounding.numbers import NotACount
-from verify.grounding.unknowns import TooLarge
 from verify.solver.session import Point, Ration, Session
 from verify.statements import Measurer
 
@@ -33,18 +31,6 @@ class Outcome:
     # From a linear search: the model of the instance, and the lemmas so far.
     point: Point = field(default_factory=dict)
     lemmas: tuple[Lemma, ...] = ()
-
-
-def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
-    outcome = Outcome(reason="no attempt was made")
-    for attempt in attempts:
-        try:
-            outcome = search(case, attempt)
-        except (NotACount, TooLarge) as error:
-            return Outcome(reason=str(error))
-        if not outcome.reason:
-            break
-    return outcome
 
 
 def search(case: Case, attempt: int) -> Outcome:
@@ -86,9 +72,7 @@ def refine(formulation: Formulation, ration: Ration | None) -> Outcome:
             cause = formulation.grounder.runs.limit_met
             return Outcome(reason=cause or "z3's model could be neither confirmed nor ruled out")
         lemmas.append(lemma)
-        more = all_at_once(formulation, lemmas)
-        session.add([formula, *map(formulation.lemma, more)])
-        lemmas += more
+        session.add([formula])
 
 
 def _in_setting(instance: Instance, case: Case) -> Instance | None:

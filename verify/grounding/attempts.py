@@ -10,6 +10,8 @@ from symbolic.algebra.terms import Quantity
 from verify.grounding.goals import Goal
 
 LINEAR = 0
+# For a question of existence: every allocation at once, as `existence` writes it.
+EAGER = -1
 # Up to this many subsets or allocations are written out, as that is quicker than variables for them.
 _WRITTEN_OUT = {True: 16, False: 1000}
 
@@ -20,9 +22,11 @@ class Attempt:
 
     @property
     def is_linear(self) -> bool:
-        return self.number == LINEAR
+        return self.number <= LINEAR
 
     def method(self, goal: Goal) -> str:
+        if self.number == EAGER:
+            return "many-clauses"
         if self.is_linear:
             # The older one is faster on many short rows, and slower on two long ones.
             return "older-simplex" if goal.n > 2 or (goal.m or 0) < 10 else "simplex"
@@ -30,7 +34,7 @@ class Attempt:
 
     @property
     def wants_rescaling(self) -> bool:
-        return self.number % 6 != 0
+        return not self.is_linear and self.number % 6 != 0
 
     @property
     def seconds(self) -> float:

@@ -21,11 +21,11 @@ from symbolic.algebra.exact import rational
 from symbolic.algebra.terms import OPT, Quantity, Term, add, all_of, any_of, eq, ge, implies, le, lt, negate, sub
 from symbolic.semantics.conditions import assumption_of
 from symbolic.semantics.meanings import is_linear, is_per_agent
-from verify.grounding import any_price, encodings
-from verify.grounding.attempts import Attempt, ignores_scale
+from verify.grounding import any_price, encodings, existence
+from verify.grounding.attempts import EAGER, LINEAR, Attempt, ignores_scale
 from verify.grounding.classes import in_class
 from verify.grounding.encodings import Valuation
-from verify.grounding.goals import TOTAL_ORDERS, Case
+from verify.grounding.goals import TOTAL_ORDERS, Case, Goal
 from verify.grounding.grounder import Grounder
 from verify.grounding.polarity import Polarity
 from verify.grounding.reductions import favourites, leader, ordering, pivot, rescaling, sorting, trimming
@@ -62,10 +62,13 @@ class CaseProof(NamedTuple):
     lemmas: tuple[Lemma, ...]
 
     def query(self) -> Query:
-        formulation, script = Formulation(self.case, self.attempt), Script()
-        script.add([*formulation.premises, *formulation.assumptions, formulation.violation])
-        script.add(map(formulation.lemma, self.lemmas))
-        method = formulation.attempt.method(self.case.goal)
+        script, method = Script(), Attempt(self.attempt).method(self.case.goal)
+        if self.attempt == EAGER:
+            script.add(eager(self.case, Deadline()).assertions)
+        else:
+            formulation = Formulation(self.case, self.attempt)
+            script.add([*formulation.premises, *formulation.assumptions, formulation.violation])
+            script.add(map(formulation.lemma, self.lemmas))
         return Query(self.case.label, script.text(logic_of(method)), method)
 
 
@@ -78,7 +81,39 @@ def proof_from_json(case: Case, entry: Mapping[str, Any]) -> CaseProof:
         fits |= dict.fromkeys(("bound", "rival", "pivot"), is_allocation)
         if not fits.get(kind) or slot < 0 or not all(type(number) is int for number in (slot, *owners)):
             raise ValueError("a lemma does not fit its case")
-    return CaseProof(case, int(entry["attempt"]), lemmas)
+    if (attempt := int(entry["attempt"])) < LINEAR and not (attempt == EAGER and existence.applies(case.goal)):
+        raise ValueError("the attempt does not fit its case")
+    return CaseProof(case, attempt, lemmas)
+
+
+class Eager(NamedTuple):
+    """The whole query of a question of existence."""
+
+    formulation: Formulation
+    assertions: list[Term]
+    gives_ties: bool
+
+
+# The denial for the last goal, as all its cases have the same values.
+_DENIALS: dict[Goal, existence.Denial] = {}
+
+
+def is_written_out(goal: Goal) -> bool:
+    return goal in _DENIALS
+
+
+def eager(case: Case, limit: Deadline) -> Eager:
+    goal, formulation = case.goal, Formulation(case, EAGER, limit=limit)
+    if limit.counts_work or (denial := _DENIALS.get(goal)) is None:
+        denial = existence.denial(goal, formulation.valuation)
+        _DENIALS.clear()
+        _DENIALS[goal] = denial
+    # A weaker premise loses no counterexample.
+    premises = [each for each in formulation.premises if not (denial.ignores_scale and each in formulation.scalings)]
+    first_favourites = favourites.are_the_first(case, formulation.valuation)
+    return Eager(
+        formulation, [*premises, *formulation.assumptions, *first_favourites, *denial.assertions], denial.gives_ties
+    )
 
 
 class Formulation:
@@ -91,8 +126,11 @@ class Formulation:
         self.rescaled = self.attempt.wants_rescaling and rescaling.applies(case)
         self.trimmed = self.rescaled and trimming.applies(case)
         self.premises: list[Term] = []
+        # Those of the premises that only fix the sum of a row.
+        self.scalings: list[Term] = []
         self.valuation = self._values(limit or Deadline())
-        most = math.inf if written_out_near is not None or self.rescaled else self.attempt.most_written_out
+        has_no_unknowns = written_out_near is not None or self.rescaled or attempt == EAGER
+        most = math.inf if has_no_unknowns else self.attempt.most_written_out
         by_patterns = None if written_out_near is None else any_price.near(written_out_near)
         self.grounder = Grounder(self.valuation, most, by_patterns)
         self._polarity = Polarity(self.grounder)
@@ -146,6 +184,7 @@ class Formulation:
             elif setting.normalised:
                 # A weaker premise loses no counterexample.
                 self.premises.append(lt(0, add(*row)) if ignores_scale(self.goal) else eq(add(*row), 1))
+                self.scalings.append(self.premises[-1])
             rows.append(row)
         # nlsat assigns variables in the order of first mention, and does best with one agent's at a time.
         for row in () if setting.mixed else rows if linear else chance.sample(rows, len(rows)):

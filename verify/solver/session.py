@@ -11,10 +11,11 @@ from symbolic.algebra.terms import Term
 from verify.run.meter import Meter
 from verify.solver.script import Script
 
-# Configurations: z3's core, kept between checks for linear queries, with either of its simplex solvers, and afresh for
-# others; its default for the logic; nlsat with the variables in the order of their first mention; and the core with
+# Configurations: z3's core, kept between checks for linear queries, with either of its simplex solvers or set for a
+# query of many clauses, and afresh for others;
+# its default for the logic; nlsat with the variables in the order of their first mention; and the core with
 # quantifiers instantiated by matching alone.
-LINEAR_METHODS = ("simplex", "older-simplex")
+LINEAR_METHODS = ("simplex", "older-simplex", "many-clauses")
 METHODS = (*LINEAR_METHODS, "core", "default", "ordered-nlsat", "matching")
 # Earlier ones answer unsat wrongly on some nonlinear queries: Z3 issues 5036, 6130 and 7114.
 OLDEST_Z3 = (4, 15, 8)
@@ -68,8 +69,10 @@ def _solver(method: str, context: Any) -> Any:
         ordered = z3.With(z3.Tactic("nlsat", context), reorder=False, ctx=context)
         return z3.Then("simplify", "elim-term-ite", "tseitin-cnf-core", "simplify", ordered, ctx=context).solver()
     solver = z3.SimpleSolver(ctx=context)
-    if method == "older-simplex":
+    if method in ("older-simplex", "many-clauses"):
         solver.set("arith.solver", 2)
+    if method == "many-clauses":
+        solver.set("relevancy", 0)
     if method == "matching":
         solver.set("mbqi", False)
     return solver

@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 
 import pytest
 
@@ -20,7 +20,6 @@ from symbolic.semantics.library import built_in, read_library
 from symbolic.semantics.meanings import domain_atom
 from tests import plain
 from tests.formulas import Formulas
-from verify.bounded.heuristics import refinement
 from verify.bounded.search import search
 from verify.grounding import attempts
 from verify.grounding.cases import split
@@ -239,16 +238,20 @@ def test_a_model_is_read_exactly(value, method):
 
 @pytest.mark.parametrize("name", ["EFX", "EF", "PROPX", "EQX & PROP1", "EF1(1/2) & EQ"])
 @pytest.mark.parametrize("setting", [Setting(), Setting(valuations="identical")], ids=str)
-def test_favourites_and_lemmas_at_once_equal_the_plain_encoding(monkeypatch, name, setting):
+def test_favourites_equal_the_plain_encoding(monkeypatch, name, setting):
     monkeypatch.setattr(favourites, "FEWEST_ALLOCATIONS", 0)
-    monkeypatch.setattr(refinement, "_LEMMAS_BEFORE_ALL", 2)
     agrees_with_plain("exists", [built_in().parse(name, setting)], None, setting, 3, 4)
 
 
 def test_some_case_of_favourites_holds_each_instance(monkeypatch):
     monkeypatch.setattr(favourites, "FEWEST_ALLOCATIONS", 0)
     cases = split(Goal(Quantity("exists", (built_in().parse("EFX", Setting()),)), Setting(), 3, 3))
-    assert len(cases) == 6
-    for rows in product(permutations(range(3)), repeat=2):
-        either_way = [Valuation([[2, 1, 0], *others], Setting()) for others in permutations(rows)]
-        assert any(all_of(favourites.facts(case, v)) for case in cases for v in either_way)
+    assert len(cases) == 4
+    for rows in product(product(range(2), repeat=3), repeat=3):
+        renamed = (
+            Valuation([[row[j] for j in items] for row in agents], Setting())
+            for agents, items in product(permutations(rows), permutations(range(3)))
+            if all(agents[0][a] >= agents[0][b] for a, b in pairwise(items))
+        )
+        facts = ([*favourites.facts(case, v), *favourites.are_the_first(case, v)] for v in renamed for case in cases)
+        assert any(map(all_of, facts))

@@ -15,7 +15,7 @@ from symbolic.semantics.applied import Applied, atom_of
 from symbolic.semantics.library import built_in, read_library
 from tests import plain
 from tests.settings import PAIRS, SINGLES, setting_of, some_instance
-from verify.bounded.search import search_portfolio
+from verify.bounded.schedules import search_portfolio
 from verify.grounding import any_price, attempts
 from verify.grounding.cases import split
 from verify.grounding.encodings import Valuation

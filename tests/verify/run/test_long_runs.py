@@ -18,7 +18,7 @@ from fair.setting import Setting
 from symbolic.formulas import parse
 from tests.conftest import COMMAND, SMALL
 from verify.bounded import schedules, settling
-from verify.bounded.search import search_portfolio
+from verify.bounded.schedules import search_portfolio
 from verify.bounded.settling import settle
 from verify.checking import parts
 from verify.checking.context import Context

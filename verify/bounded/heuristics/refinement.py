@@ -13,8 +13,7 @@ from fair.instance import Instance, Matrix
 from fair.predicates import Judge, beats
 from symbolic.algebra import exact, terms
 from symbolic.algebra.terms import OPT, Quantity
-from symbolic.semantics.analysis import nesting
-from symbolic.semantics.meanings import is_per_agent, meaning_of
+from symbolic.semantics.meanings import is_per_agent
 from verify.bounded.heuristics.instances import instance_lemmas
 from verify.grounding.formulation import Formulation, Lemma
 from verify.grounding.reductions import leader, pivot
@@ -23,20 +22,6 @@ from verify.statements import Measurer, as_price_bound
 
 # How many allocations near the optimal one are tried before `fair` is asked for the best.
 SCAN_BUDGET = 3000
-_LEMMAS_BEFORE_ALL, _MOST_AT_ONCE = 60, 7000
-
-
-def all_at_once(formulation: Formulation, so_far: Sequence[Lemma]) -> list[Lemma]:
-    """Where `exists` keeps needing lemmas, z3 does better with those of all allocations that leave nobody out."""
-    goal, m = formulation.goal, formulation.case.m
-    is_existence = isinstance(goal.asked, Quantity) and goal.asked.kind == "exists" and goal.n >= 3
-    is_small = goal.setting.holders(goal.n) ** m <= _MOST_AT_ONCE and not any(
-        nesting(meaning_of(atom)[0]) for atom in goal.atoms
-    )
-    if len(so_far) != _LEMMAS_BEFORE_ALL or not is_existence or not is_small or goal.nonlinear:
-        return []
-    lemmas = (Lemma("bound", 0, owners) for owners in formulation.valuation.allocations() if len({*owners}) >= goal.n)
-    return [lemma for lemma in lemmas if lemma not in so_far]
 
 
 class Model:
