@@ -26,9 +26,10 @@ from verify.solver.session import Point, Ration, Session, fresh_context
 from verify.statements import Measurer
 
 # Seconds of work: for a first few lemmas, for the estimate, and for writing all allocations out.
-_FIRST_LEMMAS, _ESTIMATE, _MOST_WRITING = 0.03, 0.4, 15
-# An estimate is too high where allocations share much, so lemmas get only this part of it.
-_PART_FOR_LEMMAS = 0.25
+_FIRST_LEMMAS, _ESTIMATE, _MOST_WRITING = 0.03, 0.25, 15
+# An estimate is too high where allocations share much, so lemmas get only a part of it. With few distinct values, as
+# binary ones have, they do better and get more.
+_PART_FOR_LEMMAS = {True: 0.5, False: 4}
 _SAMPLES, _STEPS_AN_ALLOCATION = 5, 60
 
 
@@ -39,13 +40,10 @@ def lazy_or_eager(case: Case, ration: Ration | None = None) -> Outcome | None:
     whole = ration or Ration(Meter(math.inf), fresh_context())
     # Once another case has paid for writing them out, that is the quicker way.
     if ration or not is_written_out(case.goal):
-        if outcome := _lazily(case, whole, _FIRST_LEMMAS):
-            return outcome
         if (needed := _work_to_write(case, whole.meter)) > min(_MOST_WRITING, whole.meter.left()):
             return None
-        if needed * _PART_FOR_LEMMAS > 2 * _FIRST_LEMMAS and (
-            outcome := _lazily(case, whole, needed * _PART_FOR_LEMMAS)
-        ):
+        part = _PART_FOR_LEMMAS[not case.goal.setting.classes - {"identical", "positive"}]
+        if outcome := _lazily(case, whole, _FIRST_LEMMAS + needed * part):
             return outcome
     with suppress(TooLarge, NotACount):
         return all_at_once(case, eager(case, ration.meter if ration else Deadline()), ration)

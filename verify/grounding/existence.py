@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from symbolic.algebra import terms
@@ -46,7 +47,12 @@ def runs_of(goal: Goal, v: Valuation) -> list[list[str]]:
     runs = []
     for row, falls in zip(rows, is_sorted, strict=True):
         names = [x for x in row if isinstance(x, str)]
-        runs += [names] if falls and not v.setting.by_bundles else [[name] for name in names]
+        if v.setting.by_bundles:
+            # Ties go to the earlier value, which must then be that of the larger bundle.
+            by_size = sorted(range(len(names)), key=lambda k: -(k + 1).bit_count())
+            runs += [[names[k]] for k in by_size]
+        else:
+            runs += [names] if falls else [[name] for name in names]
     return runs
 
 
@@ -63,11 +69,12 @@ def denial(goal: Goal, v: Valuation) -> Denial:
         of_each.append([demands.setdefault(each, len(demands)) for each in terms.conjuncts(fair)])
 
     runs = runs_of(goal, v)
-    for gives_ties in (True, False) if ties.values_move_freely(v.setting) else (False,):
-        sharing = Sharing(runs, not v.setting.mixed, gives_ties, v.limit)
-        complaints = [sharing.written(demand, holds=False) for demand in demands]
-        if sharing.is_open:
-            break
+    gives_ties = ties.values_move_freely(v.setting)
+    sharing = Sharing(runs, not v.setting.mixed, gives_ties, v.limit)
+    complaints = list(takewhile(lambda _: sharing.is_open, (sharing.written(each, holds=False) for each in demands)))
+    if not sharing.is_open:
+        gives_ties, sharing = False, Sharing(runs, not v.setting.mixed, False, v.limit)
+        complaints = [sharing.written(each, holds=False) for each in demands]
 
     assertions: dict[Term, None] = dict.fromkeys(grounder.definitions)
     named: set[int] = set()

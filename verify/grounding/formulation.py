@@ -175,7 +175,11 @@ class Formulation:
             if setting.by_bundles:
                 limit.check((15 if setting.shape in ("monotone", "arbitrary") else 10 * case.m) * case.m * 2**case.m)
                 row = [f"v!{i + 1}_{'.'.join(str(j + 1) for j in bundles.members(S))}" for S in bundles.masks(case.m)]
-                row[-1] = 1 if setting.normalised else row[-1]
+                if setting.normalised and self.attempt.number == EAGER:
+                    self.scalings.append(eq(row[-1], 1))
+                    self.premises.append(self.scalings[-1])
+                elif setting.normalised:
+                    row[-1] = 1
             elif setting.normalised and not setting.additive:
                 self.premises.append(eq(terms.greatest(row), 1))
             elif setting.normalised and not linear:

@@ -18,4 +18,4 @@ USEFUL_UNDER = (
 
 
 def values_move_freely(setting: Setting) -> bool:
-    return not setting.beyond(*USEFUL_UNDER)
+    return setting.shape in ("additive", "monotone", "arbitrary") and not setting.beyond(*USEFUL_UNDER)
