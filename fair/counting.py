@@ -11,6 +11,7 @@ from fair.allocation import Owners
 from fair.interchangeable import ByCounts
 from fair.notions import Notion, algorithm_in, beside_the_algorithm, tells_apart
 from fair.predicates import Judge
+from fair.solve.dealing import deals
 from fair.solve.problem import item_types
 
 # A sieve takes about this many allocations in the time in which the predicates decide one, once numpy is loaded.
@@ -57,8 +58,28 @@ def count_allocations(judge: Judge, notion: Notion) -> int:
             if not rest:
                 return sum(len(batch[0]) for batch in sieve.batches(judge, sieved))
             return sum(judge.holds(owners, rest) for owners in sieve.allocations(judge, sieved))
+        if (count := _count_by_dealing(judge, notion)) is not None:
+            return count
     types = _alike(judge, notion)
     return sum(_like_it(owners, types) for owners in distinct_allocations(judge, notion) if judge.holds(owners, notion))
+
+
+def _count_by_dealing(judge: Judge, notion: Notion) -> int | None:
+    """None unless a formula in it makes demands of single bundles or of pairs."""
+    instance, demands, rest = judge.instance, [], []
+    for atom in notion:
+        found, is_all = atom.custom.demands(judge) if atom.custom is not None else ([], False)
+        demands += found
+        rest += [atom] * (not is_all)
+    if not demands:
+        return None
+    dealt = deals(instance.setting.holders(instance.n), instance.m, demands, judge.deadline)
+    if not (rest or instance.setting.constrained):
+        return sum(1 for _ in dealt)
+    allocations = (
+        tuple(next(i for i, bundle in enumerate(held) if bundle >> j & 1) for j in range(instance.m)) for held in dealt
+    )
+    return sum(judge.admits(owners) and judge.holds(owners, tuple(rest)) for owners in allocations)
 
 
 def _like_it(owners: Owners, types: list[list[int]]) -> int:

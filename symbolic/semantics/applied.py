@@ -15,12 +15,14 @@ from fair.notions import NOTIONS, Atom, Definition, make_atom, require_meaning
 from fair.predicates import Judge
 from fair.pricing import require_prices
 from fair.setting import Setting
+from fair.solve.dealing import Demand
 from symbolic.algebra import exact
 from symbolic.algebra.display import Writer, show
 from symbolic.algebra.terms import Term, is_number
 from symbolic.semantics import analysis
 from symbolic.semantics.algorithms.traces import Run
 from symbolic.semantics.defining import define
+from symbolic.semantics.demands import demands_of
 from symbolic.semantics.specialising import in_setting
 from symbolic.syntax import nodes, writing
 from symbolic.syntax.nodes import Defined, Node
@@ -143,6 +145,10 @@ class Applied:
     def holds(self, judge: Judge, *allocations: Owners, agent: int | None = None) -> bool:
         on = evaluator_of(judge)
         return on.holds(self.defined, *self.given(on, allocations), None if agent is None else agent + 1)
+
+    def demands(self, judge: Judge) -> tuple[list[Demand], bool]:
+        on = evaluator_of(judge)
+        return demands_of(self.defined, on, on.scopes(self.defined, [{}], self.given(on, ())[1])[0])
 
     def amount(self, judge: Judge) -> Term:
         """Of a closed formula that is a number."""
