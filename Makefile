@@ -32,6 +32,7 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks.engine
+	$(BIN)/python -m tests.benchmarks.small_sizes
 	$(BIN)/python -m tests.benchmarks.settings
 	$(BIN)/python -m tests.benchmarks.hunt
 	$(BIN)/python -m tests.benchmarks.proofs

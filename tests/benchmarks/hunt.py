@@ -31,6 +31,11 @@ TRUE = [
     ["exists(EF1)"],
     ["implies(RR, EF1)", "--chores"],
     ["price(EF1) <= n", "--agents", "5"],
+    ["implies(EFX, MMS(4/7))"],
+    ["implies(MNW, PMMS(3/5))"],
+    ["exists(EFX)", "--agents", "3"],
+    ["exists(EF1)", "--valuations", "monotone"],
+    ["exists(MMS(1/3))", "--valuations", "submodular"],
 ]
 
 
@@ -70,8 +75,10 @@ def share(name, source, prelude=""):
     print(f"\n{caught} of {len(document['claim'])} refuted within {LIMIT} s each")
 
 
-def true_claims(release):
-    print("| Statement | Now | At aea4233 | More |\n|---|---|---|---|")
+def true_claims(folder):
+    release = unpack_release(folder, "213df13")
+    seconds_for(release, ["check", "-c", "implies(EF, EF1)", "--agents", "2"])
+    print("| Statement | Now | At 213df13 | More |\n|---|---|---|---|")
     for arguments in TRUE:
         now, before = (seconds_for(source, ["check", "-c", *arguments]) for source in (ROOT, release))
         print(f"| {' '.join(arguments)} | {now:.1f} s | {before:.1f} s | {now - before:.1f} s |", flush=True)
@@ -85,7 +92,7 @@ def main():
             "nearly-true": lambda: share("nearly-true", ROOT),
             "unaided": lambda: share("nearly-true", ROOT, UNAIDED),
             "release": lambda: share("nearly-true", release),
-            "true": lambda: true_claims(release),
+            "true": lambda: true_claims(Path(folder) / "last"),
         }
         for source in (ROOT, release):
             # This compiles the modules.
