@@ -7,7 +7,17 @@ import importlib
 # Not imported from typing: the command starts in this package, and --help should be instant.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from verify.api import check, check_algorithm, prove_algorithm, read_condition, read_notions, worst, worst_by_items
+    from verify.api import (
+        best_factor,
+        check,
+        check_algorithm,
+        prove_algorithm,
+        read_condition,
+        read_notions,
+        worst,
+        worst_by_items,
+    )
+    from verify.bounded.suprema.best_factor import BestFactor
     from verify.bounded.suprema.supremum import Supremum
     from verify.claims.starter import write_starter
     from verify.evidence.recheck import recheck
@@ -20,6 +30,7 @@ if TYPE_CHECKING:
     from verify.verdicts.reports import ClaimResult, Recheck, Report
 
 __all__ = [
+    "BestFactor",
     "ClaimResult",
     "Counterexample",
     "Draft",
@@ -29,6 +40,7 @@ __all__ = [
     "Report",
     "Supremum",
     "Verdict",
+    "best_factor",
     "check",
     "check_algorithm",
     "draft",
@@ -44,7 +56,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("check", "check_algorithm", "prove_algorithm", "read_condition", "read_notions", "worst", "worst_by_items"),
+    "api": (
+        "best_factor",
+        "check",
+        "check_algorithm",
+        "prove_algorithm",
+        "read_condition",
+        "read_notions",
+        "worst",
+        "worst_by_items",
+    ),
     "claims.starter": ("write_starter",),
     "evidence.recheck": ("recheck",),
     "evidence.writer": ("write_evidence",),
@@ -55,6 +76,7 @@ _HOMES = {
     "verdicts.parts": ("Part",),
     "verdicts.reports": ("ClaimResult", "Recheck", "Report"),
     "bounded.suprema.supremum": ("Supremum",),
+    "bounded.suprema.best_factor": ("BestFactor",),
 }
 
 

@@ -21,6 +21,7 @@ from symbolic.algebra.display import show
 from symbolic.algebra.terms import Quantity
 from symbolic.semantics.conditions import read_setting, unread
 from symbolic.semantics.library import Library, read_library
+from verify.bounded.suprema.best_factor import BestFactor, find_best_factor
 from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
 from verify.checking.claims import check_claims
 from verify.checking.context import Context
@@ -28,6 +29,7 @@ from verify.checking.cross_check import require_cvc5, second_opinion
 from verify.checking.fact_sheets import not_stated, with_fact_sheets
 from verify.checking.hunting import with_first_bound
 from verify.checking.price_table import summarise
+from verify.claims.factors import read_factored, sizes_for_a_factor
 from verify.claims.loader import DEFAULT_PAPER, load_notions, read_document
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import warn_of
@@ -35,6 +37,7 @@ from verify.claims.places import in_order
 from verify.claims.promises import read_promise, without_integer
 from verify.effort import EFFORTS, effort_named, seconds_to_hunt
 from verify.hunt.sources import sources_of
+from verify.report.further import command_for
 from verify.results import Verdict
 from verify.run.engine import open_engine
 from verify.scope import EVERY_M, EVERY_N, parse_counts, require_searchable
@@ -175,7 +178,7 @@ def check(
         unstated = not_stated(engine, [claim for claim in selected if not claim.is_stated])
     return Report(
         "; ".join(file.title for file in files),
-        tuple(results),
+        tuple(replace(each, further=command_for(each, level.name, _home_of(each, notions))) for each in results),
         summarise(checked),
         versions(),
         seconds=time.monotonic() - started,
@@ -186,6 +189,11 @@ def check(
         refused=tuple(in_order(refused.found).slips) if refused.found else (),
         labels_not_run=_labels_not_run(files, results),
     )
+
+
+def _home_of(result: ClaimResult, notions: NotionsLike | None) -> str:
+    """The file that has its notions."""
+    return result.file if result.file != "-c" else str(notions) if isinstance(notions, str | os.PathLike) else ""
 
 
 def _labels_not_run(files: list[ClaimFile], results: list[ClaimResult]) -> frozenset[str]:
@@ -309,6 +317,47 @@ def worst(notion: str, agents: int | None = None, items: int | None = None, **op
     if items is not None and not isinstance(items, int):
         raise InputError("items: give one whole number; worst_by_items takes a range")
     return worst_by_items(notion, agents, items, **options)[0]
+
+
+@any_digits()
+def best_factor(
+    statement: str,
+    agents: CountsLike | None = None,
+    items: CountsLike | None = None,
+    *,
+    timeout: float | None = None,
+    jobs: int | None = None,
+    work: str | Path | None = None,
+    scheduler: str | None = None,
+    cross_check: bool = False,
+    progress: Progress | None = None,
+    notions: NotionsLike | None = None,
+    **setting_keys: Any,
+) -> list[BestFactor]:
+    """The best x in a statement such as `implies(EF1, MMS(x))` or `exists(MMS(x))`, at each size.
+
+    There are 2 `agents`, or one for each entitlement. Without `items`, an implication has two for each agent, and an
+    existence two more than there are agents. The setting is given by the keywords of `check`.
+    """
+    deadline, library = Deadline(EFFORTS["quick"].timeout if timeout is None else timeout), _library(notions)
+    if unknown := next((key for key in setting_keys if key not in KEYS), None):
+        raise unknown_name("keyword", unknown, KEYS)
+    setting = read_setting(Setting().keywords() | setting_keys, library)
+    factored = read_factored(statement, _tried(notions, library, setting), setting)
+    sizes = sizes_for_a_factor(factored, setting, _counts_text(agents), _counts_text(items))
+    require_sound_z3()
+    if cross_check:
+        require_cvc5()
+    counter, results = _Counter(len(sizes), progress), []
+    with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
+        for size in sizes:
+            found = find_best_factor(engine, task := BestFactor(statement, factored, setting, *size))
+            if cross_check:
+                _, findings = second_opinion(engine, found.proofs, statement)
+                found = replace(task if any(each.fails for each in findings) else found, findings=tuple(findings))
+            results.append(found)
+            counter.finished()
+    return results
 
 
 @any_digits()

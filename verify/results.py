@@ -192,7 +192,7 @@ class Plot:
 
 @dataclass(frozen=True)
 class Approach:
-    """The price on an n×m instance, and the bound there."""
+    """The price on an n×m instance, or the factor that it needs, and the bound there."""
 
     price: Term
     bound: Term
@@ -213,6 +213,8 @@ class Hunted:
     climbing: Mapping[str, tuple[Approach, ...]] = field(default_factory=dict)
     # Why some of its work was not done.
     cut_short: str = ""
+    # Of a conclusion with a factor: what the worst instances need, where that closes in on it as the agents grow.
+    factors: tuple[Approach, ...] = ()
 
 
 class StepStatus(StrEnum):

@@ -8,7 +8,7 @@ from fair.errors import located
 from symbolic.algebra import exact
 from symbolic.algebra.display import show
 from symbolic.algebra.terms import OPT, Term, le, lt
-from verify.scope import Counts, Scope, runs
+from verify.scope import Counts, Scope, is_searchable, runs
 
 # A size; None stands for every number of items.
 Size = tuple[int, int | None]
@@ -29,6 +29,17 @@ def scope_around(sizes: Collection[Size], every_m: Counts) -> Scope:
     agents, items = [n for n, _ in sizes], [m for _, m in sizes if m]
     counts = Counts(min(items), max(items)) if len(items) == len(sizes) else every_m
     return Scope(Counts(min(agents), max(agents)), counts)
+
+
+def next_sizes(scope: Scope, proved: Collection[Size], step: int = 1) -> list[tuple[int, int]]:
+    """So many items past the last that is proved, for each number of agents and one more. The cheapest go first."""
+    last = {n: max(m or 0 for k, m in proved if k == n) for n, _ in proved if (n, None) not in proved}
+    more = max((n + 1 for n, _ in proved), default=scope.agents.low)
+    last[more] = max(min(more, scope.items.high or more), scope.items.low) - 1
+    sizes = ((n, m + step) for n, m in last.items())
+    return sorted(
+        (size for size in sizes if scope.has(*size) and is_searchable(*size)), key=lambda size: size[0] ** size[1]
+    )
 
 
 def sizes_text(sizes: Iterable[Size]) -> str:

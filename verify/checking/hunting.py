@@ -6,7 +6,7 @@ It is given the known instances and the solver's probes here. What it finds is m
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from fair.instance import Instance
@@ -16,12 +16,13 @@ from verify.bounded.suprema.examples import Examiner
 from verify.bounded.suprema.supremum import Supremum
 from verify.checking.context import Context
 from verify.grounding.restating import restated
-from verify.hunt.rounds import hunt, smallest
+from verify.hunt.rounds import hunt, probe_next, smallest
 from verify.hunt.sources import Source, bundled_sources, distinct
 from verify.hunt.tracking import Conjecture, Record
 from verify.run.engine import Engine
 from verify.run.worker import Failure
 from verify.scope import Counts, Scope
+from verify.sizes import Size
 from verify.statements import Measurer, PriceBound
 
 # The hunt starts once the proof has ended, or has had this many seconds of the workers, or this part of the run.
@@ -46,6 +47,12 @@ def known_to(context: Context) -> tuple[Source, ...]:
 def hunt_for(context: Context, conjecture: Conjecture, work: float, with_probes: bool = True) -> Record:
     """A violation comes shrunk."""
     record = hunt(context.engine, conjecture, work, known_to(context), probe if with_probes else None)
+    return replace(record, violation=record.violation and smallest(context.engine, conjecture, record.violation))
+
+
+def with_next_sizes(context: Context, statement: Term, record: Record, proved: Collection[Size]) -> Record:
+    conjecture = conjecture_of(context, statement)
+    probe_next(context.engine, conjecture, record, context.effort.hunt, probe, proved)
     return replace(record, violation=record.violation and smallest(context.engine, conjecture, record.violation))
 
 

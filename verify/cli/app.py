@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that --help is instant."""
 
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -160,8 +161,10 @@ def draft(
 @app.command()
 def worst(
     context: typer.Context,
-    notion: Annotated[str, Argument(help="Such as EF1, 'MMS(3/4)' or 'EFX & PO'.")],
-    agents: Annotated[int | None, Option(metavar="N", help="Default: 2, or one for each entitlement.")] = None,
+    notion: Annotated[str, Argument(help="Such as EF1 or 'EFX & PO'; or, for a factor, 'implies(EF1, MMS(x))'.")],
+    agents: Annotated[
+        str | None, Option(metavar="N", help="Default: 2, or one for each entitlement. For a factor, also 2..4.")
+    ] = None,
     items: o.Items = None,
     strong: Annotated[bool, Option("--strong", help="The strong price: of the worst fair allocation.")] = False,
     chores: o.Chores = False,
@@ -182,15 +185,28 @@ def worst(
     cross_check: o.CrossCheck = False,
     json: o.Json = False,
 ) -> None:
-    """Find a notion's exact worst-case price, and a witness."""
+    """Find a notion's exact worst-case price, or a statement's best factor, and a witness."""
     import verify
+    from fair.errors import InputError
     from verify.cli.output import emit, progress_bar, reporting
     from verify.report import as_json, terminal
     from verify.verdicts.reports import overall_exit_code
 
+    if re.match(r"\s*(implies|exists)\s*\(", notion):
+        with reporting(), progress_bar("sizes") as progress:
+            if strong:
+                raise InputError("--strong is for a price, and not for a factor")
+            factors = verify.best_factor(
+                notion, agents, items, **o.setting_keys(context), timeout=timeout, jobs=jobs, work=work,
+                scheduler=scheduler, cross_check=cross_check, progress=progress, notions=notions,
+            )  # fmt: skip
+        emit(json, lambda: as_json.best_factors(factors), lambda: terminal.best_factors_screen(factors))
+        raise typer.Exit(overall_exit_code(found.exit_code for found in factors))
     with reporting(), progress_bar("sizes") as progress:
+        if agents is not None and not re.fullmatch(r"\s*[-+]?[0-9]{1,9}\s*", agents):
+            raise InputError("agents: for a price, give one whole number")
         results = verify.worst_by_items(
-            notion, agents, items, strong=strong, **o.setting_keys(context),
+            notion, None if agents is None else int(agents), items, strong=strong, **o.setting_keys(context),
             timeout=timeout, jobs=jobs, work=work, scheduler=scheduler,
             cross_check=cross_check, progress=progress, notions=notions, hunt=hunt,
         )  # fmt: skip

@@ -65,7 +65,7 @@ def emit(json: bool, document: Callable[[], dict[str, Any]], screen: Callable[[]
     elif sys.stdout.isatty() and not os.environ.get("NO_COLOR"):
         console = Console(highlight=False)
         for piece in screen():
-            console.print(piece)
+            console.print(piece, crop=False)
     else:
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else terminal.PLAIN_WIDTH
         sys.stdout.write(terminal.as_text(screen(), width))

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 
+from fair.notions import CLASSIC_NOTIONS
 from symbolic.algebra import exact
+from verify.factors import as_factored
 from verify.hunt.tracking import Candidate, Conjecture, Record
 from verify.results import Approach, Hunted
 from verify.sizes import at_size
@@ -19,6 +23,8 @@ _LONGEST_STRIDE = 8
 _FAR = 20
 # Nor is one whose gains have fallen by this factor, and that would need as many more.
 _SLOWING = 4
+# Factors that stay further from the claimed one than this are not closing in on it.
+_NEAR = 0.75
 
 
 def summary(conjecture: Conjecture, record: Record) -> Hunted:
@@ -43,7 +49,30 @@ def summary(conjecture: Conjecture, record: Record) -> Hunted:
         closest and approach(closest),
         {letter: tuple(map(approach, climb)) for letter, climb in climbs.items() if climb},
         record.cut_short,
+        _factors(conjecture, record),
     )
+
+
+def _factors(conjecture: Conjecture, record: Record) -> tuple[Approach, ...]:
+    """The first three numbers of agents and the last at which the worst instance set a record and neared the factor."""
+    records: list[tuple[Approach, Fraction]] = []
+    nearest = 0.0
+    for seen in sorted(record.best.values(), key=lambda seen: (seen.size[0], -seen.nearness)):
+        factored = as_factored(conjecture.statement, conjecture.setting, seen.size)
+        if factored is None or not conjecture.has_implication or factored.atom.name not in CLASSIC_NOTIONS:
+            return ()
+        slack = _fraction_at_most(seen.nearness * factored.slack)
+        if nearest * (1 + _NOISE) < seen.nearness < 1 and slack > (records[-1][1] if records else 1):
+            nearest = seen.nearness
+            records.append((Approach(factored.factor_of(slack), factored.factor, *seen.size), slack))
+    shown = [near for near, _ in [*records[:3], *records[3:][-1:]]]
+    return tuple(shown) if len(shown) >= 3 and nearest > _NEAR else ()
+
+
+def _fraction_at_most(number: float) -> Fraction:
+    """The simple fraction that it is, but for the noise of floats; or else it is rounded down."""
+    simple = Fraction(number).limit_denominator(1000)
+    return simple if abs(simple - number) < 1e-12 else Fraction(math.floor(number * 1000), 1000)
 
 
 def _climb(priced: Sequence[Candidate], letter: str) -> list[Candidate]:

@@ -26,6 +26,8 @@ Size = tuple[int, int]
 Probe = Callable[[Term, Setting, Size, int, Meter], tuple[Instance, Owners] | None]
 _ASCENTS = 4
 _SHALLOW, _DEEP = 1, 5
+# Depths for a long probe. An implication has many cases, and the one that fails mostly does so soon.
+_MANY_CASES, _FEW_CASES = 3, 12
 
 
 def breaking_sizes(conjecture: Conjecture) -> list[Size]:
@@ -53,6 +55,16 @@ def probe_sizes(conjecture: Conjecture, work: float, probe: Probe, sizes: Sequen
         with suppress(InputError):
             if not tracker.is_done and (statement := tracker.statement_at(*size)) is not None:
                 _ask(tracker, probe, statement, size, depth, work / min(2, len(sizes)))
+    return tracker.record
+
+
+def probe_at_length(conjecture: Conjecture, work: float, probe: Probe, sizes: Sequence[Size]) -> Record:
+    """Each size once, with an equal part of the work that is left."""
+    tracker, depth = Tracker(conjecture, work), _MANY_CASES if conjecture.has_implication else _FEW_CASES
+    for k, size in enumerate(sizes):
+        with suppress(InputError):
+            if not tracker.is_done and (statement := tracker.statement_at(*size)) is not None:
+                _ask(tracker, probe, statement, size, depth, tracker.meter.left() / (len(sizes) - k))
     return tracker.record
 
 

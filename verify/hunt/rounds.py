@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any
 
+from symbolic.algebra.terms import Quantity
+from verify.factors import as_factored
+from verify.hunt.families import fit_the_nearest, fit_the_worst
 from verify.hunt.growing import add_agents, grow, try_large
 from verify.hunt.known import try_known
 from verify.hunt.local_search import leaders, walk_about
-from verify.hunt.probing import Probe, breaking_sizes, probe_sizes, worst_cases
+from verify.hunt.patterns import try_chains, try_stars
+from verify.hunt.probing import Probe, Size, breaking_sizes, probe_at_length, probe_sizes, worst_cases
 from verify.hunt.random_runs import try_random_runs
 from verify.hunt.shrinking import WORK, shrunk
 from verify.hunt.sources import Source
@@ -16,11 +20,14 @@ from verify.hunt.tracking import Candidate, Conjecture, Record, Violation
 from verify.run.engine import Engine
 from verify.run.meter import longest_wait
 from verify.run.worker import TIME_UP, Failure
+from verify.sizes import next_sizes
 from verify.statements import rests_on_an_algorithm
 
 # The seconds of work in the first round. Each later one has twice as many, up to a limit, so more never finds less.
 FIRST_ROUND, _LONGEST_ROUND = 5.0, 320.0
 _SECOND_WINDS, _GAIN, _AT_THE_BOUND = 2, 0.02, 0.99
+# The part of the hunt's work for each of two long probes. Tables of bundles have few other ways to be refuted.
+_NEXT_SIZES, _CROWDED = {False: 0.25, True: 1.5}, (4, 11)
 # A function of the conjecture and the seconds of work; its part of a round; and its other arguments.
 Task = tuple[Callable[..., Record], float, tuple[Any, ...]]
 
@@ -35,6 +42,26 @@ def hunt(engine: Engine, conjecture: Conjecture, work: float, sources: Sequence[
                 return record
         work, length, seed = work - length, min(2 * length, _LONGEST_ROUND), seed + 10
     return record
+
+
+def probe_next(
+    engine: Engine,
+    conjecture: Conjecture,
+    record: Record,
+    work: float,
+    probe: Probe,
+    proved: Collection[tuple[int, int | None]],
+) -> None:
+    """Just past the sizes that are proved, where finding a counterexample is far cheaper than showing there is none."""
+    scope, has_tables = conjecture.scope, conjecture.setting.by_bundles
+    sizes: list[Size] = [size for step in (1, 2)[: 1 + has_tables] for size in next_sizes(scope, proved, step)[:3]]
+    lanes = [sizes[::2], sizes[1::2]]
+    # What an allocation gives of a share tends to be least with nearly three items for each of four agents.
+    if as_factored(conjecture.statement, conjecture.setting, _CROWDED) and scope.has(*_CROWDED) and not has_tables:
+        lanes = [sizes, [_CROWDED]] if conjecture.has_implication else lanes
+    if not rests_on_an_algorithm(conjecture.written):
+        stage: list[Task] = [(probe_at_length, _NEXT_SIZES[has_tables], (probe, lane)) for lane in lanes if lane]
+        _run(engine, conjecture, record, stage, work)
 
 
 def _stages(
@@ -80,11 +107,17 @@ def _stages(
         yield more_agents()
         yield in_lanes(grow, 0.1, nearest()[:4])
         yield walks(0.04, 4 + 2 * again)
+    if has_room and not conjecture.speaks_of("exists"):
+        if not conjecture.has_implication:
+            yield [(try_chains, 0.14, ())]
+        elif isinstance(conjecture.statement, Quantity) and not rests_on_an_algorithm(conjecture.written):
+            yield [(try_stars, 0.14, (seed,)), *([(fit_the_worst, 0.14, (probe,))] if probe else [])]
+        yield [(fit_the_nearest, 0.12, (record.best,))]
 
 
 def _run(engine: Engine, conjecture: Conjecture, record: Record, stage: list[Task], work: float) -> None:
     calls = [(function, conjecture, part * work, *others) for function, part, others in stage]
-    for result in engine.map(_call, calls, longest_wait(work / 8)):
+    for result in engine.map(_call, calls, longest_wait(work * max([1 / 8, *(part / 3 for _, part, _ in stage)]))):
         if isinstance(result, Failure):
             record.cut_short = record.cut_short or result.reason
         else:

@@ -33,6 +33,7 @@ from verify.verdicts.parts import Part
 from verify.verdicts.reports import ClaimResult, Recheck, Report
 
 if TYPE_CHECKING:
+    from verify.bounded.suprema.best_factor import BestFactor
     from verify.bounded.suprema.supremum import Supremum
 
 FORMAT = 1
@@ -169,6 +170,10 @@ def _hunt(hunted: Hunted) -> Json:
         **{key: getattr(hunted, key) for key in ("instances", "most_agents", "most_items", "cut_short")},
         "closest": hunted.closest and _approach(hunted.closest),
         "climbing": {letter: list(map(_approach, climb)) for letter, climb in hunted.climbing.items()},
+        "factors": [
+            {"needed": show(near.price), "claimed": show(near.bound), "agents": near.n, "items": near.m}
+            for near in hunted.factors
+        ],
     }
 
 
@@ -212,6 +217,7 @@ def _claim(claim: ClaimResult) -> Json:
         "quote": claim.quote,
         "fact_sheets": list(map(_sheet, claim.sheets)),
         "errors": claim.errors,
+        "further": claim.further,
         "counterexample": counterexample(claim.counterexample),
         "notions": list(map(definition, claim.own_definitions)),
         "readings": [{"typed": typed, "read_as": read} for typed, read in claim.readings],
@@ -255,6 +261,21 @@ def worst(results: Sequence[Supremum]) -> Json:
         whole["attained"] = None
     own = [definition(defined) for defined in named_in([top.price.notion]) if not defined.built_in]
     return {**whole, "sizes": list(map(_supremum, results)), "notions": own}
+
+
+def best_factors(results: Sequence[BestFactor]) -> Json:
+    sizes = [
+        {
+            **{key: getattr(found, key) for key in ("agents", "items", "witness", "reason")},
+            "value": None if found.value is None else str(found.value),
+            "lower": str(found.lower),
+            "upper": str(found.upper),
+            "findings": list(map(_finding, found.findings)),
+        }
+        for found in results
+    ]
+    own = [definition(defined) for defined in named_in(results[0].factored.statement.notions) if not defined.built_in]
+    return {"statement": results[0].text, "setting": results[0].setting.as_table(), "sizes": sizes, "notions": own}
 
 
 def _about(instance: Instance) -> Json:

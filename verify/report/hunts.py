@@ -6,6 +6,7 @@ import math
 from fractions import Fraction
 
 from symbolic.algebra import exact
+from symbolic.algebra.display import show
 from symbolic.algebra.terms import INFINITY, Term
 from verify.results import Approach, Hunted
 from verify.verdicts.parts import Kind, Part
@@ -36,6 +37,9 @@ def lines(hunted: Hunted | None) -> list[str]:
     for letter, climb in hunted.climbing.items():
         sizes = ", ".join(str(near.n if letter == "n" else near.m) for near in climb)
         said.append(f"climbing to {', '.join(map(_percent, climb))} at {letter}={sizes}")
+    if factors := hunted.factors:
+        needed, agents = (", ".join(texts) for texts in zip(*((show(x.price), str(x.n)) for x in factors), strict=True))
+        said.append(f"closing in on {show(factors[-1].bound)}: the factors {needed} are needed at n={agents}")
     return said
 
 

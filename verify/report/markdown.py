@@ -145,7 +145,8 @@ def _definition(body: Node) -> list[str]:
 
 
 def _covered(claim: ClaimResult) -> str:
-    return _text("; ".join([*claim.coverage, *hunts.of_claim(claim)]))
+    further = f"; further: {_code(claim.further)}" if claim.further else ""
+    return _text("; ".join([*claim.coverage, *hunts.of_claim(claim)])) + further
 
 
 def _diagrams(report: Report) -> list[str]:

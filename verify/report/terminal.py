@@ -17,7 +17,7 @@ from fair.checks import Check
 from fair.extremes import Extreme
 from fair.instance import Instance
 from fair.notions import NOTIONS
-from fair.numbers import Ratio, decimal_text
+from fair.numbers import INF, Ratio, decimal_text
 from fair.pricing import NO_PRICES, Price, Prices
 from fair.setting import Setting
 from symbolic.algebra.display import show
@@ -35,6 +35,7 @@ from verify.verdicts.parts import Part
 from verify.verdicts.reports import Recheck, Report
 
 if TYPE_CHECKING:
+    from verify.bounded.suprema.best_factor import BestFactor
     from verify.bounded.suprema.supremum import Supremum
 
 PLAIN_WIDTH = 120
@@ -71,7 +72,7 @@ def as_text(screen: Screen, width: int = PLAIN_WIDTH) -> str:
     stream = io.StringIO()
     console = Console(file=stream, width=width, force_terminal=False, force_jupyter=False, color_system=None)
     for piece in screen:
-        console.print(piece, soft_wrap=isinstance(piece, Text))
+        console.print(piece, soft_wrap=isinstance(piece, Text), crop=False)
     return "".join(f"{line.rstrip()}\n" for line in stream.getvalue().splitlines())
 
 
@@ -195,6 +196,30 @@ def worst_screen(results: Sequence[Supremum]) -> Screen:
         screen += [Text(), _text(f"# reaches {highest.lower}", "dim"), _lines(["[claim.witness]", *keys])]
     if own := [defined for defined in named_in([first.price.notion]) if not defined.built_in]:
         screen.insert(1, _lines(line for defined in own for line in wording.definition_lines(defined)))
+    return screen + [_text(f"{finding.severity}: {finding.message}") for found in results for finding in found.findings]
+
+
+def _factor_cells(found: BestFactor) -> list[str]:
+    if found.value is None:
+        return [f"between {_number(found.lower)} and {_number(found.upper)}", f"not finished: {found.reason}"]
+    if found.instance is None:
+        return ["1", "it holds with no factor"]
+    return ["none", "it fails with every factor"] if found.needed == INF else [_number(found.value), ""]
+
+
+def best_factors_screen(results: Sequence[BestFactor]) -> Screen:
+    first = results[0]
+    setting = "".join(f", {word}" for word in first.setting.departures())
+    rows = ([str(found.agents), str(found.items), *_factor_cells(found)] for found in results)
+    screen: Screen = [_text(f"the best x in {first.text}{setting}", "bold")]
+    own = [defined for defined in named_in(first.factored.statement.notions) if not defined.built_in]
+    screen += [_lines(line for defined in own for line in wording.definition_lines(defined))] if own else []
+    screen += [_table(("agents", "items", "factor", ""), rows), _text("More items may need a worse factor.", "dim")]
+    worst = max(results, key=lambda found: found.needed)
+    if worst.witness is not None:
+        keys = [f"{key} = {_as_toml(value)}" for key, value in worst.witness.items()]
+        needs = "fails with every factor" if worst.needed == INF else f"needs {worst.factor_of(worst.needed)}"
+        screen += [Text(), _text(f"# {needs}", "dim"), _lines(["[claim.witness]", *keys])]
     return screen + [_text(f"{finding.severity}: {finding.message}") for found in results for finding in found.findings]
 
 

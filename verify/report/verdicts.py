@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions
+from rich.segment import Segment
 from rich.text import Text
 
 from verify.report import hunts
@@ -35,6 +36,7 @@ class _Row:
     id: str
     statements: Sequence[str]
     covered: Sequence[str]
+    further: str
 
 
 def _row(claim: ClaimResult) -> _Row:
@@ -47,6 +49,7 @@ def _row(claim: ClaimResult) -> _Row:
         plain(claim.id),
         [*map(plain, statements)],
         [*map(plain, covered)],
+        plain(claim.further),
     )
 
 
@@ -56,7 +59,7 @@ class VerdictTable:
 
     claims: Sequence[ClaimResult]
 
-    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Text]:
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> Iterator[Text | Segment]:
         rows = list(map(_row, self.claims))
         verdicts = max(len(row.verdict) for row in rows) + _GAP
         ids = min(max(cell_len(row.id) for row in rows), _LONGEST_ID) + _GAP
@@ -71,6 +74,10 @@ class VerdictTable:
             for line in lines:
                 yield margin + line
                 margin = Text(" " * (verdicts + ids))
+            if row.further:
+                # Left to the terminal to wrap, so that it can be copied.
+                command = margin + Text(f"{' ' * _INDENT}further: {row.further}", "dim")
+                yield from console.render(command, options.update(no_wrap=True, overflow="ignore"))
 
 
 def _padded(text: str, width: int) -> str:

@@ -63,6 +63,8 @@ class ClaimResult:
     instance: Instance | None = field(default=None, repr=False)
     allocations: Mapping[str, Owners] = field(default_factory=dict, repr=False)
     sheets: tuple[FactSheet, ...] = field(default=(), repr=False)
+    # If it is bounded: a command that would go further.
+    further: str = ""
 
     @property
     def own_definitions(self) -> list[Defined]:

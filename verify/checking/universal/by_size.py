@@ -18,7 +18,7 @@ from symbolic.algebra.display import show
 from symbolic.algebra.terms import INFINITY, Term
 from verify.bounded.settling import GoalProof, settle
 from verify.checking.context import Context
-from verify.checking.hunting import beside, conjecture_of, measured
+from verify.checking.hunting import beside, conjecture_of, measured, with_next_sizes
 from verify.checking.universal.counterexamples import presented
 from verify.checking.universal.further_sizes import go_further, resting_sizes
 from verify.checking.vacuity import Vacuity
@@ -67,6 +67,8 @@ def check_universal(
         return check.part()
     first_stage = partial(check.run_plan, after_the_smallest=after_the_smallest)
     record = beside(context, obligation.term, first_stage, check.go_further, check.resume)
+    if record is not None and record.violation is None and not (check.fails or context.engine.stopped):
+        record = with_next_sizes(context, obligation.term, record, check.proved)
     check.keep_resting_sizes()
     return check.part() if record is None else check.after_hunt(record)
 
