@@ -1,7 +1,8 @@
 """Choose between lemmas on demand and all allocations at once, for a question of existence.
 
-A few lemmas settle many such questions. They get about the work that writing every allocation out would take, and
-only then is that done. The choice affects speed only, never the answer.
+A few lemmas settle many such questions, so they go first. Where every complaint compares two bundles, all allocations
+at once then do best. Elsewhere either way may be far the quicker, and the two take turns with ever more work.
+The choice affects speed only, never the answer.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ import math
 from contextlib import suppress
 from fractions import Fraction
 from random import Random
+from typing import NamedTuple
 
 from fair.errors import Deadline, InputError, Unfinished
 from fair.instance import Instance
@@ -17,9 +19,10 @@ from symbolic.algebra.terms import Quantity
 from verify.bounded.search import Outcome, refine
 from verify.grounding import existence
 from verify.grounding.attempts import EAGER, LINEAR
-from verify.grounding.formulation import CaseProof, Eager, Formulation, eager, is_written_out
+from verify.grounding.formulation import CaseProof, Eager, Formulation, eager, written_out
 from verify.grounding.goals import Case
 from verify.grounding.numbers import NotACount
+from verify.grounding.reductions.sharing import Sharing
 from verify.grounding.unknowns import TooLarge
 from verify.run.meter import Meter
 from verify.solver.session import Point, Ration, Session, fresh_context
@@ -27,10 +30,16 @@ from verify.statements import Measurer
 
 # Seconds of work: for a first few lemmas, for the estimate, and for writing all allocations out.
 _FIRST_LEMMAS, _ESTIMATE, _MOST_WRITING = 0.03, 0.25, 15
-# An estimate is too high where allocations share much, so lemmas get only a part of it. With few distinct values, as
-# binary ones have, they do better and get more.
-_PART_FOR_LEMMAS = {True: 0.5, False: 4}
-_SAMPLES, _STEPS_AN_ALLOCATION = 5, 60
+# Lemmas first get this multiple of the estimate, by whether the complaints compare bundles.
+_PART_FOR_LEMMAS = {True: 0.5, False: 2}
+_SAMPLES, _STEPS_AN_ALLOCATION, _GROWTH = 5, 60, 3
+
+
+class _Outlook(NamedTuple):
+    """Of writing all allocations out."""
+
+    work: float = math.inf
+    compares_bundles: bool = False
 
 
 def lazy_or_eager(case: Case, ration: Ration | None = None) -> Outcome | None:
@@ -38,16 +47,26 @@ def lazy_or_eager(case: Case, ration: Ration | None = None) -> Outcome | None:
     if not existence.applies(case.goal):
         return None
     whole = ration or Ration(Meter(math.inf), fresh_context())
-    # Once another case has paid for writing them out, that is the quicker way.
-    if ration or not is_written_out(case.goal):
-        if (needed := _work_to_write(case, whole.meter)) > min(_MOST_WRITING, whole.meter.left()):
-            return None
-        part = _PART_FOR_LEMMAS[not case.goal.setting.classes - {"identical", "positive"}]
-        if outcome := _lazily(case, whole, _FIRST_LEMMAS + needed * part):
+    outlook = _outlook(case, whole.meter)
+    if outlook.work > min(_MOST_WRITING, whole.meter.left()):
+        return None
+    work = _FIRST_LEMMAS + outlook.work * _PART_FOR_LEMMAS[outlook.compares_bundles]
+    # Another case may have paid for writing them out.
+    known = None if ration else written_out(case.goal)
+    if not (known and known.compares_bundles) and (outcome := _lazily(case, whole, work)):
+        return outcome
+    try:
+        query = eager(case, ration.meter if ration else Deadline())
+    except (TooLarge, NotACount):
+        return None
+    if ration or query.denial.compares_bundles:
+        return all_at_once(case, query, ration)
+    while True:
+        work *= _GROWTH
+        with suppress(Unfinished):
+            return all_at_once(case, query, Ration(Meter(work), fresh_context()))
+        if outcome := _lazily(case, whole, work):
             return outcome
-    with suppress(TooLarge, NotACount):
-        return all_at_once(case, eager(case, ration.meter if ration else Deadline()), ration)
-    return None
 
 
 def _lazily(case: Case, ration: Ration, work: float) -> Outcome | None:
@@ -57,19 +76,24 @@ def _lazily(case: Case, ration: Ration, work: float) -> Outcome | None:
     return None
 
 
-def _work_to_write(case: Case, whole: Meter) -> float:
+def _outlook(case: Case, whole: Meter) -> _Outlook:
     """By a few allocations. The first pays for what they all share."""
     goal, chance, used = case.goal, Random(0), []
     assert isinstance(goal.asked, Quantity)
     holders = goal.setting.holders(goal.n)
     with suppress(Unfinished, TooLarge, NotACount), whole.part(_ESTIMATE) as meter:
         grounder = existence.MeteredGrounder(Formulation(case, EAGER, limit=meter).valuation)
+        sharing = Sharing(existence.runs_of(goal, grounder.v), not goal.setting.mixed, False, Deadline())
         for _ in range(_SAMPLES):
-            grounder.satisfies(goal.asked.notion, tuple(chance.randrange(holders) for _ in range(case.m)))
+            fair = grounder.satisfies(goal.asked.notion, tuple(chance.randrange(holders) for _ in range(case.m)))
+            sharing.written(fair, holds=False)
             meter.spend(_STEPS_AN_ALLOCATION)
             used.append(meter.used)
-        return float(used[0] + (used[-1] - used[0]) / (_SAMPLES - 1) * min(holders**case.m, 10**9))
-    return math.inf
+        work = used[0] + (used[-1] - used[0]) / (_SAMPLES - 1) * min(holders**case.m, 10**9)
+        # With few distinct values, as binary ones have, lemmas do well.
+        has_any_values = goal.setting.classes <= {"identical", "positive"}
+        return _Outlook(work, sharing.is_open and sharing.is_of_bundles and has_any_values)
+    return _Outlook()
 
 
 def all_at_once(case: Case, query: Eager, ration: Ration | None = None) -> Outcome | None:
@@ -85,7 +109,7 @@ def all_at_once(case: Case, query: Eager, ration: Ration | None = None) -> Outco
     if status != "sat":
         return Outcome(proof=CaseProof(case, EAGER, ())) if status == "unsat" else None
     names = [name for run in existence.runs_of(case.goal, formulation.valuation) for name in run]
-    for hair in (0, Fraction(1, 100), Fraction(1, 10**6)) if query.gives_ties else (0,):
+    for hair in (0, Fraction(1, 100), Fraction(1, 10**6)) if query.denial.gives_ties else (0,):
         with suppress(InputError):
             found = Instance.of(formulation.values_at(_raised(point, names, hair)), case.goal.setting)
             if Measurer(found, None, ration.meter if ration else None).holds(case.goal.statement) is False:

@@ -24,6 +24,7 @@ class Denial(NamedTuple):
     gives_ties: bool
     # Whether each comparison is of one agent's values alone, so that the sum of a row does not matter.
     ignores_scale: bool
+    compares_bundles: bool
 
 
 class MeteredGrounder(Grounder):
@@ -89,7 +90,7 @@ def denial(goal: Goal, v: Valuation) -> Denial:
     values = [name for run in runs for name in run]
     rows = [{place for place, x in enumerate(values) if x in row} for row in v.rows]
     in_own_units = all(any(row.issuperset(support) for row in rows) for support in sharing.supports)
-    return Denial(list(assertions), gives_ties, gives_ties and in_own_units)
+    return Denial(list(assertions), gives_ties, gives_ties and in_own_units, gives_ties and sharing.is_of_bundles)
 
 
 def _is_nested(complaint: Term) -> bool:

@@ -91,15 +91,15 @@ class Eager(NamedTuple):
 
     formulation: Formulation
     assertions: list[Term]
-    gives_ties: bool
+    denial: existence.Denial
 
 
 # The denial for the last goal, as all its cases have the same values.
 _DENIALS: dict[Goal, existence.Denial] = {}
 
 
-def is_written_out(goal: Goal) -> bool:
-    return goal in _DENIALS
+def written_out(goal: Goal) -> existence.Denial | None:
+    return _DENIALS.get(goal)
 
 
 def eager(case: Case, limit: Deadline) -> Eager:
@@ -111,9 +111,7 @@ def eager(case: Case, limit: Deadline) -> Eager:
     # A weaker premise loses no counterexample.
     premises = [each for each in formulation.premises if not (denial.ignores_scale and each in formulation.scalings)]
     first_favourites = favourites.are_the_first(case, formulation.valuation)
-    return Eager(
-        formulation, [*premises, *formulation.assumptions, *first_favourites, *denial.assertions], denial.gives_ties
-    )
+    return Eager(formulation, [*premises, *formulation.assumptions, *first_favourites, *denial.assertions], denial)
 
 
 class Formulation:

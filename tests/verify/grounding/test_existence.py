@@ -83,7 +83,7 @@ def test_it_agrees_with_the_plain_encoding(names, monkeypatch):
 
 def test_ties_are_not_given_away_where_a_counterexample_needs_them():
     (case,) = split(Goal(parse("exists(EF)"), Setting(valuations="binary"), 2, 3))
-    assert not eager(case, Deadline()).gives_ties
+    assert not eager(case, Deadline()).denial.gives_ties
     assert all_at_once(case, eager(case, Deadline())).instance
 
 

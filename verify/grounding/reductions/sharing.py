@@ -37,6 +37,8 @@ class Sharing:
         self._compared: dict[tuple[Term, Term, bool], Term] = {}
         # Whether all that it was given is built from strict linear comparisons.
         self.is_open = True
+        # Whether each is of two bundles, with no factor. There are few such, so allocations share many.
+        self.is_of_bundles = True
         # The places of the values in each comparison, with that of the constant if it has one.
         self.supports: set[tuple[int, ...]] = set()
 
@@ -88,6 +90,7 @@ class Sharing:
         if set(form) <= {constant}:
             return form.get(constant, 0) > 0 if is_strict else form.get(constant, 0) >= 0
         self.supports.add(tuple(form))
+        self.is_of_bundles = self.is_of_bundles and len({*map(abs, form.values())}) == 1
         is_never_negative, is_never_positive = (self._is_never_negative(form, sign) for sign in (1, -1))
         self.is_open = self.is_open and (is_strict or is_never_negative)
         if self._gives_ties and next(iter(form.values())) > 0:
