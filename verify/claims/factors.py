@@ -16,7 +16,8 @@ from verify.scope import EVERY_M, EVERY_N, parse_counts, require_searchable
 
 _FACTOR = re.compile(r"\(\s*x\s*\)")
 _FORM = (
-    "write x once, as the factor of a built-in notion in the conclusion, as in implies(EF1, MMS(x)) or exists(MMS(x))"
+    "write x once, as the factor of a built-in notion in the conclusion and not under |, "
+    "as in implies(EF1, MMS(x)) or exists(MMS(x) & PO)"
 )
 
 

@@ -6,6 +6,7 @@ import shlex
 
 from fair.setting import Setting
 from verify.results import Verdict
+from verify.scope import Counts
 from verify.sizes import next_sizes
 from verify.verdicts.reports import ClaimResult
 from verify.verdicts.shown import SizesClosed
@@ -25,10 +26,15 @@ def command_for(claim: ClaimResult, effort: str, notions: str) -> str:
     elif effort != "full" and claim.file != "-c":
         words = [claim.file, "--only", claim.id, "--effort", "full"]
     elif effort != "full":
-        words = [*statement, "--agents", str(part.scope.agents), "--items", str(part.scope.items), "--effort", "full"]
+        words = [*statement, "--agents", _counts(part.scope.agents), "--items", _counts(part.scope.items)]
+        words += ["--effort", "full"]
     else:
         return ""
     return shlex.join(["fairbound", "check", *words]) if all(words) else ""
+
+
+def _counts(counts: Counts) -> str:
+    return f"{counts.low}..{counts.high or ''}"
 
 
 def _flags(setting: Setting) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
@@ -201,9 +202,11 @@ def worst_screen(results: Sequence[Supremum]) -> Screen:
 
 def _factor_cells(found: BestFactor) -> list[str]:
     if found.value is None:
-        return [f"between {_number(found.lower)} and {_number(found.upper)}", f"not finished: {found.reason}"]
+        low, high = math.floor(found.lower * 10**7) / 10**7, found.upper
+        high = high if high == INF else math.ceil(high * 10**7) / 10**7
+        return [f"between {low:.15g} and {high:.15g}", f"not finished: {found.reason}"]
     if found.instance is None:
-        return ["1", "it holds with no factor"]
+        return ["1", "it holds in full"]
     return ["none", "it fails with every factor"] if found.needed == INF else [_number(found.value), ""]
 
 

@@ -17,6 +17,7 @@ KNOWN = [
     ("implies(EF1, MMS(x))", 2, 3, {"chores": True, "valuations": "binary"}, "1"),
     ("exists(PROP(x))", 2, 2, {"chores": True}, "2"),
     ("exists(EFX(x))", 2, 3, {}, "1"),
+    ("exists(BAL & MMS(x))", 2, 6, {}, "3/5"),
 ]
 
 
@@ -36,6 +37,13 @@ def test_an_irrational_factor_is_enclosed_and_not_named():
     (found,) = verify.best_factor("implies(MNW, PMMS(x))", 2, 3)
     assert (found.value, found.exit_code) == (None, 3)
     assert found.lower**2 + found.lower < 1 < found.upper**2 + found.upper
+
+
+@pytest.mark.soundness
+@pytest.mark.parametrize(("text", "keys"), [("exists(EF(x))", {"assume": "m > 5"}), ("implies(EF, MMS(x))", {})])
+def test_a_statement_about_nothing_has_no_factor(text, keys):
+    (found,) = verify.best_factor(text, 2, 1, **keys)
+    assert (found.value, found.exit_code, found.reason[:7]) == (None, 3, "vacuous")
 
 
 def test_no_factor_will_do():

@@ -1,6 +1,7 @@
 """What is false only for many agents, or just past the sizes that are proved; and what is said when it is not found."""
 
 import shlex
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -17,6 +18,7 @@ from verify.hunt.tracking import Record, Tracker
 from verify.report import further, hunts
 from verify.scope import Counts, Scope
 from verify.sizes import next_sizes
+from verify.verdicts.shown import SizesClosed
 
 
 def test_the_worst_instances_of_small_sizes_are_fitted_and_grown():
@@ -90,6 +92,13 @@ def test_the_command_of_a_bounded_row_goes_further(fairbound, tmp_path, flags):
     done = fairbound(*shlex.split(line.partition("further: fairbound")[2]))
     assert (done.returncode, "1 result: 1 proved" in done.stdout) == (0, True), done
     assert all(flag in line for flag in flags)
+
+
+def test_where_no_size_is_left_the_command_asks_for_more_effort():
+    (claim,) = verify.check(statement="exists(EF1)", agents=2, items="1..2", entitlements="any", hunt=0)
+    part = replace(claim.parts[0], shown=SizesClosed(((2, 1), (2, 2)), ("2:1",)))
+    command = further.command_for(replace(claim, verdict=part.verdict, parts=(part,)), "quick", "")
+    assert command.endswith("--entitlements any --agents 2..2 --items 1..2 --effort full")
 
 
 def test_only_a_bounded_claim_has_such_a_command():

@@ -14,11 +14,12 @@ from fractions import Fraction
 from fair.allocation import Allocation, Owners
 from fair.errors import InputError
 from fair.instance import Instance
+from fair.notions import always_exists
 from fair.numbers import INF
 from fair.setting import Setting
 from symbolic.algebra.display import show
 from symbolic.algebra.exact import simplest_between
-from symbolic.algebra.terms import Quantity
+from symbolic.algebra.terms import OPT, Op, Quantity
 from verify.bounded.settling import GoalProof, settle
 from verify.factors import Factored
 from verify.grounding.goals import Goal
@@ -88,6 +89,23 @@ class BestFactor:
 
 
 def find_best_factor(engine: Engine, state: BestFactor) -> BestFactor:
+    found = _enclosed(engine, state)
+    if found.value is None or found.instance is not None:
+        return found
+    # That it holds with the factor 1 says nothing if there is no instance, or none with an allocation of the premise.
+    *premise, _ = state.factored.statement.notions
+    if not state.setting.has_conditions and (not premise or always_exists(premise[0])):
+        return found
+    welfare = Quantity("worst", (premise[0],)) if premise else OPT
+    outcome = settle(engine, Goal(Op("<", (welfare, welfare)), state.setting, state.agents, state.items))
+    if outcome.broken is not None:
+        return found
+    return replace(
+        state, reason=outcome.reason or "vacuous: no instance of this size has an allocation that it speaks of"
+    )
+
+
+def _enclosed(engine: Engine, state: BestFactor) -> BestFactor:
     asked: set[Fraction] = set()
     first, is_a_jump = "", False
     for _ in range(_MOST_ROUNDS):
