@@ -55,12 +55,15 @@ def probe_next(
     """Just past the sizes that are proved, where finding a counterexample is far cheaper than showing there is none."""
     scope, has_tables = conjecture.scope, conjecture.setting.by_bundles
     sizes: list[Size] = [size for step in (1, 2)[: 1 + has_tables] for size in next_sizes(scope, proved, step)[:3]]
-    lanes = [sizes[::2], sizes[1::2]]
-    # What an allocation gives of a share tends to be least with nearly three items for each of four agents.
-    if as_factored(conjecture.statement, conjecture.setting, _CROWDED) and scope.has(*_CROWDED) and not has_tables:
-        lanes = [sizes, [_CROWDED]] if conjecture.has_implication else lanes
+    lanes, part = [sizes[::2], sizes[1::2]], _NEXT_SIZES[has_tables]
+    if not has_tables and not (conjecture.is_linear and isinstance(conjecture.statement, Quantity)):
+        # A price has been probed at the sizes where it breaks, and a nonlinear probe seldom ends.
+        part /= 3
+    elif not has_tables and conjecture.has_implication and scope.has(*_CROWDED):
+        # What an allocation gives of a share tends to be least with nearly three items for each of four agents.
+        lanes = [sizes, [_CROWDED]] if as_factored(conjecture.statement, conjecture.setting, _CROWDED) else lanes
     if not rests_on_an_algorithm(conjecture.written):
-        stage: list[Task] = [(probe_at_length, _NEXT_SIZES[has_tables], (probe, lane)) for lane in lanes if lane]
+        stage: list[Task] = [(probe_at_length, part, (probe, lane)) for lane in lanes if lane]
         _run(engine, conjecture, record, stage, work)
 
 
@@ -108,11 +111,14 @@ def _stages(
         yield in_lanes(grow, 0.1, nearest()[:4])
         yield walks(0.04, 4 + 2 * again)
     if has_room and not conjecture.speaks_of("exists"):
+        fit: Task = (fit_the_nearest, 0.12, (record.best,))
         if not conjecture.has_implication:
-            yield [(try_chains, 0.14, ())]
+            yield [(try_chains, 0.14, ()), fit]
         elif isinstance(conjecture.statement, Quantity) and not rests_on_an_algorithm(conjecture.written):
-            yield [(try_stars, 0.14, (seed,)), *([(fit_the_worst, 0.14, (probe,))] if probe else [])]
-        yield [(fit_the_nearest, 0.12, (record.best,))]
+            has_solver = probe is not None and conjecture.is_linear
+            yield [(try_stars, 0.14, (seed,)), *([(fit_the_worst, 0.14, (probe,))] if has_solver else []), fit]
+        else:
+            yield [fit]
 
 
 def _run(engine: Engine, conjecture: Conjecture, record: Record, stage: list[Task], work: float) -> None:

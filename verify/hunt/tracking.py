@@ -27,7 +27,7 @@ from verify.hunt.tightness import FAILS
 from verify.run.meter import Meter
 from verify.scope import Scope
 from verify.sizes import at_size
-from verify.statements import Measurer, as_price_bound, notions_in
+from verify.statements import Measurer, as_price_bound, has_products, notions_in
 
 # A closed condition is re-checked as it was written, allocation by allocation, and that must end in seconds.
 _MOST_STEPS_TO_RECHECK = 5_000_000
@@ -49,6 +49,10 @@ class Conjecture:
     @cached_property
     def has_implication(self) -> bool:
         return self.speaks_of("implies")
+
+    @property
+    def is_linear(self) -> bool:
+        return not has_products(self.statement, self.setting)
 
     def speaks_of(self, kind: str) -> bool:
         return any(quantity.kind == kind for quantity in terms.quantities(self.statement))
