@@ -16,6 +16,9 @@ from typing import NamedTuple
 from fair.errors import Deadline, InputError, Unfinished
 from fair.instance import Instance
 from symbolic.algebra.terms import Quantity
+from symbolic.semantics.analysis import first_use
+from symbolic.semantics.meanings import meaning_of
+from symbolic.syntax.nodes import Allocations
 from verify.bounded.search import Outcome, refine
 from verify.grounding import existence
 from verify.grounding.attempts import EAGER, LINEAR
@@ -90,16 +93,16 @@ def _outlook(case: Case, whole: Meter) -> _Outlook:
             meter.spend(_STEPS_AN_ALLOCATION)
             used.append(meter.used)
         work = used[0] + (used[-1] - used[0]) / (_SAMPLES - 1) * min(holders**case.m, 10**9)
-        # With few distinct values, as binary ones have, lemmas do well.
+        # Lemmas do well with few distinct values, as binary ones have, and where a share ranges over all allocations.
         has_any_values = goal.setting.classes <= {"identical", "positive"}
-        return _Outlook(work, sharing.is_open and sharing.is_of_bundles and has_any_values)
+        is_local = not any(first_use(meaning_of(atom)[0], Allocations) for atom in goal.asked.notion)
+        return _Outlook(work, sharing.is_open and sharing.is_of_bundles and has_any_values and is_local)
     return _Outlook()
 
 
 def all_at_once(case: Case, query: Eager, ration: Ration | None = None) -> Outcome | None:
     """None if the case may be vacuous, or z3's model gives no counterexample."""
-    formulation = query.formulation
-    method = formulation.attempt.method(case.goal)
+    formulation, method = query.formulation, query.denial.method
     premises, session = Session(method, ration), Session(method, ration)
     premises.add(formulation.premises)
     if premises.check().status != "sat":

@@ -25,8 +25,6 @@ class Attempt:
         return self.number <= LINEAR
 
     def method(self, goal: Goal) -> str:
-        if self.number == EAGER:
-            return "many-clauses"
         if self.is_linear:
             # The older one is faster on many short rows, and slower on two long ones.
             return "older-simplex" if goal.n > 2 or (goal.m or 0) < 10 else "simplex"

@@ -25,6 +25,8 @@ class Denial(NamedTuple):
     # Whether each comparison is of one agent's values alone, so that the sum of a row does not matter.
     ignores_scale: bool
     compares_bundles: bool
+    # z3's configuration. Its newer simplex is far quicker where a min or a max is left.
+    method: str
 
 
 class MeteredGrounder(Grounder):
@@ -90,7 +92,10 @@ def denial(goal: Goal, v: Valuation) -> Denial:
     values = [name for run in runs for name in run]
     rows = [{place for place, x in enumerate(values) if x in row} for row in v.rows]
     in_own_units = all(any(row.issuperset(support) for row in rows) for support in sharing.supports)
-    return Denial(list(assertions), gives_ties, gives_ties and in_own_units, gives_ties and sharing.is_of_bundles)
+    method = "simplex" if sharing.has_left_extremes else "many-clauses"
+    return Denial(
+        list(assertions), gives_ties, gives_ties and in_own_units, gives_ties and sharing.is_of_bundles, method
+    )
 
 
 def _is_nested(complaint: Term) -> bool:

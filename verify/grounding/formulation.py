@@ -64,7 +64,9 @@ class CaseProof(NamedTuple):
     def query(self) -> Query:
         script, method = Script(), Attempt(self.attempt).method(self.case.goal)
         if self.attempt == EAGER:
-            script.add(eager(self.case, Deadline()).assertions)
+            whole = eager(self.case, Deadline())
+            script.add(whole.assertions)
+            method = whole.denial.method
         else:
             formulation = Formulation(self.case, self.attempt)
             script.add([*formulation.premises, *formulation.assumptions, formulation.violation])

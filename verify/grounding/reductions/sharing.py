@@ -39,6 +39,7 @@ class Sharing:
         self.is_open = True
         # Whether each is of two bundles, with no factor. There are few such, so allocations share many.
         self.is_of_bundles = True
+        self.has_left_extremes = False
         # The places of the values in each comparison, with that of the constant if it has one.
         self.supports: set[tuple[int, ...]] = set()
 
@@ -66,6 +67,7 @@ class Sharing:
     def _split(self, low: Term, high: Term, is_strict: bool) -> Term:
         if is_op(low, "min", "max") and is_op(high, "min", "max"):
             # Taken apart, this would compare each part of the one with each of the other.
+            self.has_left_extremes = True
             return self._as_it_is(low, high, is_strict)
         if is_op(low, "min", "max"):
             parts = dict.fromkeys(self._below(part, high, is_strict) for part in low.args)
