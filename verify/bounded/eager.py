@@ -84,6 +84,8 @@ def _outlook(case: Case, whole: Meter) -> _Outlook:
     goal, chance, used = case.goal, Random(0), []
     assert isinstance(goal.asked, Quantity)
     holders = goal.setting.holders(goal.n)
+    if holders**case.m * _STEPS_AN_ALLOCATION > min(_MOST_WRITING, whole.left()) * 10**6:
+        return _Outlook()
     with suppress(Unfinished, TooLarge, NotACount), whole.part(_ESTIMATE) as meter:
         grounder = existence.MeteredGrounder(Formulation(case, EAGER, limit=meter).valuation)
         sharing = Sharing(existence.runs_of(goal, grounder.v), not goal.setting.mixed, False, Deadline())
@@ -92,7 +94,7 @@ def _outlook(case: Case, whole: Meter) -> _Outlook:
             sharing.written(fair, holds=False)
             meter.spend(_STEPS_AN_ALLOCATION)
             used.append(meter.used)
-        work = used[0] + (used[-1] - used[0]) / (_SAMPLES - 1) * min(holders**case.m, 10**9)
+        work = used[0] + (used[-1] - used[0]) / (_SAMPLES - 1) * holders**case.m
         # Lemmas do well with few distinct values, as binary ones have, and where a share ranges over all allocations.
         has_any_values = goal.setting.classes <= {"identical", "positive"}
         is_local = not any(first_use(meaning_of(atom)[0], Allocations) for atom in goal.asked.notion)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any, NamedTuple
 
+from fair.allocation import Owners
+from fair.notions import Atom
 from symbolic.algebra import terms
 from symbolic.algebra.terms import Quantity, Term, any_of, implies
 from symbolic.syntax.nodes import For
@@ -31,6 +34,11 @@ class Denial(NamedTuple):
 
 class MeteredGrounder(Grounder):
     """Reports the work of writing binders out, which for all allocations may be far too much."""
+
+    def holds(self, atom: Atom, allocations: Sequence[Owners], agent: int | None = None) -> Term:
+        if atom.definition.compares_rivals:
+            self.v.limit.check(_STEPS_A_MEMBER * self.v.setting.holders(self.v.n) ** self.v.m)
+        return super().holds(atom, allocations, agent)
 
     def _at(self, binder: str, loop: For, given: Variables, holds: Term, member: Any) -> Found:
         self.v.limit.check(_STEPS_A_MEMBER)

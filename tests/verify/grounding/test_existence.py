@@ -15,14 +15,16 @@ from symbolic.algebra.terms import Op, Quantity
 from symbolic.formulas import parse
 from tests import plain
 from tests.settings import SINGLES, setting_of
-from verify.bounded.eager import all_at_once
+from verify.bounded.eager import all_at_once, lazy_or_eager
 from verify.grounding import existence
 from verify.grounding.attempts import EAGER
 from verify.grounding.cases import split
 from verify.grounding.formulation import eager, proof_from_json
-from verify.grounding.goals import Goal
+from verify.grounding.goals import Case, Goal
 from verify.grounding.reductions import favourites
 from verify.grounding.reductions.sharing import Sharing
+from verify.run.meter import Meter
+from verify.solver.session import Ration
 from verify.statements import is_counterexample
 
 pytestmark = pytest.mark.soundness
@@ -85,6 +87,13 @@ def test_ties_are_not_given_away_where_a_counterexample_needs_them():
     (case,) = split(Goal(parse("exists(EF)"), Setting(valuations="binary"), 2, 3))
     assert not eager(case, Deadline()).denial.gives_ties
     assert all_at_once(case, eager(case, Deadline())).instance
+
+
+@pytest.mark.parametrize("size", [(3, 8), (6, 13)])
+def test_too_many_allocations_are_not_written_out(size):
+    goal, meter = Goal(parse("exists(EQ1 & PO)"), Setting(), *size), Meter(1)
+    assert lazy_or_eager(Case(goal, size[1], None, None), Ration(meter, None)) is None
+    assert meter.used < 0.5
 
 
 def test_its_evidence_is_rechecked(tmp_path):
