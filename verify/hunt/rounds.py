@@ -93,7 +93,7 @@ def _stages(
         yield [(try_random_runs, 0.3, (seed + lane,)) for lane in range(2)]
         # The solver would first have to write out every run at these sizes.
         probe = None
-    yield in_lanes(try_known, 0.09, sources)
+    yield in_lanes(try_known, 0.12, sources)
     yield in_lanes(probe_sizes, 0.11, breaking_sizes(conjecture) if probe else [], probe)
     yield walks(0.07, 0)
     before = top()
@@ -111,7 +111,7 @@ def _stages(
         yield in_lanes(grow, 0.1, nearest()[:4])
         yield walks(0.04, 4 + 2 * again)
     if has_room and not conjecture.speaks_of("exists"):
-        fit: Task = (fit_the_nearest, 0.12, (record.best,))
+        fit: Task = (fit_the_nearest, 0.25, (record.best,))
         if not conjecture.has_implication:
             yield [(try_chains, 0.14, ()), fit]
         elif isinstance(conjecture.statement, Quantity) and not rests_on_an_algorithm(conjecture.written):
