@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fair
@@ -119,9 +119,12 @@ def test_the_published_maximin_shares():
         assert fair.optimum(alike)[0] == 40
 
 
-@given(st.data(), st.sampled_from(VALUATIONS), st.booleans())
-def test_strategies_stay_in_their_class_and_size(data, valuations, normalised):
-    instance = data.draw(instances(3, (2, 4), valuations=valuations, normalised=normalised))
+@pytest.mark.parametrize("valuations", VALUATIONS)
+@settings(max_examples=15)
+@given(st.data(), st.booleans())
+def test_strategies_stay_in_their_class_and_size(valuations, data, normalised):
+    is_mixed = valuations == "arbitrary"
+    instance = data.draw(instances(3, (2, 4), valuations=valuations, normalised=normalised, mixed=is_mixed))
     assert (instance.n, instance.setting.valuations) == (3, valuations)
     assert 2 <= instance.m <= 4
 
