@@ -177,7 +177,8 @@ class Setting:
 
     def beyond(self, *traits: Trait) -> str:
         """Its traits other than these, in words; empty if it has none."""
-        return " and ".join(trait.value for trait in Trait if trait in self.traits and trait not in traits)
+        others = self.traits.difference(traits)
+        return " and ".join(trait.value for trait in Trait if trait in others) if others else ""
 
     @property
     def is_general(self) -> bool:

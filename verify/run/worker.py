@@ -84,6 +84,8 @@ class LocalWorker:
     def _start(self) -> subprocess.Popen[bytes]:
         # -P keeps the current folder, which may be a stranger's, off the import path.
         settings = {"PYTHONHASHSEED": "0", "OMP_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8:backslashreplace"}
+        # Each z3 context takes 15 MB, which glibc would otherwise hand back to the system and ask for again.
+        settings |= {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(96 << 20)}
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
