@@ -55,8 +55,12 @@ class Line:
             yield from inner.walk()
 
 
+@lru_cache(maxsize=256)
 def read_outline(text: str) -> list[Line]:
-    """A line that does not open with a keyword continues the one before, if it is indented further."""
+    """A line that does not open with a keyword continues the one before, if it is indented further.
+
+    Callers share the lines, and must not change them.
+    """
     top: list[Line] = []
     open_blocks: list[tuple[int, list[Line]]] = []
     slips = Slips()

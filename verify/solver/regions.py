@@ -11,7 +11,7 @@ from symbolic.algebra.enclosures import OutOfReach
 from symbolic.algebra.terms import Term
 from verify.solver.lowering import Lowering
 from verify.solver.relaxation import Relaxation, is_linear
-from verify.solver.session import Answer, Point, Session, Stack
+from verify.solver.session import Answer, Point, Session, Stack, fresh_context
 
 _METHODS = ("default", "ordered-nlsat", "core")
 _BRIEF_SECONDS = (0.3,)
@@ -31,6 +31,7 @@ class Regions:
         self._stack = Stack(None if is_patient else 1)
         self._limits = _PATIENT_SECONDS if is_patient else _BRIEF_SECONDS
         self._relaxed = 0
+        self._context: Any = None
 
     def formula(self, term: Term) -> Formula:
         if is_linear(term):
@@ -45,16 +46,18 @@ class Regions:
         if answer.status != "sat" or _hold_at(nonlinear, answer.point):
             return answer
         whole = [formula.term for formula in region]
-        answer = _decide(whole, self._limits)
+        self._context = self._context or fresh_context()
+        answer = _decide(whole, self._limits, self._context)
         return _made_rational(whole, answer.point) if answer.status == "sat" else answer
 
 
-def _decide(formulas: Sequence[Term], limits: Sequence[float]) -> Answer:
+def _decide(formulas: Sequence[Term], limits: Sequence[float], context: Any = None) -> Answer:
     lowering = Lowering()
     assertions = [*map(lowering.formula, formulas), *lowering.facts()]
     for seconds in limits:
         for method in _METHODS:
-            session = Session(method)
+            # Only the first try shares a context, whose history may sway how long it takes.
+            session, context = Session(method, context=context), None
             session.add(assertions)
             if (answer := session.check(seconds)).status != "unknown":
                 return answer

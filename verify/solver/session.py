@@ -165,10 +165,11 @@ def _metered_check(solver: Any, script: Script, meter: Meter, resources_a_step: 
 class Session:
     """A query that grows. Linear ones keep their solver; nonlinear ones get a fresh one for each check."""
 
-    def __init__(self, method: str, ration: Ration | None = None) -> None:
-        self.method, self.ration = method, ration
+    def __init__(self, method: str, ration: Ration | None = None, context: Any = None) -> None:
+        """A `context` that many small queries share spares each of them the making of one."""
+        self.method, self.ration, self._context = method, ration, ration.context if ration else context
         self.script = Script()
-        self._solver = _solver(method, ration and ration.context) if method in LINEAR_METHODS else None
+        self._solver = _solver(method, self._context) if method in LINEAR_METHODS else None
 
     def add(self, assertions: Iterable[Term]) -> None:
         text = self.script.add(assertions)
@@ -181,7 +182,7 @@ class Session:
         """With a ration, that is the only limit."""
         solver = self._solver
         if solver is None:
-            solver = _solver(self.method, self.ration.context if self.ration else fresh_context())
+            solver = _solver(self.method, self._context or fresh_context())
             solver.from_string(self.script.text(logic_of(self.method)))
         if self.ration is None:
             return _check(solver, self.script, seconds)

@@ -63,7 +63,8 @@ def ceiling_below(
 def contradiction(context: Context, price: Quantity, bound: Term, proofs: list[GoalProof]) -> Ceiling | None:
     """A ceiling below `bound` for any one of the suprema that `price >= bound` speaks of."""
     named, scope = named_sizes(context, bound), context.scope
-    goals = [proof.goal for proof in proofs if _proved_bound(proof, price) is not None and proof.goal.n in scope.agents]
+    proofs = [proof for proof in proofs if _proved_bound(proof, price) is not None]
+    goals = [proof.goal for proof in proofs if proof.goal.n in scope.agents]
     agents = sorted({goal.n for goal in goals})
     items = sorted({m for goal in goals for m in ([goal.m] if goal.m else context.items(goal.n, False))})
     for n, m in product(agents if "n" in named else [None], items if "m" in named else [None]):
