@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import gc
+import importlib
 import os
 import pickle
 import queue
@@ -11,7 +12,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -62,7 +63,12 @@ def serve() -> None:
     os.dup2(2, 1)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_relay, args=(tasks, inbox, lambda: os._exit(0)), daemon=True).start()
+    for module in sys.argv[1:]:
+        importlib.import_module(module)
     while True:
+        # What outlasts a task is modules and caches, which the collector need not look through again.
+        gc.collect()
+        gc.freeze()
         message = inbox.get()
         try:
             function, arguments = pickle.loads(message)
@@ -75,6 +81,44 @@ def serve() -> None:
         replies.flush()
 
 
+def _new_process(modules: Sequence[str] = ()) -> subprocess.Popen[bytes]:
+    settings = {"PYTHONHASHSEED": "0", "OMP_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8:backslashreplace"}
+    # Each z3 context takes 15 MB, which glibc would otherwise hand back to the system and ask for again.
+    settings |= {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(96 << 20)}
+    # -P keeps the current folder, which may be a stranger's, off the import path.
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", *modules],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={**os.environ, **settings, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        start_new_session=True,
+    )
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    process.wait()
+    with contextlib.suppress(OSError):
+        assert process.stdin is not None
+        process.stdin.close()
+
+
+_started_early: list[subprocess.Popen[bytes]] = []
+
+
+@contextlib.contextmanager
+def one_started_early(*modules: str) -> Iterator[None]:
+    """The first worker that is needed inside has been importing these since, while the caller read its input."""
+    _started_early.append(_new_process(modules))
+    try:
+        yield
+    finally:
+        while _started_early:
+            _end(unused := _started_early.pop())
+            assert unused.stdout is not None
+            unused.stdout.close()
+
+
 class LocalWorker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
@@ -82,17 +126,10 @@ class LocalWorker:
         self._memory_mb = memory_limit_mb()
 
     def _start(self) -> subprocess.Popen[bytes]:
-        # -P keeps the current folder, which may be a stranger's, off the import path.
-        settings = {"PYTHONHASHSEED": "0", "OMP_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8:backslashreplace"}
-        # Each z3 context takes 15 MB, which glibc would otherwise hand back to the system and ask for again.
-        settings |= {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(96 << 20)}
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, **settings, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,
-        )
+        try:
+            process = _started_early.pop()
+        except IndexError:
+            process = _new_process()
         inbox = self._inbox = queue.SimpleQueue()
         threading.Thread(target=_relay, args=(process.stdout, inbox, lambda: inbox.put(DIED)), daemon=True).start()
         return process
@@ -123,11 +160,7 @@ class LocalWorker:
     def close(self) -> None:
         process, self._process = self._process, None
         if process is not None:
-            process.kill()
-            process.wait()
-            with contextlib.suppress(OSError):
-                assert process.stdin is not None
-                process.stdin.close()
+            _end(process)
 
 
 def _resident_mb(pid: int) -> float:
