@@ -43,6 +43,8 @@ from verify.scope import Counts, Scope
 
 # No formula of a file can name it.
 _RATIO = "t'"
+# The statements of theorems that an earlier run proved, and kept in a work folder. A fresh run has none.
+Granted = frozenset[Expr]
 
 
 class Sequent(NamedTuple):
@@ -57,30 +59,37 @@ class Sequent(NamedTuple):
         implication = reduce(lambda rest, premise: implies(premise, rest), reversed(self.premises), self.conclusion)
         return logic.for_all(self.variables, implication)
 
-    def is_met_by(self, theorem: Theorem) -> bool:
-        return are_met([self], [theorem])
+    def is_met_by(self, theorem: Theorem, granted: Granted = frozenset()) -> bool:
+        return are_met([self], [theorem], granted)
 
 
-def are_met(goals: Sequence[Sequent], theorems: Sequence[Theorem]) -> bool:
-    """Whether each goal is a closed formula, and one of the theorems says just that with no hypothesis."""
-    shown = {each.conclusion.key for each in theorems if type(each) is Theorem and not each.hypotheses}
+def are_met(goals: Sequence[Sequent], theorems: Sequence[Theorem], granted: Granted = frozenset()) -> bool:
+    """Whether each goal is a closed formula, and one of the theorems says just that with no other hypothesis."""
+    shown = {each.conclusion.key for each in theorems if type(each) is Theorem and each.hypotheses <= granted}
     return all(not formula.free and formula.key in shown for formula in map(Sequent.formula, goals))
 
 
 def is_proved(
-    obligation: Obligation, scope: Scope, setting: Setting, for_each: Collection[str], theorems: Sequence[Theorem]
+    obligation: Obligation,
+    scope: Scope,
+    setting: Setting,
+    for_each: Collection[str],
+    theorems: Sequence[Theorem],
+    granted: Granted = frozenset(),
 ) -> bool:
     """Whether these have a theorem of each of its goals. No other answer makes a statement proved for every n and m."""
     if guarantee := guarantee_of(obligation, setting):
         at_the_end = [goal_of(each, scope, setting)[0] for each in conditions_at_the_end(guarantee, setting)]
-        return runs_end(guarantee.use, scope, setting, theorems) and are_met(at_the_end, theorems)
-    return are_met(goals_of(obligation, scope, setting, for_each), theorems)
+        return runs_end(guarantee.use, scope, setting, theorems, granted) and are_met(at_the_end, theorems, granted)
+    return are_met(goals_of(obligation, scope, setting, for_each), theorems, granted)
 
 
-def runs_end(use: Use, scope: Scope, setting: Setting, theorems: Sequence[Theorem]) -> bool:
+def runs_end(
+    use: Use, scope: Scope, setting: Setting, theorems: Sequence[Theorem], granted: Granted = frozenset()
+) -> bool:
     """Whether they show that on the whole scope every run of an algorithm ends well, and meets its lemmas."""
     goals = [goal_of(each, scope, setting)[0] for each in conditions_of(use, setting)]
-    return are_met([*goals, *filter(None, [feasible_has_a_value(scope, setting)])], theorems)
+    return are_met([*goals, *filter(None, [feasible_has_a_value(scope, setting)])], theorems, granted)
 
 
 def goal_of(condition: Condition, scope: Scope, setting: Setting) -> tuple[Sequent, State]:
