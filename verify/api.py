@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from fair.digits import any_digits
-from fair.errors import Deadline, InputError, Slips, located, quoted, unknown_name
+from fair.errors import Deadline, InputError, located, quoted, unknown_name
 from fair.files.text import Source
 from fair.instance import Instance
 from fair.notions import notion_at, notion_text
@@ -23,35 +24,26 @@ from symbolic.semantics.conditions import read_setting, unread
 from symbolic.semantics.library import Library, read_library
 from verify.bounded.suprema.best_factor import BestFactor, find_best_factor
 from verify.bounded.suprema.supremum import Supremum, find_supremum, survives_merging
-from verify.checking.claims import check_claims
-from verify.checking.context import Context
 from verify.checking.cross_check import require_cvc5, second_opinion
-from verify.checking.fact_sheets import not_stated, with_fact_sheets
 from verify.checking.hunting import with_first_bound
-from verify.checking.price_table import summarise
 from verify.claims.factors import read_factored, sizes_for_a_factor
 from verify.claims.loader import DEFAULT_PAPER, load_notions, read_document
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import warn_of
-from verify.claims.places import in_order
 from verify.claims.promises import read_promise, without_integer
 from verify.effort import EFFORTS, effort_named, seconds_to_hunt
-from verify.hunt.sources import sources_of
-from verify.report.further import command_for
 from verify.results import Verdict
 from verify.run.engine import open_engine
 from verify.scope import EVERY_M, EVERY_N, parse_counts, require_searchable
-from verify.slips import load_all, load_despite_slips, with_those_of_the_outlines
+from verify.slips import load_all, load_despite_slips
 from verify.solver.session import require_sound_z3
 from verify.verdicts.paper import PaperCoverage
 from verify.verdicts.parts import Part
-from verify.verdicts.reports import ClaimResult, Report
-from verify.versions import versions
+from verify.verdicts.reports import Report
+from verify.whole_run import Counter, Progress, Run, Workers
 
 # A number, a (least, most) pair, a range, or text such as "2..4" or "3..".
 CountsLike = int | str | range | tuple[int, int]
-# Called with the claims (or sizes) finished, their total, and the solver cases closed so far.
-Progress = Callable[[int, int, int], None]
 
 
 # A file with [[notion]] tables, the tables themselves, or what `read_notions` gave.
@@ -128,6 +120,8 @@ def check(
     paper: str | Path | None = None,
     facts: bool = False,
     keep_going: bool = False,
+    fresh: bool = False,
+    stop: threading.Event | None = None,
 ) -> Report:
     """Check claim files or bundled papers, and any `statement` given here. With neither, check the default paper.
 
@@ -136,7 +130,8 @@ def check(
     `plots` also computes what the HTML report draws. `suggest` adds a finding for each step of an outline that needed
     proof search, with the reasons that would spare it. `paper` is held against the claims' labels and quotes. `facts`
     gives each instance a fact sheet, as one without a statement always has. With `keep_going` a claim that has a slip
-    is passed over, and the slip is in the report's `refused`.
+    is passed over, and the slip is in the report's `refused`. What has not changed since an earlier run is taken from
+    the folder `work`, unless the run is `fresh`. Setting `stop` in another thread ends the run as its timeout would.
     """
     started, level = time.monotonic(), effort_named(effort, hunt)
     deadline = Deadline(level.timeout if timeout is None else timeout)
@@ -162,44 +157,27 @@ def check(
         with located("-c"):
             files.append(replace(read_document({"claim": tables}, "-c", library), title="; ".join(statements)))
     selected = _selected(files, [only] if isinstance(only, str) else list(only))
-    claims, refused = [claim for claim in selected if claim.is_stated], Slips(slips)
-    counter = _Counter(len(claims), progress)
-
-    with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
-        known = {file.name: sources_of(file) for file in files}
-        contexts = [Context(engine, claim, level, plots, known[claim.file], suggests=suggest) for claim in claims]
-        with with_those_of_the_outlines(claims):
-            results = check_claims(contexts, demand, cross_check, counter.finished, refused if keep_going else None)
-        # Two files may have one name, so a claim is known by its table.
-        by_table = {id(claim.table): claim for claim in claims}
-        checked = [(by_table[id(result.table)], result) for result in results]
-        if facts or plots:
-            results = with_fact_sheets(engine, checked)
-        unstated = not_stated(engine, [claim for claim in selected if not claim.is_stated])
-    return Report(
-        "; ".join(file.title for file in files),
-        tuple(replace(each, further=command_for(each, level.name, _home_of(each, notions))) for each in results),
-        summarise(checked),
-        versions(),
-        seconds=time.monotonic() - started,
-        effort=level.name,
-        unstated=unstated,
-        paper=covered and covered.after_checking({result.id for result in results}),
-        is_required=demand is not None,
-        refused=tuple(in_order(refused.found).slips) if refused.found else (),
-        labels_not_run=_labels_not_run(files, results),
+    run = Run(
+        files,
+        selected,
+        slips,
+        covered,
+        level,
+        demand,
+        cross_check,
+        plots,
+        facts,
+        suggest,
+        keep_going,
+        _file_of(notions),
     )
+    # A second solver must see every query, and a kept result has none to show.
+    workers = Workers(level.timeout if timeout is None else timeout, jobs, work, scheduler, fresh or cross_check)
+    return replace(run.report(workers, deadline, progress, stop), seconds=time.monotonic() - started)
 
 
-def _home_of(result: ClaimResult, notions: NotionsLike | None) -> str:
-    """The file that has its notions."""
-    return result.file if result.file != "-c" else str(notions) if isinstance(notions, str | os.PathLike) else ""
-
-
-def _labels_not_run(files: list[ClaimFile], results: list[ClaimResult]) -> frozenset[str]:
-    done = {id(result.table) for result in results}
-    tables = (table for file in files for table in (*(claim.table for claim in file.claims), *file.refused))
-    return frozenset(str(table.get("label", "")) for table in tables if id(table) not in done)
+def _file_of(notions: NotionsLike | None) -> str:
+    return str(notions) if isinstance(notions, str | os.PathLike) else ""
 
 
 def _coverage(files: list[ClaimFile], paper: str | Path) -> PaperCoverage:
@@ -223,20 +201,6 @@ def _selected(files: list[ClaimFile], only: list[str]) -> list[Claim]:
         if claim_id not in known:
             raise unknown_name("claim", claim_id, known)
     return [claim for claim in claims if not wanted or claim.id in wanted]
-
-
-class _Counter:
-    def __init__(self, total: int, report: Progress | None) -> None:
-        self.done, self.total, self.cases, self.report = 0, total, 0, report or (lambda *_: None)
-        self.report(0, total, 0)
-
-    def case_closed(self) -> None:
-        self.cases += 1
-        self.report(self.done, self.total, self.cases)
-
-    def finished(self) -> None:
-        self.done += 1
-        self.report(self.done, self.total, self.cases)
 
 
 @any_digits()
@@ -292,7 +256,7 @@ def worst_by_items(
     if cross_check:
         require_cvc5()
     sizes: list[int | None] = [None] if counts.high is None else [*counts.up_to(0)]
-    counter, results = _Counter(len(sizes), progress), []
+    counter, results = Counter(len(sizes), progress), []
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
         for m in sizes:
             found = find_supremum(engine, with_first_bound(engine, Supremum(price, setting, agents, m), hunt))
@@ -348,7 +312,7 @@ def best_factor(
     require_sound_z3()
     if cross_check:
         require_cvc5()
-    counter, results = _Counter(len(sizes), progress), []
+    counter, results = Counter(len(sizes), progress), []
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
         for size in sizes:
             found = find_best_factor(engine, task := BestFactor(statement, factored, setting, *size))

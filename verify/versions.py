@@ -20,11 +20,9 @@ def versions() -> dict[str, str]:
 
 @cache
 def engine_version() -> str:
-    """The release, with a digest of the code that writes queries, so that an edited copy counts as another version."""
-    root = Path(__file__).parent
-    layers = ("kernel", "grounding", "bounded", "outlines", "solver", "checking", "verdicts", "claims")
-    folders = [*(root / name for name in layers), root.parent / "symbolic"]
-    sources = [path for folder in folders for pattern in ("*.py", "*.toml") for path in sorted(folder.rglob(pattern))]
-    sources += [root / "statements.py", root / "left_out.py", root.parent / "fair" / "notions.py"]
-    digest = hashlib.sha256("".join(path.read_text("utf-8") for path in sources).encode()).hexdigest()
-    return f"fairbound {versions()['fairbound']}+{digest[:10]}"
+    """The release, with a digest of its files, so that an edited copy counts as another version."""
+    root, digest = Path(__file__).parent.parent, hashlib.sha256()
+    for package in ("fair", "symbolic", "verify"):
+        for path in sorted(path for path in (root / package).rglob("*") if path.suffix in (".py", ".toml", ".outline")):
+            digest.update(path.read_bytes())
+    return f"fairbound {versions()['fairbound']}+{digest.hexdigest()[:10]}"

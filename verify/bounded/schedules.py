@@ -24,8 +24,8 @@ from verify.grounding.numbers import NotACount
 from verify.grounding.unknowns import TooLarge
 from verify.run.engine import Engine, Patience
 from verify.run.meter import Meter
-from verify.run.worker import Failure
-from verify.solver.session import Ration, fresh_context
+from verify.run.worker import Failure, Task
+from verify.solver.session import Ration, decide_text, fresh_context
 
 Schedule = Generator[tuple[Case, Outcome], None, None]
 
@@ -44,11 +44,16 @@ def on_the_pool(engine: Engine, cases: Iterable[Case], patience: Patience) -> Sc
             # Few tasks wait in the pool at a time, so that a case that needs another attempt keeps its place.
             while waiting and len(running) < 2 * engine.pool.size and not engine.stopped:
                 case, attempt = waiting.popleft()
-                if saved := _saved(engine, case):
+                saved, is_earlier = _saved(engine, case)
+                if saved and not (is_earlier and engine.work and engine.work.is_fresh):
+                    if is_earlier:
+                        engine.share.note_kept()
                     yield case, Outcome(proof=saved)
                     continue
                 attempts, seconds = _next_attempts(case.goal, attempt, patience)
-                task = (search_portfolio, (case, attempts))
+                task: Task = (search_portfolio, (case, attempts))
+                if saved and attempt == first_attempt(case.goal):
+                    task = (_decided_again, (saved, attempts))
                 running[engine.pool.submit(task, seconds, engine.deadline, cancel, engine.share)] = case, attempts.stop
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 (case, following), reply = running.pop(future), future.result()
@@ -76,6 +81,14 @@ def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
     return outcome
 
 
+def _decided_again(saved: CaseProof, attempts: Sequence[int]) -> Outcome:
+    """A fresh run believes no saved case. The lemmas that closed it still spare the search for them."""
+    query, seconds = saved.query(), None if saved.attempt <= LINEAR else Attempt(saved.attempt).seconds
+    if decide_text(query.text, query.method, seconds).status == "unsat":
+        return Outcome(proof=saved)
+    return search_portfolio(saved.case, attempts)
+
+
 def _next_attempts(goal: Goal, attempt: int, patience: Patience) -> tuple[range, float]:
     """The attempts for one task, and the hard limit on them."""
     if attempt == LINEAR:
@@ -91,11 +104,12 @@ def _key(case: Case) -> dict[str, object]:
     return {**key, "case": case.label, "definitions": [meaning_of(atom)[0].fingerprint for atom in goal.atoms]}
 
 
-def _saved(engine: Engine, case: Case) -> CaseProof | None:
+def _saved(engine: Engine, case: Case) -> tuple[CaseProof | None, bool]:
+    """With whether an earlier run closed it."""
     if engine.work and (entry := engine.work.load(_key(case))):
         with suppress(ValueError, KeyError, TypeError):
-            return proof_from_json(case, entry)
-    return None
+            return proof_from_json(case, entry), engine.work.is_earlier(entry)
+    return None, False
 
 
 def _save(engine: Engine, proof: CaseProof) -> None:

@@ -27,7 +27,7 @@ from verify.results import Finding, Verdict, warning
 from verify.run.engine import Engine
 from verify.verdicts.coverage import coverage_of
 from verify.verdicts.parts import Kind, Part
-from verify.verdicts.reports import ClaimResult, shortfall
+from verify.verdicts.reports import ClaimResult, Kept, shortfall
 from verify.verdicts.rules import verdict_of_claim
 
 _COPIED = (
@@ -41,6 +41,7 @@ class _CheckedClaim:
     context: Context
     parts: list[Part]
     seconds: float
+    kept: Kept | None
 
 
 def check_claim(context: Context, require: Verdict | None = None, cross_check: bool = False) -> ClaimResult:
@@ -71,7 +72,9 @@ def check_claims(
             parts = with_price_curve(context, parts) if context.plots else parts
         if cross_check:
             parts = [cross_checked(engine, part) for part in parts]
-        return _CheckedClaim(context, parts, engine.share.used)
+        share = engine.share
+        kept = (Kept.PARTLY if share.has_checked else Kept.WHOLLY) if share.has_kept else None
+        return _CheckedClaim(context, parts, share.used, kept)
 
     def unless_refused(context: Context, engine: Engine) -> _CheckedClaim | None:
         with refused.noted() if refused else nullcontext():
@@ -98,6 +101,9 @@ def check_claims(
         with entry.context.claim.placing():
             for k, (context, obligation) in enumerate(owed(replace(entry.context, engine=contexts[0].engine))):
                 part = _reconciled(context, obligation, entry.parts[k], upper_bounds)
+                # The upper bound that overturns it may be another claim's.
+                if part is not entry.parts[k] and any(other.kept for other in checked):
+                    entry.kept = entry.kept or Kept.PARTLY
                 remark = remark_on_the_left_out(context, obligation, part.verdict, part.counterexample is not None)
                 entry.parts[k] = replace(part, left_out=remark, keys=context.claim.keys_of(obligation))
     return [_concluded(entry, require) for entry in checked]
@@ -146,6 +152,7 @@ def _concluded(checked: _CheckedClaim, require: Verdict | None) -> ClaimResult:
         tuple(parts),
         tuple(findings),
         seconds=checked.seconds,
+        kept=checked.kept,
         cited=tuple(other.table_with_id for other in claim.resting_on(used)),
         notions=tuple(claim.library.tables if has_proof or claim.library.aliases else ()),
         **{key: getattr(claim, key) for key in _COPIED},

@@ -16,6 +16,7 @@ from symbolic.algebra.display import show
 from symbolic.algebra.terms import Term
 from symbolic.semantics.algorithms.traces import RunFails
 from verify.checking.context import Context, owed
+from verify.checking.keeping import kept_or_checked, kept_part, subject_of
 from verify.checking.known_failures import acknowledge
 from verify.checking.lower_bounds.suprema import check_lower_bound
 from verify.checking.negations import negated, unless_meant_for_each
@@ -29,6 +30,7 @@ from verify.checking.trivial_bounds import with_warning_if_trivial
 from verify.checking.universal.by_size import check_universal, refuted_by
 from verify.checking.witnesses.ratios import Witnessed
 from verify.claims.guarantees import guarantee_of
+from verify.claims.model import Step
 from verify.claims.obligations import Obligation
 from verify.results import Counterexample, Finding, Verdict, warning
 from verify.run.engine import Engine
@@ -58,7 +60,8 @@ class Job(NamedTuple):
 
     def run(self, context: Context) -> Part:
         with pointing_at(keys=(self.kind, self.position)):
-            return replace(self._checked(context), keys=(self.kind, self.position))
+            part = kept_part(context, self.kind, self.position, partial(self._checked, context))
+            return replace(part, keys=(self.kind, self.position))
 
     def _checked(self, context: Context) -> Part:
         patience = context.effort.patience.seconds * 3 if self.kind == Kind.STEP else math.inf
@@ -74,6 +77,21 @@ class Job(NamedTuple):
 
 def all_parts(context: Context) -> list[Part]:
     """The statements, then the witnesses, then the other support, and last the proof."""
+
+    def alone(job: Job, engine: Engine) -> Part:
+        return job.run(replace(context, engine=engine))
+
+    # These wait for no proof, and keep the other workers busy while one of them has the outlines' lemmas in hand.
+    about_an_instance, supporting = instance_jobs(context), support_jobs(context)
+    jobs: list[Callable[[Engine], Any]] = [lambda engine: _about_the_scope(replace(context, engine=engine))]
+    jobs += [partial(alone, job) for job in (*about_an_instance, *supporting)]
+    (statements, witnesses, proofs), *found = context.engine.side_by_side(jobs)
+    count = len(about_an_instance)
+    return [*statements, *found[:count], *witnesses, *found[count:], *proofs]
+
+
+def _about_the_scope(context: Context) -> tuple[list[Part], list[Part], list[Part]]:
+    """The statements; the witnesses; and the lemmas of its algorithms with the proof."""
     owing, proof = owed(context), check_proof(context)
     lemmas = {(use.key, scoped.scope): check_lemmas(scoped, use, proof) for scoped, use in lemmas_to_check(context)}
     waiting = [k for k, (_, o) in enumerate(owing) if context.claim.witnesses and o.kind in ("lower bound", "negation")]
@@ -89,6 +107,9 @@ def all_parts(context: Context) -> list[Part]:
     def witnesses_first(engine: Engine) -> list[Part]:
         parts, witnessed = witness_parts(replace(context, engine=engine))
         unfinished = next((f.message for part in parts for f in part.findings if engine.stopped and not f.fails), "")
+        if engine.share.has_crashed or engine.share.has_timed_out:
+            # A later run may have more of the witnesses, so what follows from these is not for keeping.
+            engine = replace(engine, keeps=False)
         engine.side_by_side([partial(settle, k, witnessed) for k in waiting])
         for k in waiting if unfinished else ():
             # The search had no time left, so the size that it would have begun with is not the cause.
@@ -96,16 +117,10 @@ def all_parts(context: Context) -> list[Part]:
                 deciding[k] = replace(deciding[k], shown=Undecided(unfinished), hunt=None, cut_short=True)
         return parts
 
-    def alone(job: Job, engine: Engine) -> list[Part]:
-        return [job.run(replace(context, engine=engine))]
-
     jobs: list[Callable[[Engine], list[Part]]] = [partial(settle, k, Witnessed()) for k in at_once]
-    jobs += [partial(alone, job) for job in instance_jobs(context)]
-    jobs += [witnesses_first, *(partial(alone, job) for job in support_jobs(context))]
-    found = context.engine.side_by_side(jobs)
-    statements = [deciding[k] for k in range(len(owing))]
-    support = [*(part for parts in found for part in parts), *(each.part for each in lemmas.values())]
-    return [*statements, *support, *([_with_what_is_open(proof, statements, lemmas)] if proof else [])]
+    *_, witnesses = context.engine.side_by_side([*jobs, witnesses_first])
+    statements, proofs = [deciding[k] for k in range(len(owing))], [each.part for each in lemmas.values()]
+    return statements, witnesses, [*proofs, *([_with_what_is_open(proof, statements, lemmas)] if proof else [])]
 
 
 def _with_what_is_open(proof: Proof, statements: list[Part], lemmas: ByAlgorithm) -> Part:
@@ -154,7 +169,11 @@ def _by_the_best_means(
 def witness_parts(context: Context) -> tuple[list[Part], Witnessed]:
     if not context.claim.witnesses:
         return [], Witnessed()
-    # Imported here, as are the steps below, so that a claim without them does not wait for sympy.
+    return kept_or_checked(context, Kind.WITNESS, (), partial(_checked_witnesses, context), lambda found: found[0])
+
+
+def _checked_witnesses(context: Context) -> tuple[list[Part], Witnessed]:
+    # Imported here, as is the check of a step, so that a claim without them does not wait for sympy.
     from verify.checking.witnesses.all_members import check_witnesses
 
     try:
@@ -176,9 +195,12 @@ def discharge(context: Context, obligation: Obligation, witnessed: Witnessed) ->
         reason = "its scope is past the limit for a search, so only a proof can settle it"
         return context.part(obligation, Undecided(reason))
     if obligation.kind == "lower bound":
-        return check_lower_bound(context, obligation, witnessed.ratios)
+        check = partial(check_lower_bound, context, obligation, witnessed.ratios)
+        return kept_part(context, Kind.LOWER_BOUND, subject_of(obligation), check)
+    if obligation.is_universal and gets_a_search(context, obligation):
+        return beside_a_search(context, obligation)
     if obligation.is_universal:
-        return (beside_a_search if gets_a_search(context, obligation) else check_universal)(context, obligation)
+        return kept_part(context, "sizes", subject_of(obligation), partial(check_universal, context, obligation))
     for inner in obligation.inner:
         if example := witnessed.example(inner.term, context.scope):
             return negated(context, obligation, [refuted_by(context, inner, example)])
@@ -204,12 +226,7 @@ def instance_jobs(context: Context) -> list[Job]:
 def support_jobs(context: Context) -> list[Job]:
     """The steps, the algorithms and the arguments."""
     claim, examples = context.claim, context.effort.examples
-    jobs: list[Job] = []
-    if claim.steps:
-        from verify.checking.steps import check_step, step_text
-
-        for k, step in enumerate(claim.steps):
-            jobs.append(Job(Kind.STEP, k, step_text(step), step.known, check_step, (step, context.plots)))
+    jobs = [Job(Kind.STEP, k, s.text, s.known, _checked_step, (s, context.plots)) for k, s in enumerate(claim.steps)]
     if claim.algorithms or claim.arguments:
         from verify.checking.algorithms.built_in import algorithm_text, by_paths, check_built_in
         from verify.checking.arguments import argument_text, check_argument
@@ -223,6 +240,12 @@ def support_jobs(context: Context) -> list[Job]:
             text, given = argument_text(argument), (argument, claim.setting, examples)
             jobs.append(Job(Kind.ARGUMENT, k, text, argument.known, check_argument, given))
     return jobs
+
+
+def _checked_step(step: Step, plots: bool) -> Part:
+    from verify.checking.steps import check_step
+
+    return check_step(step, plots)
 
 
 def _on_instance(statement: Term, instance: Instance, allocations: Mapping[str, Owners]) -> Part:

@@ -44,19 +44,6 @@ class _Peak(NamedTuple):
     at: Term
 
 
-def step_text(step: Step) -> str:
-    subject = step.subject.text
-    text = {
-        "differentiate": f"d/d{step.variable} of {subject}",
-        "maximise": f"sup of {subject}",
-        "limit_of": f"limit of {subject} as {step.variable} → {show(step.limit.point) if step.limit else ''}",
-    }.get(step.kind, subject)
-    endings = (("==", step.equals), (f"at {step.variable} =", step.at))
-    return " ".join([text, *(f"{word} {formula.text}" for word, formula in endings if formula)]) + (
-        f", {step.sign}" if step.sign else ""
-    )
-
-
 def step_checked(step: Step, holds: bool | None) -> StepChecked:
     """With what the step's own text leaves unsaid. That n and m are whole goes without saying."""
     whole = tuple(name for name in step.integers if name not in ("n", "m"))
@@ -65,7 +52,7 @@ def step_checked(step: Step, holds: bool | None) -> StepChecked:
 
 
 def check_step(step: Step, plots: bool) -> Part:
-    work, text = _Work(step, plots), step_text(step)
+    work, text = _Work(step, plots), step.text
     holds: bool | None = True
     findings, counterexample = [], None
     try:

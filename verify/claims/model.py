@@ -12,6 +12,7 @@ from fair.allocation import Owners
 from fair.errors import Keys, located
 from fair.instance import Instance
 from fair.setting import Setting
+from symbolic.algebra.display import show
 from symbolic.algebra.families import Family, Member
 from symbolic.algebra.terms import Term
 from symbolic.semantics.library import Library, built_in
@@ -78,6 +79,18 @@ class Step:
     sign: str | None = None
     known: str | None = None
     abbreviations: Mapping[str, Term] = field(default_factory=dict)
+
+    @property
+    def text(self) -> str:
+        subject = self.subject.text
+        opening = {
+            "differentiate": f"d/d{self.variable} of {subject}",
+            "maximise": f"sup of {subject}",
+            "limit_of": f"limit of {subject} as {self.variable} → {show(self.limit.point) if self.limit else ''}",
+        }.get(self.kind, subject)
+        endings = (("==", self.equals), (f"at {self.variable} =", self.at))
+        text = " ".join([opening, *(f"{word} {formula.text}" for word, formula in endings if formula)])
+        return f"{text}, {self.sign}" if self.sign else text
 
 
 @dataclass(frozen=True)

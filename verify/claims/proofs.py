@@ -37,6 +37,7 @@ def with_proof(claim: Claim, earlier: Sequence[Claim], faulty: Sequence[Mapping[
         claim.for_each,
         # One string for the whole file, so that a chain of outlines is sent with one copy.
         sys.intern(json.dumps(claim.library.tables)),
+        repr(claim.table.get("statement")),
         offered=tuple(islice(alike, _MOST_OFFERED)),
     )
     claim = replace(claim, for_search=unwritten, earlier=tuple(earlier))

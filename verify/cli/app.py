@@ -70,6 +70,7 @@ def check(
     timeout: o.Timeout = None,
     jobs: o.Jobs = None,
     work: o.Work = None,
+    fresh: Annotated[bool, Option("--fresh", help="Take no result from the work folder; only add to it.")] = False,
     scheduler: o.Scheduler = None,
     cross_check: o.CrossCheck = False,
     suggest: Annotated[bool, Option("--suggest", help="Give the reasons that spare a step its proof search.")] = False,
@@ -122,7 +123,7 @@ def check(
                 only=only or (), effort=effort, require=require,
                 timeout=timeout, jobs=jobs, work=work, scheduler=scheduler, cross_check=cross_check,
                 plots=html is not None, progress=progress, notions=notions, hunt=hunt, suggest=suggest,
-                paper=paper, facts=facts, keep_going=keep_going,
+                paper=paper, facts=facts, keep_going=keep_going, fresh=fresh or evidence is not None,
             )  # fmt: skip
         report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
         for slip in report.refused:

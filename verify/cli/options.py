@@ -31,7 +31,9 @@ Timeout = Annotated[float | None, Option(metavar="SECONDS", help="For the whole 
 Require = Annotated[str | None, Option(metavar="VERDICT", help="Fail below proved, or below bounded.")]
 Hunt = Annotated[float | None, Option(metavar="SECONDS", help="Work for the hunt for bad instances; 0 for none.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: one a core.")]
-Work = Annotated[Path | None, Option(metavar="DIR", help="Save finished cases here, and resume from them.")]
+Work = Annotated[
+    Path | None, Option(metavar="DIR", help="Keep finished work here; a later run checks only what has changed.")
+]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run the cases on this Dask cluster.")]
 CrossCheck = Annotated[bool, Option("--cross-check", help="Have cvc5 re-decide each unsat query.")]
 

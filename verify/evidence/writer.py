@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -37,8 +38,16 @@ def prepare_folder(folder: Path) -> list[str]:
 
 @any_digits()
 def write_evidence(report: Report, folder: str | Path) -> None:
-    """Each deciding query as SMT-LIB 2, each counterexample as JSON, and an index that ties them to the claims."""
+    """Each deciding query as SMT-LIB 2, each counterexample as JSON, and an index that ties them to the claims.
+
+    Evidence rests on nothing that was kept in a work folder, so a report that does is first checked afresh.
+    """
     folder = Path(folder)
+    if any(claim.kept for claim in report):
+        if report.afresh is None:
+            raise InputError("the report has results that were kept from an earlier run; check with fresh=True")
+        ids = {(claim.file, claim.id) for claim in report}
+        report = replace(report, claims=tuple(claim for claim in report.afresh() if (claim.file, claim.id) in ids))
     earlier, files = prepare_folder(folder), _Files(folder)
     stored: set[tuple[str, str]] = set()
 

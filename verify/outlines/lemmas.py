@@ -90,6 +90,10 @@ class Shelf(Protocol):
     def has(self, name: str) -> bool: ...
     @property
     def names(self) -> list[str]: ...
+    @property
+    def granted(self) -> frozenset[Expr]:
+        """The statements of the kept results that have been taken from it, and of those that they rest on."""
+
     def statements(self) -> dict[str, Lemma]:
         """All that a search may use, by name. Those of the library are only supposed, so that none needs proving."""
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from verify.claims.guarantees import Use
 from verify.claims.model import Outline
 from verify.claims.obligations import Obligation
-from verify.kernel.goals import is_proved, runs_end
+from verify.kernel.goals import Granted, is_proved, runs_end
 from verify.outlines.algorithms import guaranteed_in
 from verify.outlines.theories import Options, Result, theory_of
 from verify.results import FoundProof, ProofStep, StepStatus
@@ -32,6 +32,9 @@ class Outcome(NamedTuple):
     claims: frozenset[str] = frozenset()
     # The algorithms of which the kernel has every verification condition, by their keys and with the scope.
     algorithms: frozenset[tuple[tuple[str, ...], Scope]] = frozenset()
+    # Whether a search looked at claims that are not cited, and whether anything was taken from the work folder.
+    saw_offers: bool = False
+    has_kept: bool = False
 
 
 def check_outline(outline: Outline, options: Options = Options(), elsewhere: Collection[str] = ()) -> Outcome:  # noqa: B008
@@ -41,10 +44,11 @@ def check_outline(outline: Outline, options: Options = Options(), elsewhere: Col
     others = [result for result in _with_all_they_rest_on(own) if result.theory is not theory]
     stated: dict[tuple[Obligation, Scope], bool] = {}
     verified = [theorem for result in own if result.is_sound for theorem in result.verified]
+    granted = frozenset().union(*(result.granted for result in own))
     uses = guaranteed_in(theory.owed, outline.setting)
     for result in own:
         for owed, theorems in result.stated.items():
-            is_met = is_proved(*owed, outline.setting, outline.for_each, [*theorems, *verified])
+            is_met = is_proved(*owed, outline.setting, outline.for_each, [*theorems, *verified], granted)
             stated[owed] = stated.get(owed, False) or (is_met and result.is_sound)
     borrowed = [r for r in others if not r.theory.outline.text or r.theory.outline.id not in elsewhere]
     queries = {text: Query(r.full_name, text, method) for r in (*own, *borrowed) for text, method in r.queries}
@@ -64,14 +68,16 @@ def check_outline(outline: Outline, options: Options = Options(), elsewhere: Col
         tuple(gaps),
         tuple(found for result in (*own, *borrowed) for found in result.found),
         frozenset(r.theory.outline.id for r in others if not r.theory.is_library),
-        frozenset((use.key, scope) for use, scope in uses if _runs_end(use, scope, outline, own)),
+        frozenset((use.key, scope) for use, scope in uses if _runs_end(use, scope, outline, own, granted)),
+        any(result.saw_offers for result in own),
+        any(result.has_kept for result in own),
     )
 
 
-def _runs_end(use: Use, scope: Scope, outline: Outline, own: list[Result]) -> bool:
+def _runs_end(use: Use, scope: Scope, outline: Outline, own: list[Result], granted: Granted) -> bool:
     """That `feasible` has a value is shown with a guarantee."""
     theorems = [theorem for result in own for each in (result.verified, *result.stated.values()) for theorem in each]
-    return runs_end(use, scope, outline.setting, theorems)
+    return runs_end(use, scope, outline.setting, theorems, granted)
 
 
 def _with_all_they_rest_on(results: list[Result]) -> list[Result]:

@@ -16,7 +16,7 @@ from verify.claims.obligations import Obligation, obligations
 from verify.claims.outlines import Citation, Line
 from verify.kernel import rules
 from verify.kernel.conditions import Condition, conditions_at_the_end
-from verify.kernel.goals import Sequent, feasible_has_a_value, goal_of, goals_of, over_all_instances
+from verify.kernel.goals import Granted, Sequent, feasible_has_a_value, goal_of, goals_of, over_all_instances
 from verify.kernel.logic import Expr
 from verify.kernel.rules import Theorem
 from verify.outlines import algorithms
@@ -50,6 +50,10 @@ class Showing:
     # Those of verification conditions, which any guarantee of the outline may rest on.
     verified: list[Theorem] = field(default_factory=list)
     is_theorem: bool = True
+
+    @property
+    def _granted(self) -> Granted:
+        return self.prover.shelf.granted
 
     def run(self) -> None:
         line = self.line
@@ -111,7 +115,7 @@ class Showing:
         needs = "that each part has a value, such as a divisor or a max; a lemma cited on this line can show it"
         valued = self._meet(has_value, scope, replace(line, by=tuple(lemmas), block=[]), needs)
         self.stated[obligation, scope] = theorem, valued
-        self.is_theorem &= holds.is_met_by(theorem) and has_value.is_met_by(valued)
+        self.is_theorem &= holds.is_met_by(theorem, self._granted) and has_value.is_met_by(valued, self._granted)
         self.lemmas.append(_about_the_instance(theorem, holds))
 
     def _guarantee(self, line: Line, guarantee: Guarantee, scope: Scope) -> tuple[Theorem, ...]:
@@ -121,7 +125,7 @@ class Showing:
         ]
         if has_value := feasible_has_a_value(scope, self.outline.setting):
             theorems.append(self._meet(has_value, scope, replace(line, by=(), block=[]), "that feasible has a value"))
-            self.is_theorem &= has_value.is_met_by(theorems[-1])
+            self.is_theorem &= has_value.is_met_by(theorems[-1], self._granted)
         return tuple(theorems)
 
     def _condition(self, line: Line, condition: Condition, scope: Scope) -> Theorem:
@@ -133,7 +137,7 @@ class Showing:
         context = algorithms.at_the_end_of(state, goal.conclusion, self._opening(of_instances, scope))
         context = algorithms.knowing_the_pool(state, goal.conclusion, context, self.prover)
         theorem = _closed(Block(self.prover, self.journal, context, None).justify(goal.conclusion, line), goal)
-        self.is_theorem &= goal.is_met_by(theorem)
+        self.is_theorem &= goal.is_met_by(theorem, self._granted)
         return theorem
 
     def _meet(self, goal: Sequent, scope: Scope, line: Line, what: str = "") -> Theorem:
@@ -183,7 +187,7 @@ class Showing:
         world = [name for name in everywhere.variables if name in theorem.conclusion.free]
         for name in reversed(world):
             theorem = rules.generalise(name, theorem)
-        self.is_theorem = not theorem.hypotheses
+        self.is_theorem = theorem.hypotheses <= self._granted
         self.lemmas.append(Lemma(theorem, tuple(name.value for name in world)))
 
 

@@ -7,7 +7,8 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
+from itertools import chain
 from typing import NamedTuple
 
 from fair.errors import InputError
@@ -20,16 +21,19 @@ from verify.claims.model import Outline
 from verify.claims.obligations import Obligation, obligations
 from verify.claims.outlines import Citation, Line, citations, read_outline
 from verify.kernel import rules
-from verify.kernel.logic import Misuse
-from verify.outlines import algorithms
+from verify.kernel.logic import Expr, Misuse
+from verify.outlines import algorithms, kept_results
 from verify.outlines.catalogue import LIBRARY, lacking, lemmas_on
 from verify.outlines.finding import Finder
 from verify.outlines.journal import Journal
+from verify.outlines.kept_results import Consulted, KeptResult, statement_of
 from verify.outlines.lemmas import Lemma, NotShown, Shelf, Unusable
 from verify.outlines.prover import Prover
 from verify.outlines.showing import Showing, obligations_shown
 from verify.results import FoundProof
+from verify.run.work_folder import WorkFolder
 from verify.scope import Scope
+from verify.storage import digest
 
 _MOST_OFFERED = 30
 _CITED_AXIOMS = ("log_of_two", "log_of_product", "log_grows")
@@ -47,6 +51,8 @@ class Options(NamedTuple):
     found: tuple[FoundProof, ...] = ()
     # Whether a step that needed the search is told the reasons with which it would not.
     suggests: bool = False
+    # Where each result is kept for later runs.
+    work: WorkFolder | None = None
 
 
 @dataclass(eq=False)
@@ -66,6 +72,21 @@ class Result:
     # Whether a step of its own, or of anything that it rests on, is not checked.
     has_gaps: bool = False
     found: list[FoundProof] = field(default_factory=list)
+    # The hypotheses that its theorems may have, as they stand for results that an earlier run proved.
+    granted: frozenset[Expr] = frozenset()
+    # Whether it, or a result that it looked at, came from the work folder; and saw the claims that are offered.
+    has_kept: bool = False
+    saw_offers: bool = False
+
+    @property
+    def theorems(self) -> list[rules.Theorem]:
+        return [*(lemma.theorem for lemma in self.lemmas), *chain(*self.stated.values()), *self.verified]
+
+    @cached_property
+    def interface(self) -> str:
+        """A digest of all that another proof can see of it. Its steps are no part of that."""
+        lemmas = [(statement_of(lemma.theorem, self.granted), lemma.world) for lemma in self.lemmas]
+        return digest(repr((self.full_name, lemmas, bool(self.stated), self.is_theorem, self.has_gaps)))
 
     @contextmanager
     def tentatively(self) -> Iterator[None]:
@@ -190,7 +211,7 @@ class Theory:
                 waiting += reversed(unproved)
             else:
                 try:
-                    theory._results[place] = theory._proved(place, is_nested)
+                    theory._results[place] = theory._kept(place, is_nested) or theory._proved(place, is_nested)
                 except _MustWait as wanted:
                     waiting.append(wanted.place)
         return self._results[position]
@@ -212,9 +233,8 @@ class Theory:
         shelf, steps = _Shelf(self, position, result, is_nested), 0 if self.is_library else self.options.search_steps
         # Nobody asked for the search of a statement with no outline, so it should cost little when it fails.
         steps = steps if self.outline.text or self.conditions else steps * 5 // 6
-        prover = Prover(
-            shelf, Finder(shelf, steps, self._found_earlier, result.tentatively), self.options.seed, result.queries
-        )
+        earlier = partial(self._found_earlier, result)
+        prover = Prover(shelf, Finder(shelf, steps, earlier, result.tentatively), self.options.seed, result.queries)
         showing = Showing(self.outline, self.notions, self.owed, self.conditions, line, position, journal, prover)
         try:
             with journal.step(line, showing.reader):
@@ -227,10 +247,93 @@ class Theory:
         result.found = [
             FoundProof(self.outline.id, k, each.fingerprint, each.stored) for k, each in prover.finder.found
         ]
+        result.granted = shelf.granted
+        shelf.sight.pass_on_to(result)
+        self._keep(position, result, shelf.sight)
         return result
 
-    def _found_earlier(self, fingerprint: str, line: int) -> list[str]:
-        return [each.moves for each in self.options.found if each[:3] == (self.outline.id, line, fingerprint)]
+    def _found_earlier(self, result: Result, fingerprint: str, line: int) -> list[str]:
+        """For a recheck, or in an earlier version of the result. The kernel checks it again."""
+        if (work := self.options.work) is None:
+            return [each.moves for each in self.options.found if each[:3] == (self.outline.id, line, fingerprint)]
+        found: list[str] = work.kept("search", (self.outline.subject, result.name, fingerprint)) or []
+        result.has_kept |= bool(found)
+        return found
+
+    @property
+    def _in_sight(self) -> list[Theory]:
+        return [self, *self.earlier, *self.offered]
+
+    def _grounds(self, position: int) -> object:
+        """What a result rests on whatever its proof does: its claim, its lines, and the names that it can cite."""
+        own = [line.label for line in self.lines[:position]]
+        cited = [
+            (theory.outline.id, [(line.keyword, line.label) for line in theory.lines]) for theory in self.earlier[:-1]
+        ]
+        lines = kept_results.as_written(self.lines[position])
+        return self.outline.subject, bool(self.outline.text), lines, own, cited, self.options._replace(work=None)
+
+    def _keep(self, position: int, result: Result, sight: _Sight) -> None:
+        if (work := self.options.work) is None or not kept_results.can_be_kept(result.theorems):
+            return
+        stored, theories = partial(statement_of, granted=result.granted), self._in_sight
+        kept = KeptResult(
+            kept_results.from_the_top(result.journal.steps, self.lines[position]),
+            result.journal.has_gaps,
+            result.is_theorem,
+            [(stored(lemma.theorem), lemma.world) for lemma in result.lemmas],
+            {owed: list(map(stored, theorems)) for owed, theorems in result.stated.items()},
+            list(map(stored, result.verified)),
+            [
+                Consulted(theories.index(theory), k, seen.interface if seen else "")
+                for (theory, k), seen in sight.results.items()
+            ],
+            [list(sight.results.values()).index(used) for used in result.uses],
+            self._offers if sight.saw_offers else None,
+        )
+        work.keep("lemma", self._grounds(position), kept)
+        for goal in {each.fingerprint for each in result.found}:
+            moves = list(dict.fromkeys(each.moves for each in result.found if each.fingerprint == goal))
+            work.keep("search", (self.outline.subject, result.name, goal), moves)
+
+    def _kept(self, position: int, is_nested: bool) -> Result | None:
+        """If all that its check looked at still looks the same."""
+        work, line, theories = self.options.work, self.lines[position], self._in_sight
+        kept: KeptResult | None = work.kept("lemma", self._grounds(position)) if work else None
+        if kept is None or (kept.offers is not None and kept.offers != self._offers):
+            return None
+        journal = Journal(steps=kept_results.in_place(kept.steps, line), has_gaps=kept.has_gaps)
+        result = Result(line.label or line.text, journal, self, is_theorem=kept.is_theorem, has_kept=True)
+        shelf = _Shelf(self, position, result, is_nested, sight=_Sight(saw_offers=kept.offers is not None))
+        for each in kept.consulted:
+            theory, is_offered = theories[each.theory], each.theory > len(self.earlier)
+            seen = shelf.offered(theory, each.position) if is_offered else shelf.result(theory, each.position)
+            if (seen.interface if seen else "") != each.interface:
+                return None
+        consulted = list(shelf.sight.results.values())
+        result.uses = dict.fromkeys(filter(None, (consulted[k] for k in kept.uses)))
+        granted: set[Expr] = set()
+        theorem = partial(kept_results.supposed, granted=granted)
+        result.lemmas = [Lemma(theorem(statement), world) for statement, world in kept.lemmas]
+        result.stated = {owed: tuple(map(theorem, statements)) for owed, statements in kept.stated.items()}
+        result.verified = list(map(theorem, kept.verified))
+        result.has_gaps = journal.has_gaps or any(used.has_gaps for used in result.uses)
+        result.granted = frozenset(granted)
+        shelf.sight.pass_on_to(result)
+        return result
+
+    @cached_property
+    def _offers(self) -> str:
+        return digest(repr([theory._says for theory in self.offered]))
+
+    @cached_property
+    def _says(self) -> str:
+        """A digest of what it has on offer."""
+        said = [
+            (name, *offer[:2], kept_results.formula_text(offer.lemma.theorem.conclusion), offer.lemma.citation)
+            for name, offer in self.on_offer.items()
+        ]
+        return digest(repr((self.outline.id, said)))
 
     @cached_property
     def statements(self) -> dict[str, Offer]:
@@ -315,9 +418,23 @@ def theory_of(outline: Outline, options: Options) -> Theory:
 def _theory_of(outline: Outline, options: Options) -> Theory:
     earlier = [
         *(_theory_of(cited, options) for cited in reversed(outline.cited)),
-        library(outline.setting, Options(options.seed, options.audit)),
+        library(outline.setting, Options(options.seed, options.audit, work=options.work)),
     ]
     return Theory(outline, options, earlier, [_theory_of(other, options) for other in outline.offered])
+
+
+@dataclass
+class _Sight:
+    """What the check of one result has looked at, whether or not it came to use it."""
+
+    # None for one that has a slip.
+    results: dict[Place, Result | None] = field(default_factory=dict)
+    saw_offers: bool = False
+
+    def pass_on_to(self, result: Result) -> None:
+        seen = list(filter(None, self.results.values()))
+        result.saw_offers = self.saw_offers or any(each.saw_offers for each in seen)
+        result.has_kept |= any(each.has_kept for each in seen)
 
 
 @dataclass
@@ -330,6 +447,26 @@ class _Shelf:
     is_nested: bool = False
     # Claims that the outline does not cite yet, for a trial of reasons that would.
     uncited: Sequence[Theory] = ()
+    sight: _Sight = field(default_factory=_Sight)
+
+    def result(self, theory: Theory, position: int, is_nested: bool = False) -> Result:
+        """The one way by which a proof reaches another, so that all are in its `sight`."""
+        found = self.sight.results[theory, position] = theory.result(position, is_nested)
+        return found
+
+    def offered(self, theory: Theory, position: int) -> Result | None:
+        """None if it has a slip, which is for its own claim to report."""
+        if self.is_nested and not theory.has_proved(position):
+            raise _MustWait((theory, position))
+        try:
+            return self.result(theory, position, is_nested=True)
+        except InputError:
+            self.sight.results[theory, position] = None
+            return None
+
+    @property
+    def granted(self) -> frozenset[Expr]:
+        return frozenset().union(*(used.granted for used in self.user.uses))
 
     @property
     def names(self) -> list[str]:
@@ -349,7 +486,7 @@ class _Shelf:
         return name in _CITED_AXIOMS or (name != "claim" and bool(self.theory.places(Citation(name), self.position)))
 
     def named(self, citation: Citation) -> list[Lemma] | None:
-        results = [theory.result(k) for theory, k in self.theory.places(citation, self.position, self.uncited)]
+        results = [self.result(theory, k) for theory, k in self.theory.places(citation, self.position, self.uncited)]
         if citation.name == "claim":
             return [lemma for result in results if result.stated for lemma in self._using(result)]
         if results:
@@ -363,13 +500,13 @@ class _Shelf:
         if lacking(name, theory.outline.setting):
             return None
         places = theory.find(name, self.position if theory is self.theory else len(theory.lines))
-        return next((self._using(theory.result(position))[0] for _, position in places), None)
+        return next((self._using(self.result(theory, position))[0] for _, position in places), None)
 
     def statements(self) -> dict[str, Lemma]:
         """The latest results of the outline that have a name and a sound proof, and the library."""
         theory, library = self.theory, self.theory.earlier[-1]
         labels = {theory.lines[k].label: k for k in range(self.position)[-_MOST_OFFERED:] if theory.lines[k].label}
-        own = {label: theory.result(k) for label, k in reversed(labels.items())}
+        own = {label: self.result(theory, k) for label, k in reversed(labels.items())}
         found = {
             name: replace(result.lemmas[0], is_own=True)
             for name, result in own.items()
@@ -381,6 +518,7 @@ class _Shelf:
         return found | {name: Lemma(rules.AXIOMS[name]) for name in _CITED_AXIOMS}
 
     def earlier_claims(self) -> dict[str, Lemma]:
+        self.sight.saw_offers = True
         return {
             name: stated.lemma for theory in self.theory.offered for name, stated in reversed(theory.on_offer.items())
         }
@@ -388,17 +526,12 @@ class _Shelf:
     def proved(self, name: str) -> Lemma:
         if named := self.has(name) and self.named(Citation(name)):
             return named[0]
+        self.sight.saw_offers = True
         theory = next((theory for theory in self.theory.offered if name in theory.on_offer), None)
         if theory is None:
             raise NotShown
         position, number, stated = theory.on_offer[name]
-        if self.is_nested and not theory.has_proved(position):
-            raise _MustWait((theory, position))
-        try:
-            result = theory.result(position, is_nested=True)
-        except InputError:
-            raise Unusable(name) from None
-        if not result.is_sound:
+        if (result := self.offered(theory, position)) is None or not result.is_sound:
             raise Unusable(name)
         return replace(self._using(result)[number], citation=stated.citation)
 

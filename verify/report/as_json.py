@@ -218,6 +218,7 @@ def _claim(claim: ClaimResult) -> Json:
         "fact_sheets": list(map(_sheet, claim.sheets)),
         "errors": claim.errors,
         "further": claim.further,
+        "kept": claim.kept,
         "counterexample": counterexample(claim.counterexample),
         "notions": list(map(definition, claim.own_definitions)),
         "readings": [{"typed": typed, "read_as": read} for typed, read in claim.readings],

@@ -11,7 +11,7 @@ from rich.segment import Segment
 from rich.text import Text
 
 from verify.report import hunts
-from verify.report.wording import standing
+from verify.report.wording import standing, whether_kept
 from verify.results import Verdict
 from verify.text import plain
 from verify.verdicts.reports import ClaimResult
@@ -42,7 +42,8 @@ class _Row:
 def _row(claim: ClaimResult) -> _Row:
     first, *others = claim.statements
     statements = [f"{claim.scope}: {first}" if claim.scope else first, *others]
-    verdict = f"{claim.verdict} (known)" if claim.known and claim.verdict is Verdict.REFUTED else standing(claim)
+    is_known = claim.known and claim.verdict is Verdict.REFUTED
+    verdict = f"{claim.verdict} (known){whether_kept(claim)}" if is_known else standing(claim)
     covered = [*claim.coverage, *hunts.of_claim(claim)]
     return _Row(
         Text(verdict, colour_of(claim.verdict, claim.errors)),

@@ -17,7 +17,7 @@ from verify.results import Counterexample, Finding, Severity, Verdict
 from verify.text import PlacedError, counted, plain
 from verify.verdicts.paper import Unstated
 from verify.verdicts.parts import Kind, Part
-from verify.verdicts.reports import ClaimResult, Report
+from verify.verdicts.reports import ClaimResult, Kept, Report
 from verify.verdicts.shown import RunFailsAt
 
 MEANINGS = {
@@ -35,7 +35,11 @@ def with_errors(verdict: str, errors: int) -> str:
 
 
 def standing(claim: ClaimResult) -> str:
-    return with_errors(claim.verdict, claim.errors)
+    return with_errors(claim.verdict, claim.errors) + whether_kept(claim)
+
+
+def whether_kept(claim: ClaimResult) -> str:
+    return f" ({claim.kept})" if claim.kept else ""
 
 
 def tally(claims: Sequence[ClaimResult]) -> str:
@@ -62,6 +66,8 @@ def headline(report: Report) -> str:
         (sum(part.cut_short for claim in report for part in claim.deciding_parts), "scope", "cut short"),
         (known, "known error", "acknowledged"),
         *papers.counts_for_the_headline(report),
+        (sum(claim.kept is Kept.WHOLLY for claim in report), "result", "kept from an earlier run"),
+        (sum(claim.kept is Kept.PARTLY for claim in report), "result", "partly kept"),
     ]
     said = [f"{counted(number, noun)} {verb}" for number, noun, verb in counts if number]
     opening = [] if any(claim.verdict is Verdict.REFUTED for claim in report.claims) else ["No claim is refuted"]

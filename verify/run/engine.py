@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from fair.errors import Deadline
 from verify.run.pool import Pool, open_pool
-from verify.run.time_sharing import Allowance, Share
+from verify.run.time_sharing import Allowance, Share, of_the_run
 from verify.run.work_folder import WorkFolder
 from verify.run.worker import Failure
 
@@ -51,6 +51,10 @@ class Engine:
     # Gives a finished result for a question from elsewhere, such as an evidence folder, or None.
     recall: Callable[[Engine, Any], Any] = lambda *_: None
     stays_home: bool = False
+    # Whether results go into the work folder.
+    keeps: bool = True
+    # Whether the workers see this machine's files.
+    is_local: bool = True
 
     def at_home(self) -> Engine:
         """For tasks that share a cache in the worker."""
@@ -62,7 +66,9 @@ class Engine:
 
     def within_portion(self, fraction: float) -> Engine:
         """With this much of the time that is left."""
-        return replace(self, deadline=self.deadline.portion(fraction))
+        portion = self.deadline.portion(fraction)
+        self.share.note_portion(portion)
+        return replace(self, deadline=portion)
 
     def apart(self) -> Engine:
         """With a share of its own inside this one, which can be abandoned by itself."""
@@ -118,6 +124,20 @@ class Engine:
     def stopped(self) -> bool:
         return self.deadline.passed() or self.pool.closed.is_set() or self.share.abandoned
 
+    def kept(self, kind: str, grounds: object) -> Any:
+        """What an earlier run left in the work folder, or None."""
+        found = self.work and self.work.kept(kind, grounds)
+        if found is not None:
+            self.share.note_kept()
+        return found
+
+    def keep(self, kind: str, grounds: object, result: object) -> None:
+        """Unless an accident of this run may have weakened it, such as its timeout or a crash."""
+        is_late = any(of_the_run(each).passed() for each in (self.deadline, *self.share.portions))
+        is_disturbed = is_late or self.share.has_crashed or self.share.abandoned or self.pool.closed.is_set()
+        if self.work and self.keeps and not is_disturbed:
+            self.work.keep(kind, grounds, result)
+
     def call(self, function: Callable[..., Result], *arguments: Any, seconds: float = math.inf) -> Result | Failure:
         return self.map(function, [arguments], seconds)[0]
 
@@ -142,10 +162,12 @@ def open_engine(
     work: str | Path | None = None,
     scheduler: str | None = None,
     on_case: Callable[[], None] = lambda: None,
+    fresh: bool = False,
+    stop: threading.Event | None = None,
 ) -> Iterator[Engine]:
-    folder = None if work is None else WorkFolder(Path(work))
+    folder = None if work is None else WorkFolder(Path(work).absolute(), fresh)
     pool = open_pool(jobs, scheduler)
     try:
-        yield Engine(pool, deadline, folder, on_case)
+        yield Engine(pool, deadline, folder, on_case, share=Share(stop=stop), is_local=scheduler is None)
     finally:
         pool.close()

@@ -17,7 +17,7 @@ from typing import Any, Protocol
 
 from fair.errors import Deadline, InputError
 from verify.run.time_sharing import Share, of_the_run
-from verify.run.worker import TIME_UP, LocalWorker, Task
+from verify.run.worker import TIME_UP, Failure, LocalWorker, Task
 
 MAX_JOBS = 1024
 # A task is long once it has taken this part of the time that the run has left, within these limits in seconds.
@@ -146,6 +146,8 @@ class Pool:
                 self._enqueue(job)
                 return
             self._last_served = job.share
+            if isinstance(reply, Failure) and not self._is_cancelled(job):
+                job.share.note_failure(reply.timed_out)
         if isinstance(reply, Exception):
             job.future.set_exception(reply)
         else:

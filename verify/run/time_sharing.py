@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable
 
@@ -11,13 +12,19 @@ from fair.errors import Deadline
 class Share:
     """A whole run, or one of several pieces of work that go on side by side in another share."""
 
-    def __init__(self, parent: Share | None = None) -> None:
+    def __init__(self, parent: Share | None = None, stop: threading.Event | None = None) -> None:
         self.lineage: tuple[Share, ...] = (*parent.lineage, self) if parent else (self,)
         # Seconds of the workers' time, with that of the shares inside it.
         self.used = 0.0
         # Whether a task inside it was ever stopped to let others in.
         self.overran = False
-        self._abandoned = False
+        # Whether a result of an earlier run was used inside it, and whether anything was checked now.
+        self.has_kept = self.has_checked = False
+        # Whether a task inside it crashed or ran out of memory, and whether one reached its own limit on time.
+        self.has_crashed = self.has_timed_out = False
+        # The parts of the run's time that work inside it was held to.
+        self.portions: list[Deadline] = []
+        self._abandoned, self._stop = False, stop
         # The seconds that it spent waiting with no task running, and since when it has been doing so.
         self._waits: tuple[float, float | None] = (0.0, None)
 
@@ -33,6 +40,23 @@ class Share:
         for share in self.lineage:
             share.overran = True
 
+    def note_kept(self) -> None:
+        for share in self.lineage:
+            share.has_kept = True
+
+    def note_checked(self) -> None:
+        for share in self.lineage:
+            share.has_checked = True
+
+    def note_failure(self, timed_out: bool) -> None:
+        for share in self.lineage:
+            share.has_timed_out |= timed_out
+            share.has_crashed |= not timed_out
+
+    def note_portion(self, deadline: Deadline) -> None:
+        for share in self.lineage:
+            share.portions.append(deadline)
+
     def charge(self, seconds: float) -> None:
         for share in self.lineage:
             share.used += seconds
@@ -46,7 +70,7 @@ class Share:
 
     @property
     def abandoned(self) -> bool:
-        return any(share._abandoned for share in self.lineage)
+        return any(share._abandoned or (share._stop is not None and share._stop.is_set()) for share in self.lineage)
 
     def set_waiting(self, waiting: bool) -> None:
         now, (waited, since) = time.monotonic(), self._waits

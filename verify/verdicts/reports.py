@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 from fair.allocation import Owners
@@ -30,6 +31,13 @@ def shortfall(verdict: Verdict, demand: Verdict | None, source: str = "the run r
     """An error if the verdict is weaker than is asked. A refutation is one already."""
     is_short = demand is not None and verdict is not Verdict.REFUTED and verdict.strength < demand.strength
     return [Finding(f"the verdict is {verdict}, and {source} {demand}")] if is_short else []
+
+
+class Kept(StrEnum):
+    """How much of a result was taken from a work folder."""
+
+    WHOLLY = "kept"
+    PARTLY = "partly kept"
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,7 @@ class ClaimResult:
     sheets: tuple[FactSheet, ...] = field(default=(), repr=False)
     # If it is bounded: a command that would go further.
     further: str = ""
+    kept: Kept | None = None
 
     @property
     def own_definitions(self) -> list[Defined]:
@@ -150,6 +159,8 @@ class Report:
     refused: tuple[InputError, ...] = ()
     # Those of the claims that have a statement and no result.
     labels_not_run: frozenset[str] = frozenset()
+    # If some result was kept: checks the same claims again, with nothing taken on trust from the work folder.
+    afresh: Callable[[], Report] | None = field(default=None, compare=False, repr=False)
 
     @property
     def with_the_unstated(self) -> list[ClaimResult | Unstated]:

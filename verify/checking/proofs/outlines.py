@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fair.errors import InputError, located
 from symbolic.algebra.display import show
 from verify.checking.context import Context, bound_and_price, named_sizes, owed
+from verify.checking.proofs.kept_outcomes import keep_outcome, kept_outcome
 from verify.checking.universal.by_size import allocations_beside_a_proof
 from verify.checking.vacuity import doubt_without_a_search
 from verify.claims.guarantees import guarantee_of
@@ -54,16 +55,24 @@ class Proof(NamedTuple):
 
 
 def outcome_of(context: Context, outline: Outline) -> Outcome | Failure:
+    engine, stored = context.engine, context.found_proofs
+    if kept := kept_outcome(engine, outline, context.suggests):
+        return kept
     # Imported here, so that a claim that needs no proof does not wait for the prover.
     from verify.outlines.outcome import check_outline
     from verify.outlines.theories import Options
 
-    stored = context.found_proofs
-    options = Options(suggests=context.suggests) if stored is None else Options(search_steps=0, found=stored)
+    options = Options(suggests=context.suggests, work=engine.work if engine.is_local else None)
+    options = options if stored is None else Options(search_steps=0, found=stored)
     # The other checks must still get their turn.
-    outcome = context.engine.within_portion(2 / 3).at_home().call(check_outline, outline, options, context.elsewhere)
-    if stored is not None and not isinstance(outcome, Failure):
-        refuted_in_replays(context.engine).update(query.text for query in outcome.queries)
+    outcome = engine.within_portion(2 / 3).at_home().call(check_outline, outline, options, context.elsewhere)
+    if isinstance(outcome, Failure):
+        return outcome
+    if stored is not None:
+        refuted_in_replays(engine).update(query.text for query in outcome.queries)
+    if outcome.has_kept:
+        engine.share.note_kept()
+    keep_outcome(engine, outline, context.suggests, outcome)
     return outcome
 
 

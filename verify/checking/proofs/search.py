@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from fair.errors import InputError
 from verify.checking.context import Context
+from verify.checking.keeping import keep, kept, kept_or_checked, subject_of
 from verify.checking.proofs.outlines import by_the_proof, is_seen_to_fail, outcome_of
 from verify.checking.universal.by_size import check_universal
 from verify.claims.obligations import Obligation
@@ -38,14 +39,20 @@ def beside_a_search(context: Context, obligation: Obligation) -> Part:
     reason an error of input at a larger size waits for it: a theorem also shows that the statement has a value there.
     """
     checking, searching = context.engine.apart(), context.engine.apart()
+    own, subject = replace(context, engine=checking), subject_of(obligation)
+    kept_smallest: Part | None = kept(context, "smallest sizes", subject)
     smallest: list[Part] = []
     may_begin, has_ended = threading.Event(), threading.Event()
 
     def after_the_smallest(part: Part) -> None:
+        if smallest:
+            return
+        if part is not kept_smallest:
+            keep(context, "smallest sizes", subject, part, [part])
         smallest.append(part)
         may_begin.set()
         # Other claims have a use for the workers, so larger sizes are not tried only to be spared.
-        if len(context.elsewhere) > 1:
+        if len(context.elsewhere) > 1 or part is kept_smallest:
             has_ended.wait()
 
     def may_be_vacuous() -> bool:
@@ -53,9 +60,17 @@ def beside_a_search(context: Context, obligation: Obligation) -> Part:
         setting = context.claim.setting
         return (setting.has_conditions or setting.is_general) and smallest[0].verdict is Verdict.UNKNOWN
 
+    def all_sizes() -> tuple[Part, Part | None]:
+        """With what the smallest came to, if they left the statement open."""
+        return check_universal(own, obligation, after_the_smallest=after_the_smallest), next(iter(smallest), None)
+
     def check(_: Engine) -> Part | InputError:
         try:
-            part = check_universal(replace(context, engine=checking), obligation, after_the_smallest=after_the_smallest)
+            if kept_smallest is not None:
+                after_the_smallest(kept_smallest)
+            part, at_first = kept_or_checked(own, "sizes beside a search", subject, all_sizes, lambda both: [both[0]])
+            if at_first is not None:
+                after_the_smallest(at_first)
         except InputError as error:
             return error
         finally:

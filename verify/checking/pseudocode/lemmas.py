@@ -6,6 +6,7 @@ They support a claim. One that is false is an error, and refutes no statement.
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from fair.instance import Instance
@@ -14,6 +15,7 @@ from symbolic.syntax.pseudocode import While
 from symbolic.syntax.writing import text_of
 from verify.bounded.passes import Weakness
 from verify.checking.context import Context, owed
+from verify.checking.keeping import kept_part, subject_of
 from verify.checking.proofs.outlines import Proof
 from verify.checking.pseudocode import sizes
 from verify.checking.pseudocode.faults import all_runs_end, uses_in
@@ -74,7 +76,8 @@ def _checked(context: Context, use: Use, proof: Proof | None) -> Lemmas:
     if runs.counterexample is None and not is_settled and context.scope.is_searchable:
         # The statement gets the further sizes, a hunt of its own, and half of the time.
         engine, effort = context.engine.within_portion(1 / 2), replace(effort, further=0, hunt=effort.hunt / 2)
-        runs = check_universal(replace(context, engine=engine, effort=effort), on_runs)
+        halved = replace(context, engine=engine, effort=effort)
+        runs = kept_part(halved, "sizes", subject_of(on_runs), partial(check_universal, halved, on_runs))
     if runs.counterexample is not None:
         return _broken(use, runs.counterexample, is_proved)
     findings = (too_weak(use, passed.weakness),) if passed.weakness else ()

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from fair.setting import in_proportion
+from symbolic.syntax.writing import text_of
 from verify.bounded.passes import Weakness, decide_passes
 from verify.checking.context import Context
+from verify.checking.keeping import keep, kept, kept_part, subject_of
 from verify.checking.universal.by_size import allocations_beside_a_proof, check_universal
 from verify.claims.guarantees import Guarantee, Use
 from verify.claims.obligations import Obligation
@@ -56,6 +59,20 @@ def _nearest(count: int, counts: Counts) -> int:
 def by_passes(
     context: Context, subject: Use | Guarantee, sizes: Sequence[FixedSize], all_asked: bool = False
 ) -> Passed:
+    """`all_asked` lifts the limits on work and time."""
+    if all_asked:
+        return _by_passes(context, subject, sizes, all_asked)
+    named = (
+        subject.key if isinstance(subject, Use) else (subject.use.key, subject.allocation, text_of(subject.condition))
+    )
+    if (passed := kept(context, "passes", (named, sizes))) is None:
+        passed = _by_passes(context, subject, sizes, all_asked)
+        keep(context, "passes", (named, sizes), passed, [])
+    assert isinstance(passed, Passed)
+    return passed
+
+
+def _by_passes(context: Context, subject: Use | Guarantee, sizes: Sequence[FixedSize], all_asked: bool) -> Passed:
     work = math.inf if all_asked or context.scope.finite else _WORK * context.effort.further
     # The runs must still get their turn.
     engine = context.engine if all_asked else context.engine.within_portion(1 / 2)
@@ -80,7 +97,8 @@ def on_the_smallest_runs(context: Context, obligation: Obligation) -> Part:
     sizes = [(n, m) for n, m in sizes if not setting.partial or (n + 1) ** m <= 3 * most]
     if not sizes:
         return context.part(obligation, Undecided())
-    return check_universal(context, obligation, sizes, patience=Patience(work=_WORK_FOR_RUNS))
+    check = partial(check_universal, context, obligation, sizes, patience=Patience(work=_WORK_FOR_RUNS))
+    return kept_part(context, "smallest runs", subject_of(obligation), check)
 
 
 def closed(context: Context, passes: Sequence[FixedSize], runs: Part, by_kernel: bool = False) -> PassesClosed:
