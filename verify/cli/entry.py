@@ -1,6 +1,5 @@
 """Where the command starts. Even an installation that cannot be imported is reported as an accident."""
 
-import gc
 import os
 import sys
 
@@ -8,8 +7,6 @@ from verify.cli.accidents import run_guarded
 
 
 def _start() -> None:
-    # Modules and formulas are many small objects that stay, which the default would look through over and over.
-    gc.set_threshold(50_000)
     from verify.cli.app import app
 
     app()
