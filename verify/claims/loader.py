@@ -7,7 +7,7 @@ import re
 import shlex
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 from importlib import resources
@@ -20,6 +20,7 @@ from fair.setting import Setting
 from symbolic.semantics.library import Library, library_with_slips
 from symbolic.semantics.vocabulary import Language
 from verify.claims.fields import MAX_ENTRIES, Fields
+from verify.claims.keys import FILE
 from verify.claims.model import Claim, ClaimFile
 from verify.claims.notions import remarks_on
 from verify.claims.one_claim import read_table
@@ -47,24 +48,44 @@ def _is_bundled(source: Source) -> bool:
     return isinstance(source, str) and source in bundled() and not Path(source).is_file()
 
 
+@dataclass(frozen=True)
+class Unsaved:
+    """A claim file as an editor has it, to be read in the place of the one on disk."""
+
+    path: str
+    text: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
 def read_file(source: Source) -> TomlFile:
     name, papers = source_name(source), bundled()
     with located(name):
-        if _is_bundled(source):
-            source = papers[name]
-        elif re.fullmatch(r"\w[\w-]{0,99}", name) and not Path(source).exists():
-            raise InputError(f"no such file, and an {unknown_name('bundled paper', name, papers)}")
-        if name.lower().endswith(_OF_PAPERS) or (
-            source != "-" and Path(source).is_dir() and any(Path(source).glob("*.tex"))
-        ):
-            raise InputError(
-                f"this is a paper, not a claim file; `fairbound draft {shlex.quote(name)}` writes one for it"
-            )
-        text = decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8")
+        if isinstance(source, Unsaved):
+            if len(source.text) > MAX_BYTES:
+                raise InputError("it is past the limit of 1 MiB")
+            text = re.sub(r"\r\n?", "\n", source.text.removeprefix("\ufeff"))
+        else:
+            source = _claim_file(source, name)
+            text = decode(read_bytes(source, MAX_BYTES), remedy="save it as UTF-8")
     document = _parse_toml(name, text)
     if paper := next((path for path in papers.values() if os.path.realpath(source) == os.path.realpath(path)), None):
         document = _with_proofs(document, paper.with_name(paper.name.removesuffix(_SUFFIX)))
     return TomlFile(name, text, document)
+
+
+def _claim_file(source: Source, name: str) -> Source:
+    """The path of a bundled paper, for its name."""
+    if _is_bundled(source):
+        return bundled()[name]
+    if re.fullmatch(r"\w[\w-]{0,99}", name) and not Path(source).exists():
+        raise InputError(f"no such file, and an {unknown_name('bundled paper', name, bundled())}")
+    if name.lower().endswith(_OF_PAPERS) or (
+        source != "-" and Path(source).is_dir() and any(Path(source).glob("*.tex"))
+    ):
+        raise InputError(f"this is a paper, not a claim file; `fairbound draft {shlex.quote(name)}` writes one for it")
+    return source
 
 
 def _with_proofs(document: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -121,7 +142,7 @@ def _top_level(document: Mapping[str, Any], slips: Slips) -> Fields:
     version = document.get("format", FORMAT)
     if type(version) is not int or version != FORMAT:
         raise InputError(f"format: this release reads format {FORMAT}, not {quoted(version)}").under("format")
-    return Fields(document, ("format", "title", "defaults", "notion", "claim"), OwnTime(MAX_READING_SECONDS), slips)
+    return Fields(document, FILE, OwnTime(MAX_READING_SECONDS), slips)
 
 
 def _read_notions(document: Mapping[str, Any], slips: Slips) -> Library:

@@ -12,13 +12,14 @@ from typing import Any
 from fair.errors import InputError, Slips, located
 from fair.instance import Instance, Typed
 from fair.notions import notion_at
-from fair.setting import KEYS, Setting
+from fair.setting import Setting
 from symbolic.algebra import exact, terms
 from symbolic.algebra.terms import Term
 from symbolic.formulas import parse_condition
 from symbolic.semantics.conditions import assumption_of, constraint_of
 from symbolic.semantics.library import Library
 from symbolic.semantics.meanings import named_in
+from verify.claims import keys
 from verify.claims.allocations import read_allocations, require_feasible
 from verify.claims.fields import Fields, as_count, as_text, one_of, require_measurable
 from verify.claims.guarantees import invites_a_proof
@@ -36,11 +37,6 @@ from verify.statements import notions_in
 
 MAX_WITH_A_PROOF = 1000
 _PROSE = ("id", "title", "section", "source", "note", "known", "label", "quote")
-_CLAIM_KEYS = (
-    "id", "statement", "agents", "items", "for_each", "reach", *KEYS,
-    "instance", "copies", "allocations", "witness", "step", "algorithm", "argument", "known", "expect", "summary",
-    "title", "section", "source", "note", "proof", "label", "quote",
-)  # fmt: skip
 
 
 def _read_id(value: Any) -> str:
@@ -54,7 +50,7 @@ def read_table(outer: Fields, table: Any, number: int, origin: Origin, library: 
     """Raises the slips of all its keys, unless one is in the setting, scope or instance, on which the others depend."""
     slips, claim = Slips(), None
     with slips.noted():
-        claim = _read_claim(outer.nested(table, _CLAIM_KEYS, slips), slips, number, origin, library)
+        claim = _read_claim(outer.nested(table, keys.CLAIM, slips), slips, number, origin, library)
     slips.require_none()
     assert claim is not None
     return claim
@@ -76,7 +72,7 @@ def _read_claim(fields: Fields, slips: Slips, number: int, origin: Origin, libra
     for_each = fields.each("for_each", lambda value: one_of(value, ("n", "m")))
 
     def statement(entry: Any) -> Statement:
-        inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ("holds", "agents"))
+        inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, keys.STATEMENT)
         inner.language = inner.language._replace(over_scope=instance is None, allocations=tuple(allocations))
         formula = inner.formula(inner.need("holds", lambda text: text), parse_condition, ["n", "m"])
         require_measurable(formula.term, setting, allocations, instance.n if instance else None)
@@ -166,7 +162,7 @@ def _require_one_supremum(statement: Term, scope: Scope, for_each: tuple[str, ..
 
 
 def _read_reach(outer: Fields, value: Any, scope: Scope) -> dict[str, int]:
-    fields = outer.nested(value if isinstance(value, dict) else {"quick": value, "full": value}, ("quick", "full"))
+    fields = outer.nested(value if isinstance(value, dict) else {"quick": value, "full": value}, keys.BY_EFFORT)
     reach = {effort: fields.need(effort, as_count) for effort in fields.table}
     require_searchable(scope.agents.low, max(reach.values(), default=1))
     return reach

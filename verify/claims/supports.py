@@ -10,6 +10,7 @@ from fair.rules import RULES, rule_key
 from fair.setting import OF_VALUES, Setting
 from symbolic.algebra import terms
 from symbolic.formulas import parse_arithmetic, parse_condition, parse_number
+from verify.claims import keys
 from verify.claims.fields import (
     Fields,
     as_count,
@@ -26,7 +27,6 @@ from verify.entitlements import settings_at
 from verify.scope import Counts, Scope, parse_counts, require_searchable
 from verify.statements import as_price_bound
 
-SIGNS = ("positive", "negative", "non-negative", "non-positive")
 # For each kind of step, the keys it needs and the keys it may have.
 _STEP_KEYS = {
     "holds": ((), ()),
@@ -42,8 +42,7 @@ Size = tuple[int, int]
 
 
 def read_step(outer: Fields, table: Any) -> Step:
-    every_key = {key for kind, keys in _STEP_KEYS.items() for key in (kind, *keys[0], *keys[1], *_COMMON_KEYS)}
-    kinds = [kind for kind in _STEP_KEYS if kind in outer.nested(table, sorted(every_key))]
+    kinds = [kind for kind in _STEP_KEYS if kind in outer.nested(table, keys.STEP)]
     if len(kinds) != 1:
         raise InputError(f"a step has exactly one of the keys {', '.join(_STEP_KEYS)}")
     (kind,) = kinds
@@ -79,7 +78,7 @@ def read_step(outer: Fields, table: Any) -> Step:
         limit=limit,
         equals=fields.get("equals", extended),
         at=fields.get("at", arithmetic),
-        sign=fields.choice("sign", SIGNS),
+        sign=fields.choice("sign", keys.SIGNS),
         known=fields.known(),
         abbreviations=fields.definitions,
     )
@@ -113,7 +112,7 @@ def _tested_counts(key: str, given: Counts, usual: int, most: int) -> Counts:
 
 
 def read_algorithm(outer: Fields, table: Any, scope: Scope, setting: Setting) -> AlgorithmClaim:
-    fields = outer.nested(table, ("name", "guarantees", "agents", "items", "prove", "known"))
+    fields = outer.nested(table, keys.ALGORITHM)
     name = fields.need("name", _rule_name)
     rule = RULES[name]
     agents = Counts(rule.agents, rule.agents) if rule.agents else scope.agents
@@ -157,7 +156,7 @@ def _read_prove(outer: Fields, value: Any, name: str, scope: Scope, setting: Set
         rule.require_domain(setting, [n])
         return [(n, fewer) for fewer in range(scope.items.low, m + 1)]
 
-    fields = outer.nested(value if isinstance(value, dict) else {"quick": value}, tuple(EFFORTS))
+    fields = outer.nested(value if isinstance(value, dict) else {"quick": value}, keys.BY_EFFORT)
     by_effort: dict[str, tuple[Size, ...]] = {}
     so_far: set[Size] = set()
     # A greater effort does all that a lesser one does.
@@ -168,7 +167,7 @@ def _read_prove(outer: Fields, value: Any, name: str, scope: Scope, setting: Set
 
 
 def read_argument(outer: Fields, table: Any, scope: Scope, setting: Setting) -> Argument:
-    fields = outer.nested(table, ("proves", "algorithm", "agents", "let", "premises", "known"))
+    fields = outer.nested(table, keys.ARGUMENT)
     if (others := setting.beyond(*OF_VALUES)) or setting.is_general:
         raise InputError(f"an argument is not supported with {others or 'entitlements'}")
     n = fields.get("agents", as_count) or scope.agents.high

@@ -19,6 +19,7 @@ from symbolic.semantics.applied import evaluator_of
 from symbolic.semantics.reading import read_value
 from symbolic.syntax import nodes
 from symbolic.syntax.nodes import Node
+from verify.claims import keys
 from verify.claims.fields import Fields, as_count
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def instance_by_formula(table: Mapping[str, Any], setting: Setting, deadline: De
 
 
 def _instance(table: Mapping[str, Any], setting: Setting, deadline: Deadline) -> Instance:
-    fields = Fields(table, ("agents", "items", "value"), deadline)
+    fields = Fields(table, keys.INSTANCE, deadline)
     n, m = fields.need("agents", as_count), fields.need("items", as_count)
     if n > families.MAX_AGENTS or n * m > families.MAX_CELLS:
         raise InputError(f"past the limit of {families.MAX_AGENTS} agents or {families.MAX_CELLS:,} values")

@@ -25,20 +25,17 @@ from verify.claims.fields import (
     require_measurable,
     require_plain_variables,
 )
+from verify.claims.keys import ASSERTION, WITNESS
 from verify.claims.model import Formula, Witness
 from verify.claims.values import is_by_bundles, read_values
 from verify.scope import parse_counts
 
-KEYS = (
-    "values", "copies", "agents", "items", "sizes", "let", "where", "limit", "allocations", "asserts", "limits",
-    "growth", "known",
-)  # fmt: skip
 MAX_SIZES = 64
 MAX_PARAMETERS = 4
 
 
 def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
-    fields = outer.nested(table, KEYS)
+    fields = outer.nested(table, WITNESS)
     fields.read_abbreviations()
     where = fields.get("where", fields.plain_condition)
     parameters = terms.variables(where.term) if where else []
@@ -63,7 +60,7 @@ def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
     fields.name_allocations(members[0].allocations)
 
     def assertion(entry: Any) -> Formula:
-        inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ("holds", "known"))
+        inner = fields.nested(entry if isinstance(entry, dict) else {"holds": entry}, ASSERTION)
         formula = inner.formula(inner.need("holds", lambda text: text), parse_condition, names)
         require_measurable(formula.term, setting, members[0].allocations, min(member.n for member in members))
         return formula._replace(known=inner.known())
@@ -88,7 +85,7 @@ def read_witness(outer: Fields, table: Any, setting: Setting) -> Witness:
     if growth and "n" not in sizes:
         raise InputError("growth needs a family with sizes in n").under("growth")
     slips = Slips()
-    assertions = fields.nested(table, KEYS, slips)
+    assertions = fields.nested(table, WITNESS, slips)
     asserts, limits = assertions.each("asserts", assertion), assertions.each("limits", limit_assertion)
     slips.require_none()
     cells = [

@@ -11,7 +11,7 @@ import shlex
 from itertools import pairwise
 
 from fair.setting import Setting
-from verify.claims.supports import SIGNS
+from verify.claims.keys import SIGNS
 from verify.left_out import REMARK_OPENING
 from verify.scope import Scope
 from verify.sizes import Size, sizes_text
