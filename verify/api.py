@@ -259,7 +259,9 @@ def worst_by_items(
     counter, results = Counter(len(sizes), progress), []
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
         for m in sizes:
-            found = find_supremum(engine, with_first_bound(engine, Supremum(price, setting, agents, m), hunt))
+            own = engine.apart()
+            found = find_supremum(own, with_first_bound(own, Supremum(price, setting, agents, m), hunt))
+            found = replace(found, kept=own.share.has_kept)
             if cross_check:
                 _, findings = second_opinion(
                     engine, [*found.proofs, *(found.example.queries if found.example else ())], show(price)
@@ -315,7 +317,8 @@ def best_factor(
     counter, results = Counter(len(sizes), progress), []
     with open_engine(deadline, jobs, work, scheduler, counter.case_closed) as engine:
         for size in sizes:
-            found = find_best_factor(engine, task := BestFactor(statement, factored, setting, *size))
+            found = find_best_factor(own := engine.apart(), task := BestFactor(statement, factored, setting, *size))
+            found = replace(found, kept=own.share.has_kept)
             if cross_check:
                 _, findings = second_opinion(engine, found.proofs, statement)
                 found = replace(task if any(each.fails for each in findings) else found, findings=tuple(findings))

@@ -48,6 +48,8 @@ def kept(context: Context, kind: str, subject: object) -> Any:
 def keep(context: Context, kind: str, subject: object, result: object, parts: Iterable[Part]) -> None:
     """Unless the clock cut one of its `parts` short, as a run on a quieter machine may get further."""
     share = context.engine.share
+    if share.abandoned:
+        return
     share.note_checked()
     if context.engine.work and not (share.has_timed_out and any(part.cut_short for part in parts)):
         context.engine.keep(kind, _grounds(context, kind, subject), result)

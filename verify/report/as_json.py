@@ -261,13 +261,13 @@ def worst(results: Sequence[Supremum]) -> Json:
     ):
         whole["attained"] = None
     own = [definition(defined) for defined in named_in([top.price.notion]) if not defined.built_in]
-    return {**whole, "sizes": list(map(_supremum, results)), "notions": own}
+    return {**whole, "sizes": list(map(_supremum, results)), "notions": own, "kept": any(x.kept for x in results)}
 
 
 def best_factors(results: Sequence[BestFactor]) -> Json:
     sizes = [
         {
-            **{key: getattr(found, key) for key in ("agents", "items", "witness", "reason")},
+            **{key: getattr(found, key) for key in ("agents", "items", "witness", "reason", "kept")},
             "value": None if found.value is None else str(found.value),
             "lower": str(found.lower),
             "upper": str(found.upper),

@@ -19,8 +19,8 @@ from verify.versions import engine_version, versions
 FORMAT = 1
 # The modules whose classes make up results. None of those opens a file or runs code that it is given.
 _RECORDS = frozenset([
-    "fair.allocation", "fair.errors", "fair.instance", "fair.interchangeable", "fair.notions", "fair.rows",
-    "fair.setting",
+    "fair.allocation", "fair.bundles", "fair.catalogue", "fair.errors", "fair.instance", "fair.interchangeable",
+    "fair.notions", "fair.roots", "fair.rows", "fair.setting",
     "symbolic.algebra.families", "symbolic.algebra.terms",
     "symbolic.semantics.algorithms.traces", "symbolic.semantics.applied", "symbolic.semantics.conditions",
     "symbolic.syntax.excerpts", "symbolic.syntax.nodes", "symbolic.syntax.pseudocode",

@@ -101,4 +101,6 @@ def test_the_work_is_reused_where_the_versions_agree(tmp_path, monkeypatch):
     closed = []
     report = verify.check(STORED / "claims.toml", only="sizes", work=work, progress=lambda *now: closed.append(now[2]))
     assert (report["sizes"].verdict, max(closed)) == ("proved", 0)
-    assert contents(work) == contents(STORED / "work")
+    assert report["sizes"].kept == "partly kept"
+    cases = {name: entry for name, entry in contents(work).items() if "case" in json.loads(entry)["key"]}
+    assert cases == contents(STORED / "work")

@@ -56,6 +56,8 @@ class BestFactor:
     allocation: Allocation | None = field(default=None, repr=False)
     reason: str = ""
     findings: tuple[Finding, ...] = ()
+    # Whether it rests on cases that an earlier run left in the work folder.
+    kept: bool = False
     proofs: tuple[GoalProof, ...] = field(default=(), repr=False)
 
     def factor_of(self, slack: Slack) -> Slack:

@@ -49,6 +49,8 @@ class Supremum:
     vacuous: bool = False
     reason: str = ""
     findings: tuple[Finding, ...] = ()
+    # Whether it rests on cases that an earlier run left in the work folder.
+    kept: bool = False
     proofs: tuple[GoalProof, ...] = field(default=(), repr=False)
 
     @property
