@@ -69,7 +69,8 @@ def _step(step: ProofStep) -> str:
 
 
 def _steps(part: Part) -> list[str]:
-    return ["<details><summary>The steps</summary>", "", *map(_step, part.steps), "", "</details>", ""]
+    """Not folded, as GitHub may fail to typeset mathematics inside <details>."""
+    return ["The steps:", "", *map(_step, part.steps), ""]
 
 
 def _proof(part: Part) -> list[str]:
