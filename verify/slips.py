@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from fair.errors import InputError, Slips, located
 from fair.files.text import Source
 from verify.claims.loader import load_what_is_sound
-from verify.claims.model import Claim, ClaimFile
+from verify.claims.model import Claim, ClaimFile, Outline
+from verify.claims.outlines import names_given
 from verify.claims.places import in_order
 
 
@@ -16,7 +17,7 @@ def load_all(sources: Iterable[Source]) -> list[ClaimFile]:
     slips = Slips()
     files = [load_what_is_sound(source, slips) for source in sources]
     if slips.found:
-        raise in_order([*slips.found, *_in_outlines(claim for file in files for claim in file.claims)])
+        raise in_order([*slips.found, *in_outlines(claim for file in files for claim in file.claims)])
     return files
 
 
@@ -35,14 +36,27 @@ def with_those_of_the_outlines(claims: Iterable[Claim]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise in_order([*error.slips, *_in_outlines(claims)]) from None
+        raise in_order([*error.slips, *in_outlines(claims)]) from None
 
 
-def _in_outlines(claims: Iterable[Claim]) -> list[InputError]:
-    from verify.outlines.proofreading import slips_in
-
+def in_outlines(claims: Iterable[Claim]) -> list[InputError]:
     slips = Slips()
     for claim in claims:
         with slips.noted(), claim.placing(), located("proof", "proof"):
-            Slips(slips_in(claim.proof) if claim.proof and claim.proof.text else []).require_none()
+            Slips(_slips_in(claim.proof) if claim.proof and claim.proof.text else []).require_none()
     return slips.found
+
+
+# An editor asks again at each keystroke, and most outlines are then as they were.
+_without_slips: set[tuple[str, ...]] = set()
+
+
+def _slips_in(outline: Outline) -> list[InputError]:
+    from verify.outlines.proofreading import slips_in
+
+    # Of a claim that it cites, a proofreading sees only the names.
+    key = outline.digest, *(repr(sorted(names_given(other.text))) for other in outline.cited if other.text)
+    if key in _without_slips or not (found := slips_in(outline)):
+        _without_slips.add(key)
+        return []
+    return found

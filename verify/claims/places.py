@@ -34,6 +34,11 @@ class TomlFile:
         start, _, end = self._entries[prefixes[0]] if prefixes else Entry(0, 0, 0)
         return Place.of(self.name, self.text, start, end)
 
+    def characters(self, keys: Keys) -> list[int]:
+        """The position in the file of each character of the string under these keys, and of its end."""
+        entry = self._entries.get(keys)
+        return characters_of(self.text, entry) if entry and self.text[entry.value] in "\"'" else []
+
     @cached_property
     def _entries(self) -> dict[Keys, Entry]:
         return entries_of(self.text)

@@ -109,3 +109,12 @@ class _Scanner:
         else:
             self._take(_STRING if opening in "\"'" else _SCALAR)
         self.entries[keys] = Entry(key, start, self.at)
+
+
+def is_in_a_string(text: str, position: int) -> bool:
+    """Of any text, even one that is not valid TOML yet. A string on one line ends with that line at the latest."""
+    pieces = re.compile(
+        r'''#.*|"""(?:\\[\s\S]|[^\\])*?(?:"{3,5}|\\?\Z)|\'\'\'[\s\S]*?(?:'{3,5}|\Z)|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?'''
+    )
+    # With one character more, a string that is still open at the position reaches past it.
+    return any(piece.end() > position and piece[0][0] != "#" for piece in pieces.finditer(text[:position] + "x"))

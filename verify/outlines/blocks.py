@@ -74,7 +74,9 @@ class Block:
             if line.keyword in ("lemma", "show"):
                 raise InputError(f"`{line.keyword}` cannot stand here; write `have`")
             self.last = []
+            before = self.context
             getattr(self, f"_{line.keyword}")(line)
+            self.journal.note_state(line, before, left=None if self.done else self._goal, context_after=self.context)
 
     def close(self, theorem: Theorem) -> Theorem:
         for closer in reversed(self.closers):
@@ -89,6 +91,7 @@ class Block:
         `what` says what the goal is, if the line does not.
         """
         context = context or self.context
+        self.journal.note_state(line, context, goal=goal)
         if mirrored := [citation for citation in line.by if citation.name == "symmetry"]:
             return self._by_symmetry(goal, line, context, mirrored[0])
         inner = Block(self.prover, self.journal, context, goal)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from fair.errors import InputError, Slips
 from symbolic.algebra.terms import Term
@@ -21,6 +22,15 @@ class OutlineError(InputError):
     """It names its line."""
 
 
+class State(NamedTuple):
+    """What is known at a line, what the line must show, and what its block must still show after it."""
+
+    context: Context
+    goal: Expr | None = None
+    left: Expr | None = None
+    context_after: Context | None = None
+
+
 @dataclass
 class Journal:
     # Whether to look for a counterexample to a step that fails, and even to one that passes.
@@ -31,12 +41,20 @@ class Journal:
     has_gaps: bool = False
     # Where a reading that goes on past a slip notes it.
     slips: Slips | None = None
+    # Where a reading that is asked for them notes the state at each line, by its number.
+    states: dict[int, State] | None = None
     # The positions of the steps that are open, and how many steps each level has had.
     _open: list[int] = field(default_factory=list)
     _counts: list[int] = field(default_factory=lambda: [0])
 
     def quiet(self) -> Journal:
         return Journal(refutes=False)
+
+    def note_state(self, line: Line, context: Context, **more: Any) -> None:
+        """Of a line with several goals, the first counts."""
+        if self.states is not None:
+            state = self.states.get(line.number, State(context))
+            self.states[line.number] = state._replace(**{k: v for k, v in more.items() if getattr(state, k) is None})
 
     def start_at(self, number: int) -> None:
         self._counts = [number - 1]

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from fair.errors import InputError, Slips
 from verify.claims.model import Outline
 from verify.claims.outlines import Citation
-from verify.kernel.logic import Expr
+from verify.kernel.logic import FALSE, Expr
 from verify.kernel.rules import Theorem
 from verify.outlines.blocks import unproved
 from verify.outlines.context import Context
 from verify.outlines.finding import Finder
-from verify.outlines.journal import Journal
+from verify.outlines.journal import Journal, State
 from verify.outlines.prover import Prover, Reasons
 from verify.outlines.showing import Showing
-from verify.outlines.theories import Options, theory_of
+from verify.outlines.theories import Options, Theory, theory_of
 
 
 class _Credulous(Prover):
@@ -31,14 +32,47 @@ class _Credulous(Prover):
         return citation.name == "claim" or self.shelf.has(citation.name)
 
 
+class ProofState(NamedTuple):
+    """In the notation of the outline."""
+
+    known: list[str]
+    to_show: str
+    # What the block must still show after the line.
+    left: str
+
+
 def slips_in(outline: Outline) -> list[InputError]:
     """A slip in a line that gives names hides the rest of its block, which would need those names."""
     slips, theory = Slips(), theory_of(outline, Options())
     with slips.noted():
-        for position, line in enumerate(theory.lines):
-            journal, shelf = Journal(refutes=False, slips=slips), theory.shelf_before(position)
-            prover = _Credulous(shelf, Finder(shelf))
-            showing = Showing(outline, theory.notions, theory.owed, theory.conditions, line, position, journal, prover)
-            with slips.noted(), journal.step(line, showing.reader):
-                showing.run()
+        for position in range(len(theory.lines)):
+            _read_through(theory, position, Journal(refutes=False, slips=slips))
     return slips.found
+
+
+def state_at(outline: Outline, number: int) -> ProofState | None:
+    """At the step on that line of the outline. None if a slip hides it."""
+    states: dict[int, State] = {}
+    theory = theory_of(outline, Options())
+    with Slips().noted():
+        for position, top in enumerate(theory.lines):
+            if any(line.number == number for line in top.walk()):
+                _read_through(theory, position, Journal(refutes=False, slips=Slips(), states=states))
+    if (state := states.get(number)) is None:
+        return None
+    context, text = state.context, state.context.notation().text
+    domains = [each.fact for each in context.background if each.subject not in context.names.world]
+    known = [text(fact.conclusion) for fact in (*domains, *context.facts)]
+    known += [f"{label}: {text(fact.conclusion)}" for label, fact in context.labelled.items()]
+    to_show = "" if state.goal is None else "a contradiction" if state.goal.key == FALSE.key else text(state.goal)
+    left = state.context_after.notation().text(state.left) if state.left and state.context_after else ""
+    return ProofState(list(dict.fromkeys(known)), to_show, left)
+
+
+def _read_through(theory: Theory, position: int, journal: Journal) -> None:
+    assert journal.slips is not None
+    line, shelf = theory.lines[position], theory.shelf_before(position)
+    prover = _Credulous(shelf, Finder(shelf))
+    showing = Showing(theory.outline, theory.notions, theory.owed, theory.conditions, line, position, journal, prover)
+    with journal.slips.noted(), journal.step(line, showing.reader):
+        showing.run()
