@@ -153,6 +153,7 @@ def _concluded(checked: _CheckedClaim, require: Verdict | None) -> ClaimResult:
         tuple(findings),
         seconds=checked.seconds,
         kept=checked.kept,
+        place=claim.origin.place(),
         cited=tuple(other.table_with_id for other in claim.resting_on(used)),
         notions=tuple(claim.library.tables if has_proof or claim.library.aliases else ()),
         **{key: getattr(claim, key) for key in _COPIED},

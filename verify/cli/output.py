@@ -25,7 +25,7 @@ def say(kind: str, message: object) -> None:
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
+def reporting(on_bad_input: Callable[[InputError], None] = lambda _: None) -> Iterator[None]:
     """Show assumptions as warnings, and end with exit code 2 on bad input."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
@@ -41,6 +41,7 @@ def reporting() -> Iterator[None]:
             )
             raise typer.Exit(1) from None
         except InputError as error:
+            on_bad_input(error)
             print(*error_lines(error), sep="\n", file=sys.stderr)
             raise typer.Exit(2) from None
 

@@ -15,12 +15,13 @@ _RENDERERS = {
     "markdown": "markdown",
     "latex": "latex",
     "junit": "junit",
+    "github": "github",
 }
 
 
 @any_digits()
 def render(report: Report, format: str = "text") -> str:
-    """A report as "text", "json", "html", "markdown", "latex" or "junit"."""
+    """A report as "text", "json", "html", "markdown", "latex", "junit" or "github"."""
     if format not in _RENDERERS:
         raise unknown_name("format", format, _RENDERERS)
     return str(importlib.import_module(f"{__name__}.{_RENDERERS[format]}").render(report))

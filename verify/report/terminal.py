@@ -30,7 +30,7 @@ from symbolic.syntax.writing import text_of
 from verify.outlines.catalogue import Entry
 from verify.report import hunts, papers, proofs, wording
 from verify.report.verdicts import COLOURS, VerdictTable, colour_of
-from verify.results import Verdict
+from verify.results import Finding, Verdict
 from verify.text import counted, plain
 from verify.verdicts.parts import Part
 from verify.verdicts.reports import Recheck, Report
@@ -114,8 +114,7 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
         screen += [Text(), Text("Findings", "bold")]
     screen += [_text(f"{claim} error: {message}".strip(), "red") for claim, message in papers.failures(report)]
     for claims, finding in findings:
-        screen.append(_text(wording.finding_lines(wording.ids_of(claims), finding)[0], "" if finding.known else "red"))
-        screen += _indented(wording.counterexample_lines(finding.counterexample) if finding.counterexample else [])
+        screen += finding_screen(wording.ids_of(claims), finding)
     if examples := [(claim.id, *example) for claim in report.claims for example in wording.examples_of(claim)]:
         screen += [Text(), Text("Examples", "bold")]
     for claim_id, statement, example in examples:
@@ -132,6 +131,11 @@ def check_screen(report: Report, verbose: bool = False) -> Screen:
     if notes := [f"{claim.id}: {line}" for claim, lines in remarks for line in lines if line]:
         screen += [Text(), Text("Notes", "bold"), _lines(notes)]
     return [*screen, Text(), _text(wording.headline(report), "bold")]
+
+
+def finding_screen(claim_ids: str, finding: Finding) -> Screen:
+    example = wording.counterexample_lines(finding.counterexample) if finding.counterexample else []
+    return [_text(wording.finding_lines(claim_ids, finding)[0], "" if finding.known else "red"), *_indented(example)]
 
 
 def _of_the_paper(report: Report) -> Screen:
@@ -183,6 +187,12 @@ def _as_toml(value: object) -> str:
     return json.dumps(value, separators=(", ", " = "))
 
 
+def _remarks(results: Sequence[Supremum] | Sequence[BestFactor]) -> Screen:
+    lines = [f"{finding.severity}: {finding.message}" for found in results for finding in found.findings]
+    lines += ["Some cases were kept from an earlier run."] * any(found.kept for found in results)
+    return list(map(_text, lines))
+
+
 def worst_screen(results: Sequence[Supremum]) -> Screen:
     first = results[0]
     setting = "".join(f", {word}" for word in first.setting.departures())
@@ -197,7 +207,7 @@ def worst_screen(results: Sequence[Supremum]) -> Screen:
         screen += [Text(), _text(f"# reaches {highest.lower}", "dim"), _lines(["[claim.witness]", *keys])]
     if own := [defined for defined in named_in([first.price.notion]) if not defined.built_in]:
         screen.insert(1, _lines(line for defined in own for line in wording.definition_lines(defined)))
-    return screen + [_text(f"{finding.severity}: {finding.message}") for found in results for finding in found.findings]
+    return screen + _remarks(results)
 
 
 def _factor_cells(found: BestFactor) -> list[str]:
@@ -223,7 +233,7 @@ def best_factors_screen(results: Sequence[BestFactor]) -> Screen:
         keys = [f"{key} = {_as_toml(value)}" for key, value in worst.witness.items()]
         needs = "fails with every factor" if worst.needed == INF else f"needs {worst.factor_of(worst.needed)}"
         screen += [Text(), _text(f"# {needs}", "dim"), _lines(["[claim.witness]", *keys])]
-    return screen + [_text(f"{finding.severity}: {finding.message}") for found in results for finding in found.findings]
+    return screen + _remarks(results)
 
 
 def _welfare_cell(side: Extreme) -> str:

@@ -12,6 +12,7 @@ from fair.errors import InputError
 from fair.instance import Instance
 from fair.setting import Setting
 from verify.results import Counterexample, Finding, Severity, Verdict
+from verify.text import Place
 from verify.verdicts.paper import FactSheet, PaperCoverage, Standing, Unstated
 from verify.verdicts.parts import Kind, Part
 
@@ -74,6 +75,8 @@ class ClaimResult:
     # If it is bounded: a command that would go further.
     further: str = ""
     kept: Kept | None = None
+    # Of its table, if that is in a file of the user's.
+    place: Place | None = field(default=None, compare=False, repr=False)
 
     @property
     def own_definitions(self) -> list[Defined]:
