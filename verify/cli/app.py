@@ -2,14 +2,13 @@
 
 import re
 import shlex
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from verify.cli import algorithms, instances
+from verify.cli import algorithms, checking, instances
 from verify.cli import options as o
 from verify.cli.accidents import run_guarded
 
@@ -41,98 +40,7 @@ def _root(
     pass
 
 
-@app.command()
-def check(
-    context: typer.Context,
-    files: Annotated[
-        list[str] | None,
-        Argument(help="Claim files, or price-of-fairness (the default), classics, algorithms or relations."),
-    ] = None,
-    claim: Annotated[
-        list[str] | None, Option("--claim", "-c", metavar="STATEMENT", help="Such as 'price(EF1) <= 8/7'.")
-    ] = None,
-    agents: Annotated[str | None, Option(metavar="N", help="2 or 2..4. Default: any number from 2.")] = None,
-    items: o.Items = None,
-    chores: o.Chores = False,
-    welfare: o.Welfare = "utilitarian",
-    no_normalise: o.NoNormalise = False,
-    valuations: o.Valuations = None,
-    entitlements: o.Entitlements = None,
-    mixed: o.Mixed = False,
-    partial: o.Partial = False,
-    assume: o.Assume = None,
-    feasible: o.Feasible = None,
-    notions: o.Notions = None,
-    only: Annotated[list[str] | None, Option(metavar="ID", help="Check only this claim; may be repeated.")] = None,
-    effort: Annotated[str, Option(metavar="LEVEL", help="quick or full.")] = "quick",
-    require: o.Require = None,
-    hunt: o.Hunt = None,
-    timeout: o.Timeout = None,
-    jobs: o.Jobs = None,
-    work: o.Work = None,
-    fresh: Annotated[bool, Option("--fresh", help="Take no result from the work folder; only add to it.")] = False,
-    scheduler: o.Scheduler = None,
-    cross_check: o.CrossCheck = False,
-    suggest: Annotated[bool, Option("--suggest", help="Give the reasons that spare a step its proof search.")] = False,
-    paper: Annotated[
-        Path | None, Option(metavar="FILE", help="Hold the claims against the paper: its source or its PDF.")
-    ] = None,
-    facts: Annotated[bool, Option("--facts", help="Give each instance a fact sheet.")] = False,
-    keep_going: Annotated[bool, Option("--keep-going", help="Check the other claims when one is refused.")] = False,
-    json: o.Json = False,
-    verbose: Annotated[bool, Option("--verbose", "-v", help="Show every part of every claim.")] = False,
-    html: Annotated[Path | None, Option(metavar="FILE", help="Write a self-contained report.")] = None,
-    markdown: Annotated[Path | None, Option(metavar="FILE", help="Write the report as Markdown.")] = None,
-    latex: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the summary and counterexamples as LaTeX.")
-    ] = None,
-    junit: Annotated[Path | None, Option(metavar="FILE", help="Write JUnit XML.")] = None,
-    evidence: Annotated[Path | None, Option(metavar="DIR", help="Write the queries and counterexamples.")] = None,
-) -> None:
-    """Check claim files, a bundled paper, or one statement."""
-    from dataclasses import replace
-    from functools import partial as call
-
-    import verify
-    from verify.cli.output import deliver, emit, progress_bar, reporting
-    from verify.evidence.folder.index import INDEX
-    from verify.evidence.writer import prepare_folder
-    from verify.report import as_json, terminal
-    from verify.storage import require_separate_outputs, write_atomically
-    from verify.text import error_lines
-
-    formats = {"html": html, "markdown": markdown, "latex": latex, "junit": junit}
-    outputs = {name: path for name, path in formats.items() if path is not None}
-
-    def write(name: str, path: Path) -> None:
-        write_atomically(path, verify.render(report, name))
-
-    with reporting():
-        require_separate_outputs(
-            list(outputs.values()),
-            [
-                *map(Path, [*(files or ()), *filter(None, [notions, paper])]),
-                *([evidence, evidence / INDEX] if evidence else []),
-            ],
-        )
-        if evidence is not None:
-            prepare_folder(evidence)
-        with progress_bar("claims") as progress:
-            report = verify.check(
-                *files or (), statement=claim, agents=agents, items=items, **o.setting_keys(context),
-                only=only or (), effort=effort, require=require,
-                timeout=timeout, jobs=jobs, work=work, scheduler=scheduler, cross_check=cross_check,
-                plots=html is not None, progress=progress, notions=notions, hunt=hunt, suggest=suggest,
-                paper=paper, facts=facts, keep_going=keep_going, fresh=fresh or evidence is not None,
-            )  # fmt: skip
-        report = replace(report, command=shlex.join(["fairbound", *sys.argv[1:]]))
-        for slip in report.refused:
-            print(*error_lines(slip), sep="\n", file=sys.stderr)
-        steps = [call(emit, json, lambda: as_json.check(report), lambda: terminal.check_screen(report, verbose))]
-        steps += [call(write, name, path) for name, path in outputs.items()]
-        steps += [call(verify.write_evidence, report, evidence)] if evidence else []
-        deliver(steps)
-    raise typer.Exit(report.exit_code)
+app.command()(checking.check)
 
 
 @app.command()
@@ -282,6 +190,46 @@ def init(file: Annotated[Path, Argument(help="It must not exist yet.")] = Path("
     with reporting():
         written = verify.write_starter(file)
     print(plain(f"Wrote {written}. Check it with: fairbound check {shlex.quote(str(written))}"))
+
+
+@app.command()
+def manual(topic: Annotated[str, Argument(help="A page, or all. Default: the list of pages.")] = "") -> None:
+    """Print a page of the manual."""
+    from verify.cli.manual import page
+    from verify.cli.output import reporting
+
+    with reporting():
+        print(page(topic), end="")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of claim files."""
+    import json
+
+    from verify.claims import keys
+
+    print(json.dumps(keys.schema(), indent=1))
+
+
+@app.command()
+def lsp(
+    work: o.Work = None,
+    jobs: o.Jobs = None,
+    stdio: Annotated[bool, Option("--stdio", hidden=True, help="Some editors add it. It is the only way.")] = True,
+) -> None:
+    """Run the language server for claim files, on standard input and output."""
+    from importlib.util import find_spec
+
+    from fair.errors import InputError
+    from verify.cli.output import reporting
+
+    with reporting():
+        if find_spec("pygls") is None:
+            raise InputError("the language server needs the lsp extra: pip install '.[lsp]' in a checkout")
+        from verify.editor.server import serve
+
+        serve(work, jobs)
 
 
 def main() -> None:

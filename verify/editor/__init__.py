@@ -1,0 +1,1 @@
+"""The language server for claim files. `server` speaks the protocol, and asks the library for everything else."""
