@@ -31,6 +31,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 bench: $(READY)
+	$(BIN)/python -m tests.benchmarks.editing
 	$(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.small_sizes
 	$(BIN)/python -m tests.benchmarks.settings

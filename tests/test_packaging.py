@@ -31,6 +31,7 @@ def test_a_wheel_runs_the_manual_and_both_it_and_a_git_install_check_the_paper(t
     for source in (wheel, f"git+{ROOT.as_uri()}"):
         run(pip, "install", "--quiet", source, "pytest", cwd=tmp_path)
         assert "21 results: 21 proved" in run(command, "check", "--hunt", "0.1", cwd=tmp_path)
+        assert run(command, "manual", "reference", cwd=tmp_path) == (ROOT / "docs" / "reference.md").read_text("utf-8")
         for page in RUNNABLE if source == wheel else ():
             (tmp_path / page.stem).mkdir()
             run_page(page, tmp_path / page.stem, command.parent)
@@ -40,7 +41,10 @@ def test_a_wheel_runs_the_manual_and_both_it_and_a_git_install_check_the_paper(t
 def test_the_declared_floors_work(tmp_path):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]
-    floors = [entry.replace(">=", "==") for entry in (*project["dependencies"], *extras["cvc5"], *extras["dask"])]
+    floors = [
+        entry.replace(">=", "==")
+        for entry in (*project["dependencies"], *extras["cvc5"], *extras["dask"], *extras["lsp"])
+    ]
     run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
     pip, command, python = (tmp_path / "env" / "bin" / name for name in ("pip", "fairbound", "python"))
     run(pip, "install", "--quiet", ROOT, *floors, "pytest==8.0.0", cwd=tmp_path)
@@ -48,6 +52,7 @@ def test_the_declared_floors_work(tmp_path):
         done = subprocess.run([command, *name.split()], capture_output=True, text=True, check=False)
         assert (done.returncode, "rror: a fault" in done.stderr) == (2, False), done.stderr
     assert "21 results: 21 proved" in run(command, "check", "--hunt", "0.1", cwd=tmp_path)
+    run(python, "-c", "from verify.editor.server import serve", cwd=tmp_path)
     quick = [
         "fair/test_cpsat.py",
         "fair/files/test_formats.py",

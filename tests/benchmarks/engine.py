@@ -1,4 +1,4 @@
-"""Times the engine beside the plain encoding, and the commands beside those of the release aea4233.
+"""Times the engine beside the plain encoding, and the commands beside those of the last release.
 
 python -m tests.benchmarks.engine [plain] [language] [commands]
 """
@@ -26,7 +26,7 @@ from verify.run.engine import open_engine
 
 PLAIN_LIMIT = 300
 ROOT = Path(__file__).parents[2]
-RELEASE = "aea4233"
+RELEASE = "213df13"
 START = "from verify.cli.app import main; main()"
 OWN_EF1 = """
 [[notion]]
@@ -45,8 +45,8 @@ def environment_for(source):
     return {**os.environ, "PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
 
 
-def unpack_release(folder, release=RELEASE):
-    archive = subprocess.run(["git", "archive", release], cwd=ROOT, capture_output=True, check=True).stdout
+def unpack_release(folder):
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     return folder
@@ -96,7 +96,6 @@ def language(folder):
         ("implies(PMMS, MMS)", 3, 7, 1),
         ("exists(MMS)", 2, 7, 0),
         ("exists(MMS)", 3, 7, 0),
-        ("exists(EFX)", 3, 7, 0),
     ]:
         print(f"| {statement} | {n}×{m} | {seconds_for(ROOT, claim(statement, n, m), expect):.1f} s |", flush=True)
     (folder / "own.toml").write_text(OWN_EF1, "utf-8")
@@ -116,17 +115,16 @@ def commands(folder):
         # This compiles the modules.
         seconds_for(source, ["check", "--only", "3.2,3.3"])
     command("--help", runs=5)
-    command("check", runs=1)
     command(*claim("price(EF1) <= 8/7", 2, 11))
     for statement, n, m in [("price(EFX) <= 3/2", 2, 8), ("price(EF1) <= 2", 3, 7), ("price(EF1) <= 8/7", 2, 16)]:
         command(*claim(statement, n, m), runs=1)
     for bound, expect in [("27/23", 0), ("6/5", 0), ("1.1739", 1)]:
         command(*claim(f"strong_price(MNW) <= {bound}", 2), expect=expect)
     for notion in PAPER_NOTIONS:
-        command("worst", notion, "--items", "4")
-        command("worst", notion, "--items", "4", "--strong")
-    command("worst", "MNW", "--strong")
-    command("worst", "PO", "--strong", "--agents", "3")
+        command("worst", notion, "--items", "4", runs=1)
+        command("worst", notion, "--items", "4", "--strong", runs=1)
+    command("worst", "MNW", "--strong", runs=1)
+    command("worst", "PO", "--strong", "--agents", "3", runs=1)
     print(f"\nLargest process: {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024:.0f} MB")
 
 

@@ -1,8 +1,8 @@
 """How many false statements `check` refutes in time with its defaults, and what the hunt costs a true one.
 
-python -m tests.benchmarks.hunt [passed-before] [nearly-true] [unaided] [release] [true]
+python -m tests.benchmarks.hunt [passed-before] [nearly-true] [true] [unaided]
 
-`unaided` has the known instances switched off, and `release` runs aea4233, both on the nearly true statements.
+`unaided` runs the nearly true statements with the known instances switched off, and only if it is named.
 """
 
 import json
@@ -13,7 +13,7 @@ import time
 import tomllib
 from pathlib import Path
 
-from tests.benchmarks.engine import ROOT, START, environment_for, seconds_for, unpack_release
+from tests.benchmarks.engine import RELEASE, ROOT, START, environment_for, seconds_for, unpack_release
 
 LIMIT = 20
 HERE = Path(__file__).parent
@@ -75,10 +75,8 @@ def share(name, source, prelude=""):
     print(f"\n{caught} of {len(document['claim'])} refuted within {LIMIT} s each")
 
 
-def true_claims(folder):
-    release = unpack_release(folder, "213df13")
-    seconds_for(release, ["check", "-c", "implies(EF, EF1)", "--agents", "2"])
-    print("| Statement | Now | At 213df13 | More |\n|---|---|---|---|")
+def true_claims(release):
+    print(f"| Statement | Now | At {RELEASE} | More |\n|---|---|---|---|")
     for arguments in TRUE:
         now, before = (seconds_for(source, ["check", "-c", *arguments]) for source in (ROOT, release))
         print(f"| {' '.join(arguments)} | {now:.1f} s | {before:.1f} s | {now - before:.1f} s |", flush=True)
@@ -90,14 +88,13 @@ def main():
         parts = {
             "passed-before": lambda: share("passed-before", ROOT),
             "nearly-true": lambda: share("nearly-true", ROOT),
+            "true": lambda: true_claims(release),
             "unaided": lambda: share("nearly-true", ROOT, UNAIDED),
-            "release": lambda: share("nearly-true", release),
-            "true": lambda: true_claims(Path(folder) / "last"),
         }
         for source in (ROOT, release):
             # This compiles the modules.
             seconds_for(source, ["check", "-c", "implies(EF, EF1)", "--agents", "2"])
-        for name in sys.argv[1:] or parts:
+        for name in sys.argv[1:] or list(parts)[:-1]:
             print(f"## {name}\n")
             parts[name]()
             print()
