@@ -65,7 +65,7 @@ def test_the_tables_match_the_code():
 
 
 def test_the_trusted_code_has_the_size_that_is_stated():
-    rows = re.findall(r"\| (`\w+/[^|]*`) \| ([\d,]+) \|", (ROOT / "docs" / "method.md").read_text("utf-8"))
+    rows = re.findall(r"\| (`\w+/[^|]*`) \| ([\d,]+) \|", (ROOT / "docs" / "trust.md").read_text("utf-8"))
     assert len(rows) == 8
     for listed, stated in rows:
         paths = [ROOT / name for name in re.findall("`(.*?)`", listed)]
