@@ -18,8 +18,8 @@ bundles_add_up(A, i): To each agent, the bundles add up to all the items.
 ```
 
 `fairbound lemmas WORD` prints the exact statement of each lemma that has the word in its name or text. Any
-[outline](reference.md#outlines) may cite these, and [proof search](search.md) tries those that fit a step. A citation may
-leave out arguments from the end, and functions are matched with the sums of the step.
+[outline](reference.md#outlines) may cite these, and [proof search](search.md) tries those that fit a step.
+A citation may leave out arguments from the end, and functions are matched with the sums of the step.
 
 The kernel proves each lemma when it is used, in the claim's setting. Each holds in every setting unless it says what
 it needs, and the search is offered only those that the setting bears. Additive values count as each of subadditive,

@@ -43,9 +43,8 @@ def main():
         print(f"Unchanged: {statistics.median(seconds(text) for _ in range(3)):.1f} s")
         steps = random.Random(0).sample(list(re.finditer(r"^( *)have ", text, re.MULTILINE)), EDITS)
         times = sorted(seconds(f"{text[: at.start()]}{at[1]}have n >= 1\n{text[at.start() :]}") for at in steps)
-        print(
-            f"With one step added, at {EDITS} places: median {statistics.median(times):.1f} s, at most {times[-1]:.1f} s\n"
-        )
+        middle = statistics.median(times)
+        print(f"With one step added, at {EDITS} places: median {middle:.1f} s, at most {times[-1]:.1f} s\n")
 
 
 if __name__ == "__main__":

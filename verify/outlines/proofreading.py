@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fair.errors import InputError, Slips
 from verify.claims.model import Outline
 from verify.claims.outlines import Citation
-from verify.kernel.logic import FALSE, Expr
+from verify.kernel.logic import FALSE, Expr, conjuncts
 from verify.kernel.rules import Theorem
 from verify.outlines.blocks import unproved
 from verify.outlines.context import Context
@@ -62,11 +62,17 @@ def state_at(outline: Outline, number: int) -> ProofState | None:
         return None
     context, text = state.context, state.context.notation().text
     domains = [each.fact for each in context.background if each.subject not in context.names.world]
-    known = [text(fact.conclusion) for fact in (*domains, *context.facts)]
+    known: list[str] = []
+    said: set[str] = set()
+    # That a name lies in its domain is often known twice.
+    for formula in (fact.conclusion for fact in (*context.facts, *domains)):
+        parts = {part.key for part in conjuncts(formula)}
+        known += [text(formula)] if parts - said else []
+        said |= parts
     known += [f"{label}: {text(fact.conclusion)}" for label, fact in context.labelled.items()]
     to_show = "" if state.goal is None else "a contradiction" if state.goal.key == FALSE.key else text(state.goal)
     left = state.context_after.notation().text(state.left) if state.left and state.context_after else ""
-    return ProofState(list(dict.fromkeys(known)), to_show, left)
+    return ProofState(known, to_show, left)
 
 
 def _read_through(theory: Theory, position: int, journal: Journal) -> None:
