@@ -20,7 +20,8 @@ _PREFACE = (
     "Drafted by fairbound. A claim is checked once it has a statement, or a witness that asserts something. "
     "A statement in a comment is a proposal: take the # away only if it says what the paper says. "
     "It knows only its own sentence, so put a setting of the whole paper, such as chores, under [defaults]. "
-    "Hold each matrix against the paper too."
+    "Hold each matrix against the paper too. "
+    "`fairbound manual reference` shows how to write a statement, a notion, a proof and an algorithm."
 )
 
 
