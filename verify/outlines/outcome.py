@@ -32,9 +32,11 @@ class Outcome(NamedTuple):
     claims: frozenset[str] = frozenset()
     # The algorithms of which the kernel has every verification condition, by their keys and with the scope.
     algorithms: frozenset[tuple[tuple[str, ...], Scope]] = frozenset()
-    # Whether a search looked at claims that are not cited, and whether anything was taken from the work folder.
+    # Whether a search looked at claims that are not cited.
     saw_offers: bool = False
+    # Whether anything was taken from the work folder, and whether all of its own results were.
     has_kept: bool = False
+    is_kept: bool = False
 
 
 def check_outline(outline: Outline, options: Options = Options(), elsewhere: Collection[str] = ()) -> Outcome:  # noqa: B008
@@ -71,6 +73,7 @@ def check_outline(outline: Outline, options: Options = Options(), elsewhere: Col
         frozenset((use.key, scope) for use, scope in uses if _runs_end(use, scope, outline, own, granted)),
         any(result.saw_offers for result in own),
         any(result.has_kept for result in own),
+        all(result.is_kept for result in own),
     )
 
 

@@ -74,6 +74,7 @@ class Result:
     found: list[FoundProof] = field(default_factory=list)
     # The hypotheses that its theorems may have, as they stand for results that an earlier run proved.
     granted: frozenset[Expr] = frozenset()
+    is_kept: bool = False
     # Whether it, or a result that it looked at, came from the work folder; and saw the claims that are offered.
     has_kept: bool = False
     saw_offers: bool = False
@@ -303,7 +304,7 @@ class Theory:
         if kept is None or (kept.offers is not None and kept.offers != self._offers):
             return None
         journal = Journal(steps=kept_results.in_place(kept.steps, line), has_gaps=kept.has_gaps)
-        result = Result(line.label or line.text, journal, self, is_theorem=kept.is_theorem, has_kept=True)
+        result = Result(line.label or line.text, journal, self, is_theorem=kept.is_theorem, is_kept=True, has_kept=True)
         shelf = _Shelf(self, position, result, is_nested, sight=_Sight(saw_offers=kept.offers is not None))
         for each in kept.consulted:
             theory, is_offered = theories[each.theory], each.theory > len(self.earlier)

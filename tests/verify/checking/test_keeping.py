@@ -167,7 +167,7 @@ def test_a_changed_step_checks_one_lemma_again(file, work):
     report = checked(file, edited(PAPER, "a reason"), work)
     new = [json.loads(entry.read_text())["key"]["result"] for entry in work.iterdir() if entry.name not in before]
     assert sorted(new) == ["lemma", "outline", "outline"]
-    assert [name for name, how in kept(report).items() if how != "kept"] == ["base", "citing"]
+    assert [name for name, how in kept(report).items() if how != "kept"] == ["base"]
     assert {claim.verdict for claim in report} == {"proved"}
 
 

@@ -32,7 +32,6 @@ def kept_outcome(engine: Engine, outline: Outline, suggests: bool) -> Outcome | 
 
 def keep_outcome(engine: Engine, outline: Outline, suggests: bool, outcome: Outcome) -> None:
     """Without its queries and what the search found, as no evidence is written from it."""
-    engine.share.note_checked()
     if engine.work:
         bare = outcome._replace(queries=(), found=())
         engine.keep("outline", _grounds(outline, suggests, outcome.saw_offers), bare)

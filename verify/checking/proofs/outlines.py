@@ -72,6 +72,8 @@ def outcome_of(context: Context, outline: Outline) -> Outcome | Failure:
         refuted_in_replays(engine).update(query.text for query in outcome.queries)
     if outcome.has_kept:
         engine.share.note_kept()
+    if not outcome.is_kept:
+        engine.share.note_checked()
     keep_outcome(engine, outline, context.suggests, outcome)
     return outcome
 
