@@ -32,6 +32,8 @@ class ClaimItem(pytest.Item):
     def __init__(self, *, claim: Claim, read: ClaimFile, **keywords: Any) -> None:
         super().__init__(**keywords)
         self.claim, self.read = claim, read
+        # A claim has no fixtures. pytest-lsp's plugin fails on any item that does not say so.
+        self.funcargs: dict[str, object] = {}
 
     def runtest(self) -> None:
         from fair.digits import any_digits
