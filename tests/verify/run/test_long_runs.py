@@ -222,7 +222,11 @@ def test_a_killed_run_resumes_and_a_damaged_entry_is_recomputed(tmp_path):
         return verify.check(statement=f"price(EF1) <= {bound}", **options)["1"].verdict, counts[-1]
 
     assert cases_computed() == ("proved", 0)
-    small = [path for path in work.glob("*.json") if json.loads(path.read_text())["key"]["size"] == [3, 2]]
+    keys = {path: json.loads(path.read_text())["key"] for path in work.glob("*.json")}
+    small = [path for path, key in keys.items() if key.get("size") == [3, 2]]
+    # Or the finished statement would be kept, and none of its cases looked at.
+    for path in (path for path, key in keys.items() if "result" in key):
+        path.unlink()
     small[0].write_text(small[0].read_text()[:40])
     small[1].write_text(small[1].read_text().replace('"attempt": 0', '"attempt": 1'))
     assert cases_computed() == ("proved", 2)
