@@ -9,7 +9,7 @@ import math
 import threading
 from collections import deque
 from collections.abc import Generator, Iterable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from contextlib import suppress
 
 from fair.errors import Unfinished
@@ -22,7 +22,7 @@ from verify.grounding.formulation import CaseProof, Formulation, proof_from_json
 from verify.grounding.goals import Case, Goal
 from verify.grounding.numbers import NotACount
 from verify.grounding.unknowns import TooLarge
-from verify.run.engine import Engine, Patience
+from verify.run.engine import Engine, Patience, done_soon
 from verify.run.meter import Meter
 from verify.run.worker import Failure, Task
 from verify.solver.session import Ration, decide_text, fresh_context
@@ -55,7 +55,7 @@ def on_the_pool(engine: Engine, cases: Iterable[Case], patience: Patience) -> Sc
                 if saved and attempt == first_attempt(case.goal):
                     task = (_decided_again, (saved, attempts))
                 running[engine.pool.submit(task, seconds, engine.deadline, cancel, engine.share)] = case, attempts.stop
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in done_soon(running):
                 (case, following), reply = running.pop(future), future.result()
                 outcome = Outcome(reason=reply.reason) if isinstance(reply, Failure) else reply
                 is_fatal = isinstance(reply, Failure) and not reply.timed_out

@@ -70,4 +70,5 @@ def watch(
         with _next_save(files) as saved:
             with one_started_early(*PROVER):
                 run(saved)
-            saved.wait()
+            while not saved.wait(_POLL_SECONDS):
+                pass

@@ -24,6 +24,14 @@ _GRACE_SECONDS, _POLL_SECONDS = 0.9, 0.2
 _MOST_AT_ONCE = 40
 
 
+def done_soon(futures: Iterable[Future[Result]]) -> set[Future[Result]]:
+    """Those that are done, after a short wait for the first.
+
+    Ctrl-C may reach any thread, and a main thread that waited with no end would then never hear of it.
+    """
+    return wait(futures, _POLL_SECONDS, FIRST_COMPLETED).done
+
+
 @dataclass(frozen=True)
 class Patience:
     """How long one linear case may run, and how many attempts a nonlinear one gets.
@@ -100,7 +108,7 @@ class Engine:
                     has_had_its_part = share.used >= length * self.pool.size / most or share.clock() - start >= length
                     if turn.passed() and has_had_its_part:
                         share.abandon()
-                for future in wait(running, _POLL_SECONDS if begun < len(jobs) else None, FIRST_COMPLETED).done:
+                for future in done_soon(running):
                     future.result()
                     del running[future]
                     on_done()
@@ -150,6 +158,9 @@ class Engine:
                 self.pool.submit((function, arguments), seconds, self.deadline, cancel, self.share, self.stays_home)
                 for arguments in calls
             ]
+            for future in futures:
+                while not done_soon([future]):
+                    pass
             return [future.result() for future in futures]
         finally:
             cancel.set()

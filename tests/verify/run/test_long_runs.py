@@ -210,6 +210,20 @@ def test_no_worker_outlives_the_command(stop):
     wait_for(lambda: not running(workers))
 
 
+@pytest.mark.usefixtures("ctrl_c_is_heard")
+@pytest.mark.parametrize("waits", ["side_by_side", "call"])
+def test_ctrl_c_is_heard_although_it_reaches_another_thread(waits):
+    def sleep(engine):
+        return engine.call(time.sleep, 10**6)
+
+    timer = threading.Timer(0.5, lambda: signal.pthread_kill(threading.get_ident(), signal.SIGINT))
+    with open_engine(Deadline(60), jobs=1) as engine:
+        timer.start()
+        with pytest.raises(KeyboardInterrupt):
+            sleep(engine) if waits == "call" else engine.side_by_side([sleep])
+        assert not engine.deadline.passed()
+
+
 @pytest.mark.slow
 def test_a_killed_run_resumes_and_a_damaged_entry_is_recomputed(tmp_path):
     work, counts = tmp_path / "work", []
