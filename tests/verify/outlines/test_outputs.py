@@ -146,7 +146,7 @@ def test_a_false_step_or_an_assumption_cannot_be_hidden(written, tmp_path, chang
     assert problem in " ".join(result.problems)
 
 
-def test_html_folds_and_typesets_the_steps(report):
+def test_html_typesets_the_steps_and_folds_none(report):
     page = verify.render(report, "html")
     assert page.count('<details class="proof">') == 3
     proof = page.split('<details class="proof">')[1].split("</details>")[0]
@@ -159,7 +159,7 @@ def test_html_folds_and_typesets_the_steps(report):
 
 def test_markdown_folds_and_typesets_the_steps(report):
     text = verify.render(report, "markdown")
-    assert text.count("<details>") == text.count("</details>") == 3
+    assert ("<details" in text, text.count("The steps:")) == (False, 3)
     assert "  - 1.4 **have** $`{∑}_{k∈N}" in text
     assert "**false**" in text
     assert "<b>see" not in text
