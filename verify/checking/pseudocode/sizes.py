@@ -11,7 +11,7 @@ from fair.setting import in_proportion
 from symbolic.syntax.writing import text_of
 from verify.bounded.passes import Weakness, decide_passes
 from verify.checking.context import Context
-from verify.checking.keeping import keep, kept, kept_part, subject_of
+from verify.checking.keeping import kept_or_checked, kept_part, subject_of
 from verify.checking.universal.by_size import allocations_beside_a_proof, check_universal
 from verify.claims.guarantees import Guarantee, Use
 from verify.claims.obligations import Obligation
@@ -60,16 +60,11 @@ def by_passes(
     context: Context, subject: Use | Guarantee, sizes: Sequence[FixedSize], all_asked: bool = False
 ) -> Passed:
     """`all_asked` lifts the limits on work and time."""
-    if all_asked:
-        return _by_passes(context, subject, sizes, all_asked)
     named = (
         subject.key if isinstance(subject, Use) else (subject.use.key, subject.allocation, text_of(subject.condition))
     )
-    if (passed := kept(context, "passes", (named, sizes))) is None:
-        passed = _by_passes(context, subject, sizes, all_asked)
-        keep(context, "passes", (named, sizes), passed, [])
-    assert isinstance(passed, Passed)
-    return passed
+    check = partial(_by_passes, context, subject, sizes, all_asked)
+    return kept_or_checked(context, "passes", (named, sizes, all_asked), check, lambda _: [])
 
 
 def _by_passes(context: Context, subject: Use | Guarantee, sizes: Sequence[FixedSize], all_asked: bool) -> Passed:
