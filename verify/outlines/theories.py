@@ -74,9 +74,11 @@ class Result:
     found: list[FoundProof] = field(default_factory=list)
     # The hypotheses that its theorems may have, as they stand for results that an earlier run proved.
     granted: frozenset[Expr] = frozenset()
+    # Whether it was read from the work folder, and not checked in this run.
     is_kept: bool = False
-    # Whether it, or a result that it looked at, came from the work folder; and saw the claims that are offered.
+    # Whether it, or a result that it looked at, took anything from there.
     has_kept: bool = False
+    # Whether its search, or that of a result that it looked at, saw the earlier claims that are not cited.
     saw_offers: bool = False
 
     @property
