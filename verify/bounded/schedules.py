@@ -25,7 +25,7 @@ from verify.grounding.unknowns import TooLarge
 from verify.run.engine import Engine, Patience, done_soon
 from verify.run.meter import Meter
 from verify.run.worker import Failure, Task
-from verify.solver.session import Ration, decide_text, fresh_context
+from verify.solver.session import Ration, Session, decide_text, fresh_context
 
 Schedule = Generator[tuple[Case, Outcome], None, None]
 
@@ -84,7 +84,10 @@ def search_portfolio(case: Case, attempts: Sequence[int]) -> Outcome:
 def _decided_again(saved: CaseProof, attempts: Sequence[int]) -> Outcome:
     """A fresh run believes no saved case. The lemmas that closed it still spare the search for them."""
     query, seconds = saved.query(), None if saved.attempt <= LINEAR else Attempt(saved.attempt).seconds
-    if decide_text(query.text, query.method, seconds).status == "unsat":
+    # As in a search, premises that no instance meets prove nothing.
+    premises = Session(query.method)
+    premises.add(Formulation(saved.case, saved.attempt).premises)
+    if premises.check(seconds).status == "sat" and decide_text(query.text, query.method, seconds).status == "unsat":
         return Outcome(proof=saved)
     return search_portfolio(saved.case, attempts)
 

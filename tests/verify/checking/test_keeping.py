@@ -15,6 +15,13 @@ from fair.errors import InputError
 from tests.conftest import COMMAND
 from tests.test_docs import ROOT
 from tests.verify.outlines.test_without_an_outline import COROLLARY, TRIANGLE
+from verify.bounded import schedules
+from verify.claims.loader import read_claim
+from verify.grounding import formulation
+from verify.grounding.attempts import LINEAR
+from verify.grounding.cases import split
+from verify.grounding.formulation import CaseProof
+from verify.grounding.goals import Goal
 from verify.kernel import logic, rules
 from verify.kernel.goals import Sequent
 from verify.run import plain_data, work_folder
@@ -180,7 +187,7 @@ def test_an_edit_gives_what_a_cold_run_gives(file, work, name):
     assert (warm.exit_code == 0 and warm["citing"].verdict == "proved") == (name in ("a comment", "a reason"))
 
 
-@pytest.mark.slow
+@pytest.mark.soundness
 @pytest.mark.parametrize("seed", range(2))
 def test_a_seeded_series_of_edits_gives_what_cold_runs_give(file, work, seed):
     chance, text = random.Random(seed), PAPER
@@ -231,6 +238,15 @@ def test_a_fresh_run_believes_no_forged_case(file, tmp_path, fairbound):
     trusting = checked(file, claim.format("9/8"), work)["1"]
     assert (trusting.verdict, trusting.kept) == ("proved", "partly kept")
     assert fairbound("check", file, "--work", work, "--evidence", tmp_path / "evidence").returncode == 1
+
+
+@pytest.mark.soundness
+@pytest.mark.parametrize("statement", ["price(EF1) <= 2", "exists(EF)"])
+def test_a_fresh_run_closes_no_saved_case_that_has_no_instance(statement, monkeypatch):
+    monkeypatch.setattr(formulation, "in_class", lambda *_: False)
+    claim = read_claim({"statement": statement, "agents": 2, "items": 2})
+    for case in split(Goal(claim.statements[0].term, claim.setting, 2, 2)):
+        assert schedules._decided_again(CaseProof(case, LINEAR, ()), [LINEAR]).proof is None
 
 
 @pytest.mark.soundness
