@@ -82,18 +82,23 @@ def _point(model: Any, script: Script) -> Point:
     """Through z3's C interface, as its Python objects would take longer than many a search."""
     import z3
 
-    context, declared, found = model.ctx.ref(), set(script.symbols.values()), {}
-    for k in range(z3.Z3_model_get_num_consts(context, model.model)):
-        declaration = z3.Z3_model_get_const_decl(context, model.model, k)
-        name = z3.Z3_get_symbol_string(context, z3.Z3_get_decl_name(context, declaration))
-        value = z3.Z3_model_get_const_interp(context, model.model, declaration)
-        if name.startswith("is!"):
-            found[name] = Fraction(z3.Z3_get_bool_value(context, value) == z3.Z3_L_TRUE)
-        elif z3.Z3_is_algebraic_number(context, value):
-            found[name] = Fraction(z3.AlgebraicNumRef(value, model.ctx).approx(40).as_string())
-        elif z3.Z3_is_numeral_ast(context, value) and name in declared:
-            found[name] = Fraction(z3.Z3_get_numeral_string(context, value))
-    return {name: found.get(symbol, Fraction(0)) for name, symbol in script.symbols.items()}
+    context, truths, reals = model.ctx.ref(), z3.BoolSort(model.ctx), z3.RealSort(model.ctx)
+
+    def value_of(symbol: str) -> Fraction:
+        # The model also lists each min and max that the script defines, so the variables are looked up by name.
+        sort = truths if symbol.startswith("is!") else reals
+        variable = z3.Z3_mk_func_decl(context, z3.Z3_mk_string_symbol(context, symbol), 0, None, sort.ast)
+        if not (value := z3.Z3_model_get_const_interp(context, model.model, variable)):
+            return Fraction(0)
+        if sort is truths:
+            return Fraction(z3.Z3_get_bool_value(context, value) == z3.Z3_L_TRUE)
+        if z3.Z3_is_numeral_ast(context, value):
+            return Fraction(z3.Z3_get_numeral_string(context, value))
+        if z3.Z3_is_algebraic_number(context, value):
+            return Fraction(z3.AlgebraicNumRef(value, model.ctx).approx(40).as_string())
+        return Fraction(0)
+
+    return {name: value_of(symbol) for name, symbol in script.symbols.items()}
 
 
 def _check(solver: Any, script: Script, seconds: float | None) -> Answer:
