@@ -13,7 +13,8 @@ from verify.solver.lowering import Lowering
 from verify.solver.relaxation import Relaxation, is_linear
 from verify.solver.session import Answer, Point, Session, Stack, fresh_context
 
-_METHODS = ("default", "ordered-nlsat", "core")
+# Most regions are small, and z3's default spends longer on setting itself up than nlsat does on them.
+_METHODS = ("ordered-nlsat", "default", "core")
 _BRIEF_SECONDS = (0.3,)
 _PATIENT_SECONDS = (0.3, 3, 20)
 _UNKNOWN = Answer("unknown", {})
