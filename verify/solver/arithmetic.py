@@ -13,13 +13,15 @@ from symbolic.algebra.enclosures import OutOfReach
 from symbolic.algebra.terms import Op, Term
 from verify.solver.lowering import Lowering, is_described_exactly
 from verify.solver.script import Query, Script
-from verify.solver.session import Point, algebraic_model, decide_text
+from verify.solver.session import Answer, Point, algebraic_model, decide_text
 
 _SCHEDULE = (("default", 1.0), ("core", 1.0), ("ordered-nlsat", 1.0), ("default", 6.0))
 _NOT_CONFIRMED = (
     "z3 found a point against it that exact arithmetic does not confirm; "
     "the point may be irrational, and z3 knows logarithms, variable exponents and rounding only in part"
 )
+_MOST_REMEMBERED, _LONGEST_REMEMBERED = 500, 50_000
+_answers: dict[tuple[str, str, tuple[str, ...]], Answer] = {}
 
 
 @dataclass(frozen=True)
@@ -138,7 +140,7 @@ def _search(
         script.add([*assertions, *extra])
         text = script.text("ALL" if extra else "QF_NRA")
         for method, seconds in _SCHEDULE[: 2 if extra else None]:
-            answer = decide_text(text, method, seconds, script)
+            answer = _answer(text, method, seconds, script)
             if answer.status == "unsat":
                 return Query(label, text, method)
             if answer.status == "sat":
@@ -149,6 +151,18 @@ def _search(
                         return point
                 break
     return doubt
+
+
+def _answer(text: str, method: str, seconds: float, script: Script) -> Answer:
+    """Claims about one range share queries, such as whether it has a point. Each gets a context of its own anyway."""
+    query = text, method, tuple(script.symbols)
+    if (answer := _answers.get(query)) is None:
+        answer = decide_text(text, method, seconds, script)
+        if answer.status != "unknown" and len(text) <= _LONGEST_REMEMBERED:
+            if len(_answers) >= _MOST_REMEMBERED:
+                _answers.clear()
+            _answers[query] = answer
+    return answer
 
 
 def _simpler_first(
