@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from hypothesis import reject
 from hypothesis import strategies as st
 
@@ -67,8 +69,9 @@ def _instances(
     if has_two_levels and "binary" not in classes:
         value = st.sampled_from([0, *draw(st.tuples(st.integers(1, 9), st.integers(1, 9)))][has_no_zero:])
     elif spacing > 1:
-        value = st.builds(_nearly, value, st.just(spacing), st.sampled_from([0, 1, -1]))
-    columns = [draw(st.tuples(*[value] * n)) for _ in range(m)]
+        value = _near_multiples(value, spacing)
+    column = st.tuples(*[value] * n)
+    columns = [draw(column) for _ in range(m)]
     rows = [list(row) for row in zip(*columns, strict=True)]
     if setting.normalised:
         for row in rows:
@@ -128,8 +131,14 @@ def _complementary_tables(draw: st.DrawFn, row: list[int], setting: Setting) -> 
     return [max(0, min(both) - threshold) for both in sums]
 
 
-def _nearly(whole: int, spacing: int, off: int) -> int:
-    return max(whole, whole * spacing + off) if whole >= 0 else whole * spacing + off
+# Hypothesis validates each new strategy, which takes longer than a draw from it.
+@lru_cache(maxsize=32)
+def _near_multiples(wholes: st.SearchStrategy[int], spacing: int) -> st.SearchStrategy[int]:
+    def nearly(drawn: tuple[int, int]) -> int:
+        whole, off = drawn
+        return max(whole, whole * spacing + off) if whole >= 0 else whole * spacing + off
+
+    return st.tuples(wholes, st.sampled_from([0, 1, -1])).map(nearly)
 
 
 def allocations(instance: Instance) -> st.SearchStrategy[Allocation]:

@@ -69,8 +69,9 @@ def sample(
     instances = strategies.instances(*sizes, **setting.keywords())
 
     def with_start(instance: Instance) -> st.SearchStrategy[tuple[Instance, Allocation]]:
-        return st.tuples(st.just(instance), strategies.allocations(instance) if starts else st.just(_trivial(instance)))
+        return strategies.allocations(instance).map(lambda start: (instance, start))
 
+    pairs = instances.flatmap(with_start) if starts else instances.map(lambda instance: (instance, _trivial(instance)))
     failures: list[Counterexample] = []
     tried = 0
 
@@ -102,7 +103,7 @@ def sample(
     ends = hypothesis.errors.NoSuchExample, hypothesis.errors.Flaky, hypothesis.errors.Unsatisfiable
     with contextlib.suppress(_Enough):
         with contextlib.suppress(*ends):
-            hypothesis.find(instances.flatmap(with_start), fails, settings=settings, random=random.Random(seed))
+            hypothesis.find(pairs, fails, settings=settings, random=random.Random(seed))
         if failures and not starts and (instance := failures[-1].instance):
             shrink(instance, lambda smaller: fails((smaller, _trivial(smaller))), items.low)
     return (failures[-1] if failures else None), tried
