@@ -108,19 +108,29 @@ def _joined(name: str, parts: list[Term], empty: Term) -> Term:
     return empty if not parts else parts[0] if len(parts) == 1 else Op(name, tuple(parts))
 
 
+def _numbers_and_others(name: str, terms: Iterable[Term]) -> tuple[list[Number], list[Term]]:
+    numbers: list[Number] = []
+    others: list[Term] = []
+    for part in _flatten(name, terms):
+        if type(part) is int or type(part) is Fraction:
+            numbers.append(part)
+        else:
+            others.append(part)
+    return numbers, others
+
+
 def add(*terms: Term) -> Term:
-    parts = list(_flatten("+", terms))
-    constant = sum(part for part in parts if is_number(part))
-    return _joined("+", [part for part in parts if not is_number(part)] + ([constant] if constant else []), 0)
+    numbers, others = _numbers_and_others("+", terms)
+    constant = sum(numbers)
+    return _joined("+", [*others, constant] if constant else others, 0)
 
 
 def mul(*terms: Term) -> Term:
-    parts = list(_flatten("*", terms))
-    constant = math.prod(part for part in parts if is_number(part))
+    numbers, others = _numbers_and_others("*", terms)
+    constant = math.prod(numbers)
     if not constant:
         return 0
-    leading: list[Term] = [] if constant == 1 else [constant]
-    return _joined("*", leading + [part for part in parts if not is_number(part)], 1)
+    return _joined("*", others if constant == 1 else [constant, *others], 1)
 
 
 def neg(term: Term) -> Term:

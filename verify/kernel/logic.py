@@ -57,7 +57,8 @@ class Expr:
         self.op, self.sort, self.args, self.value = op, sort, args, value
         free, height, size = frozenset([self] if op == "variable" else ()), 0, 1
         for arg in args:
-            free, height, size = free | arg.free, height if height > arg.height else arg.height, size + arg.size
+            free = free | arg.free if free else arg.free
+            height, size = height if height > arg.height else arg.height, size + arg.size
         if op in BINDERS:
             free, height = free - {args[0]}, height + 1
         require(size <= _MOST_PARTS, "written out, the formula is too large")

@@ -84,7 +84,7 @@ def visible(expr: Expr, bound: tuple[Expr, ...] = ()) -> Iterator[tuple[Expr, tu
         return
     if not expr.args:
         return
-    yield expr, tuple(name for name in bound if name in expr.free)
+    yield expr, bound and tuple(name for name in bound if name in expr.free)
     if expr.op in ("all", "any"):
         yield from visible(expr.args[1], (*bound, expr.args[0]))
     else:
