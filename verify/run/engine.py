@@ -24,12 +24,13 @@ _GRACE_SECONDS, _POLL_SECONDS = 0.9, 0.2
 _MOST_AT_ONCE = 40
 
 
-def done_soon(futures: Iterable[Future[Result]]) -> set[Future[Result]]:
-    """Those that are done, after a short wait for the first.
+def done_soon(futures: Iterable[Future[Result]], polls: bool = False) -> set[Future[Result]]:
+    """Those that are done, once the first is. One who `polls` waits only briefly, and may get none.
 
-    Ctrl-C may reach any thread, and a main thread that waited with no end would then never hear of it.
+    The main thread always polls: Ctrl-C may reach any thread, and it would otherwise never hear of that.
     """
-    return wait(futures, _POLL_SECONDS, FIRST_COMPLETED).done
+    polls = polls or threading.current_thread() is threading.main_thread()
+    return wait(futures, _POLL_SECONDS if polls else None, FIRST_COMPLETED).done
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class Engine:
                     has_had_its_part = share.used >= length * self.pool.size / most or share.clock() - start >= length
                     if turn.passed() and has_had_its_part:
                         share.abandon()
-                for future in done_soon(running):
+                for future in done_soon(running, polls=begun < len(jobs)):
                     future.result()
                     del running[future]
                     on_done()
