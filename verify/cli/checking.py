@@ -73,7 +73,7 @@ def check(
     from tempfile import TemporaryDirectory
 
     from verify.cli import watching
-    from verify.run.worker import one_started_early
+    from verify.run.worker import PROVER, one_started_early
 
     formats = {"html": html, "markdown": markdown, "latex": latex, "junit": junit}
     outputs = {name: path for name, path in formats.items() if path is not None}
@@ -117,7 +117,7 @@ def check(
             )
             watching.watch(inputs, paper, list(outputs.values()), run_and_wait)
         if scheduler is None:
-            stack.enter_context(one_started_early(*(watching.PROVER if files else ["z3"])))
+            stack.enter_context(one_started_early(*(PROVER if files else ["z3"])))
         raise typer.Exit(run(stack.enter_context(_annotating()) if github else []))
 
 

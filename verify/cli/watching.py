@@ -9,13 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
-from verify.run.worker import one_started_early
+from verify.run.worker import PROVER, one_started_early
 
 # Polling also sees an editor that saves by renaming, and works on network disks.
 _POLL_SECONDS = 0.15
 _OF_A_PAPER = (".tex", ".sty")
-# What the proof of a changed step needs.
-PROVER = ("z3", "verify.outlines.outcome")
 
 
 def _files(inputs: Sequence[Path], paper: Path | None) -> list[Path]:

@@ -28,7 +28,7 @@ from verify.outlines.proofreading import state_at
 from verify.report import on_lines, proofs, wording
 from verify.report.on_lines import Annotation
 from verify.results import ProofStep, StepStatus
-from verify.run.worker import one_started_early
+from verify.run.worker import PROVER, one_started_early
 from verify.storage import require_writable_folder
 from verify.text import plain
 from verify.verdicts.parts import Kind
@@ -163,7 +163,7 @@ class _Server(LanguageServer):
     def _check(self, version: _Version, buffer: Buffer) -> Report | None:
         if version.is_outdated.is_set():
             return None
-        with one_started_early("z3", "verify.outlines.outcome"):
+        with one_started_early(*PROVER):
             check = partial(verify.check, work=self.work, jobs=self.jobs, suggest=True, keep_going=True)
             report = check(buffer.source, stop=version.is_outdated)
         return None if version.is_outdated.is_set() else report

@@ -103,6 +103,8 @@ def _end(process: subprocess.Popen[bytes]) -> None:
         process.stdin.close()
 
 
+# The modules that the proof of a changed step needs.
+PROVER = ("z3", "verify.outlines.outcome")
 _started_early: list[subprocess.Popen[bytes]] = []
 
 
