@@ -49,6 +49,7 @@ def in_outlines(claims: Iterable[Claim]) -> list[InputError]:
 
 # An editor asks again at each keystroke, and most outlines are then as they were.
 _without_slips: set[tuple[str, ...]] = set()
+_MOST_REMEMBERED = 10_000
 
 
 def _slips_in(outline: Outline) -> list[InputError]:
@@ -57,6 +58,8 @@ def _slips_in(outline: Outline) -> list[InputError]:
     # Of a claim that it cites, a proofreading sees only the names.
     key = outline.digest, *(repr(sorted(names_given(other.text))) for other in outline.cited if other.text)
     if key in _without_slips or not (found := slips_in(outline)):
+        if len(_without_slips) >= _MOST_REMEMBERED:
+            _without_slips.clear()
         _without_slips.add(key)
         return []
     return found
