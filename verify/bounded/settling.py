@@ -95,7 +95,9 @@ def _doubt_of_definedness(engine: Engine, goal: Goal, patience: Patience) -> str
             if (domain := domain_atom(atom)) is None:
                 continue
             needed = replace(goal, statement=_holds_everywhere(domain))
-            outcome = engine.memo.get(needed) or _close_cases(engine, needed, patience, "")
+            if engine.remembered(needed):
+                continue
+            outcome = _close_cases(engine, needed, patience, "")
             if outcome.broken is not None:
                 engine.call(_raise_the_slip, atom, outcome.broken[1].instance)
                 raise InputError(f"{meaning_of(atom)[0].place}: it has no value on some {goal.n}×{goal.m} instance")
@@ -103,7 +105,7 @@ def _doubt_of_definedness(engine: Engine, goal: Goal, patience: Patience) -> str
                 return f"not every run of {atom} was followed to its end: {outcome.reason}"
             if outcome.proof is None:
                 return f"{atom} was not shown to have a value everywhere: {outcome.reason}"
-            engine.memo[needed] = outcome
+            engine.remember(needed, outcome)
     return ""
 
 

@@ -133,6 +133,16 @@ class Engine:
     def stopped(self) -> bool:
         return self.deadline.passed() or self.pool.closed.is_set() or self.share.abandoned
 
+    def remember(self, question: object, result: object) -> None:
+        """For the rest of this run. With it goes whether it may rest on an earlier one."""
+        self.memo[question] = result, self.share.has_kept
+
+    def remembered(self, question: object) -> Any:
+        result, has_kept = self.memo.get(question, (None, False))
+        if has_kept:
+            self.share.note_kept()
+        return result
+
     def kept(self, kind: str, grounds: object) -> Any:
         """What an earlier run left in the work folder, or None."""
         found = self.work and self.work.kept(kind, grounds)

@@ -11,11 +11,12 @@ from dataclasses import replace
 import pytest
 
 import verify
-from fair.errors import InputError
+from fair.errors import Deadline, InputError
 from tests.conftest import COMMAND
 from tests.test_docs import ROOT
 from tests.verify.outlines.test_without_an_outline import COROLLARY, TRIANGLE
 from verify.bounded import schedules
+from verify.bounded.settling import settle
 from verify.claims.loader import read_claim
 from verify.grounding import formulation
 from verify.grounding.attempts import LINEAR
@@ -25,7 +26,9 @@ from verify.grounding.goals import Goal
 from verify.kernel import logic, rules
 from verify.kernel.goals import Sequent
 from verify.run import plain_data, work_folder
+from verify.run.engine import open_engine
 from verify.run.work_folder import WorkFolder
+from verify.slips import load_all
 from verify.storage import digest_of_json
 
 PAPER = '''
@@ -247,6 +250,22 @@ def test_a_fresh_run_closes_no_saved_case_that_has_no_instance(statement, monkey
     claim = read_claim({"statement": statement, "agents": 2, "items": 2})
     for case in split(Goal(claim.statements[0].term, claim.setting, 2, 2)):
         assert schedules._decided_again(CaseProof(case, LINEAR, ()), [LINEAR]).proof is None
+
+
+def test_a_claim_says_kept_if_it_shares_what_another_took_from_the_folder(tmp_path):
+    """Both need the proof that the notion has a value everywhere."""
+    notion = '[[notion]]\nname = "MILD"\neach = "len(A[i]) == 0 or min(v(i, g) for g in A[i]) >= 0"\n'
+    file = tmp_path / "mild.claims.toml"
+    file.write_text(
+        notion + "".join(f'[[claim]]\nid = "{P}"\nstatement = "implies({P}, MILD)"\n' for P in ("EF", "PROP"))
+    )
+    old, new = (Goal(claim.statements[0].term, claim.setting, 2, 2) for claim in load_all([file])[0].claims)
+    for goals, is_kept in ([old], False), ([old, new], True):
+        with open_engine(Deadline(), jobs=1, work=tmp_path / "work") as engine:
+            for goal in goals:
+                own = engine.apart()
+                assert settle(own, goal).proof
+                assert own.share.has_kept is is_kept
 
 
 @pytest.mark.soundness

@@ -140,9 +140,10 @@ class _Search:
         """The supremum over all m is an upper bound, and its example may do here too."""
         engine = self.engine.within_portion(1 / 2)
         task = Supremum(price, state.setting, state.agents, None)
-        ceiling = engine.memo.get(task) or find_supremum(engine, task, self.patience, self.enough)
-        if ceiling.value is not None:
-            engine.memo[task] = ceiling
+        if (ceiling := engine.remembered(task)) is None:
+            ceiling = find_supremum(engine, task, self.patience, self.enough)
+            if ceiling.value is not None:
+                engine.remember(task, ceiling)
         state = replace(state, upper=ceiling.upper, proofs=ceiling.proofs)
         if ceiling.example is not None and len(ceiling.example.base[0]) <= (state.items or math.inf):
             seed = self.engine.call(self.examiner.padded, ceiling.example, state.items or 0)
