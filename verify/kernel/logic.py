@@ -224,12 +224,16 @@ def negation(part: Expr) -> Expr:
     return Expr("not", BOOL, _truths(part))
 
 
+def _is_true(condition: Expr) -> bool:
+    return condition.op == "and" and not condition.args
+
+
 def implies(premise: Expr, conclusion: Expr) -> Expr:
-    return conclusion if premise.key == TRUE.key else Expr("=>", BOOL, _truths(premise, conclusion))
+    return conclusion if _is_true(premise) else Expr("=>", BOOL, _truths(premise, conclusion))
 
 
 def choice(test: Expr, chosen: Expr, other: Expr) -> Expr:
-    if test.key == TRUE.key:
+    if _is_true(test):
         return chosen
     sort = BOOL if chosen.sort == other.sort == BOOL else _numeric([chosen, other])
     return Expr("if", sort, (*_truths(test), chosen, other))
@@ -294,12 +298,13 @@ def substitute(expr: Expr, values: Mapping[Expr, Value]) -> Expr:
     if op in BINDERS:
         old, *inside = expr.args
         new = variable(old.value, old.sort)
+        renamed = {**values, old: new}
         if op == "worth" and isinstance(valuation := values.get(inside[1]), Lambda):
-            members, agent = (substitute(part, {**values, old: new}) for part in (inside[0], inside[2]))
+            members, agent = (substitute(part, renamed) for part in (inside[0], inside[2]))
             return substitute(
                 valuation.body, dict(zip(valuation.parameters, (agent, Lambda((new,), members)), strict=True))
             )
-        return bind(op, new, *(substitute(part, {**values, old: new}) for part in inside))
+        return bind(op, new, *(substitute(part, renamed) for part in inside))
     if op == "apply":
         function, *arguments = expr.args
         return apply(values.get(function, function), *(substitute(argument, values) for argument in arguments))
