@@ -13,9 +13,10 @@ from fair.setting import Setting
 from tests.benchmarks.engine import ROOT, claim, seconds_for
 from verify.checking.cross_check import second_opinion
 from verify.claims.loader import load
+from verify.outlines.building import library, theory_of
 from verify.outlines.catalogue import lacking
 from verify.outlines.outcome import check_outline
-from verify.outlines.theories import Options, library, theory_of
+from verify.outlines.theories import Options
 from verify.run.engine import open_engine
 
 OUTLINES = [result.proof for result in load("price-of-fairness").claims if result.proof]

@@ -11,10 +11,11 @@ from unittest.mock import patch
 
 from verify.claims.loader import load, read_document
 from verify.outlines import blocks
+from verify.outlines.building import theory_of
 from verify.outlines.lemmas import NotShown
 from verify.outlines.outcome import check_outline
 from verify.outlines.prover import Reasons
-from verify.outlines.theories import Options, theory_of
+from verify.outlines.theories import Options
 
 IMPLIED = {
     "EF": "EEF EFX EFX_POS EF1 PROP PPROP MMS",

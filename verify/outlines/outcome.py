@@ -10,7 +10,8 @@ from verify.claims.model import Outline
 from verify.claims.obligations import Obligation
 from verify.kernel.goals import Granted, is_proved, runs_end
 from verify.outlines.algorithms import guaranteed_in
-from verify.outlines.theories import Options, Result, theory_of
+from verify.outlines.building import theory_of
+from verify.outlines.theories import Options, Result
 from verify.results import FoundProof, ProofStep, StepStatus
 from verify.scope import Scope
 from verify.solver.script import Query

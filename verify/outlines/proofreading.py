@@ -11,12 +11,13 @@ from verify.claims.outlines import Citation
 from verify.kernel.logic import FALSE, Expr, conjuncts
 from verify.kernel.rules import Theorem
 from verify.outlines.blocks import unproved
+from verify.outlines.building import theory_of
 from verify.outlines.context import Context
 from verify.outlines.finding import Finder
 from verify.outlines.journal import Journal, State
 from verify.outlines.prover import Prover, Reasons
 from verify.outlines.showing import Showing
-from verify.outlines.theories import Options, Theory, theory_of
+from verify.outlines.theories import Options, Theory
 
 
 class _Credulous(Prover):

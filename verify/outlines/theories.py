@@ -12,21 +12,19 @@ from itertools import chain
 from typing import NamedTuple
 
 from fair.errors import InputError
-from fair.setting import Setting
 from symbolic.algebra.display import show
 from symbolic.semantics.library import Library, built_in, library_with_slips
 from symbolic.semantics.vocabulary import Notions
-from verify.claims.fields import MAX_ENTRIES
 from verify.claims.model import Outline
 from verify.claims.obligations import Obligation, obligations
 from verify.claims.outlines import Citation, Line, citations, read_outline
 from verify.kernel import rules
 from verify.kernel.logic import Expr, Misuse
-from verify.outlines import algorithms, kept_results
+from verify.outlines import algorithms
 from verify.outlines.catalogue import LIBRARY, lacking, lemmas_on
 from verify.outlines.finding import Finder
 from verify.outlines.journal import Journal
-from verify.outlines.kept_results import Consulted, KeptResult, statement_of
+from verify.outlines.kept_results import statement_of
 from verify.outlines.lemmas import Lemma, NotShown, Shelf, Unusable
 from verify.outlines.prover import Prover
 from verify.outlines.showing import Showing, obligations_shown
@@ -214,7 +212,7 @@ class Theory:
                 waiting += reversed(unproved)
             else:
                 try:
-                    theory._results[place] = theory._kept(place, is_nested) or theory._proved(place, is_nested)
+                    theory._results[place] = theory._checked(place, is_nested)
                 except _MustWait as wanted:
                     waiting.append(wanted.place)
         return self._results[position]
@@ -224,7 +222,10 @@ class Theory:
         cited = [place for citation in citations([self.lines[position]]) for place in self.places(citation, position)]
         return [(self, position - 1), *cited] if self.outline.text and position else cited
 
-    def _proved(self, position: int, is_nested: bool) -> Result:
+    def _checked(self, position: int, is_nested: bool) -> Result:
+        return self._proved(position, is_nested)[0]
+
+    def _proved(self, position: int, is_nested: bool) -> tuple[Result, Sight]:
         line, options = self.lines[position], self.options
         journal = Journal(
             (bool(self.outline.text) and line.number > 0) or options.audit,
@@ -233,7 +234,10 @@ class Theory:
         )
         journal.start_at(position + 1)
         result = Result(line.label or line.text, journal, self)
-        shelf, steps = _Shelf(self, position, result, is_nested), 0 if self.is_library else self.options.search_steps
+        shelf, steps = (
+            ShelfInUse(self, position, result, is_nested),
+            0 if self.is_library else self.options.search_steps,
+        )
         # Nobody asked for the search of a statement with no outline, so it should cost little when it fails.
         steps = steps if self.outline.text or self.conditions else steps * 5 // 6
         earlier = partial(self._found_earlier, result)
@@ -252,91 +256,11 @@ class Theory:
         ]
         result.granted = shelf.granted
         shelf.sight.pass_on_to(result)
-        self._keep(position, result, shelf.sight)
-        return result
+        return result, shelf.sight
 
     def _found_earlier(self, result: Result, fingerprint: str, line: int) -> list[str]:
-        """For a recheck, or in an earlier version of the result. The kernel checks it again."""
-        if (work := self.options.work) is None:
-            return [each.moves for each in self.options.found if each[:3] == (self.outline.id, line, fingerprint)]
-        found: list[str] = work.kept("search", (self.outline.subject, result.name, fingerprint)) or []
-        result.has_kept |= bool(found)
-        return found
-
-    @property
-    def _in_sight(self) -> list[Theory]:
-        return [self, *self.earlier, *self.offered]
-
-    def _grounds(self, position: int) -> object:
-        """What a result rests on whatever its proof does: its claim, its lines, and the names that it can cite."""
-        own = [line.label for line in self.lines[:position]]
-        cited = [
-            (theory.outline.id, [(line.keyword, line.label) for line in theory.lines]) for theory in self.earlier[:-1]
-        ]
-        lines = kept_results.as_written(self.lines[position])
-        return self.outline.subject, bool(self.outline.text), lines, own, cited, self.options._replace(work=None)
-
-    def _keep(self, position: int, result: Result, sight: _Sight) -> None:
-        if (work := self.options.work) is None or not kept_results.can_be_kept(result.theorems):
-            return
-        stored, theories = partial(statement_of, granted=result.granted), self._in_sight
-        kept = KeptResult(
-            kept_results.from_the_top(result.journal.steps, self.lines[position]),
-            result.journal.has_gaps,
-            result.is_theorem,
-            [(stored(lemma.theorem), lemma.world) for lemma in result.lemmas],
-            {owed: list(map(stored, theorems)) for owed, theorems in result.stated.items()},
-            list(map(stored, result.verified)),
-            [
-                Consulted(theories.index(theory), k, seen.interface if seen else "")
-                for (theory, k), seen in sight.results.items()
-            ],
-            [list(sight.results.values()).index(used) for used in result.uses],
-            self._offers if sight.saw_offers else None,
-        )
-        work.keep("lemma", self._grounds(position), kept)
-        for goal in {each.fingerprint for each in result.found}:
-            moves = list(dict.fromkeys(each.moves for each in result.found if each.fingerprint == goal))
-            work.keep("search", (self.outline.subject, result.name, goal), moves)
-
-    def _kept(self, position: int, is_nested: bool) -> Result | None:
-        """If all that its check looked at still looks the same."""
-        work, line, theories = self.options.work, self.lines[position], self._in_sight
-        kept: KeptResult | None = work.kept("lemma", self._grounds(position)) if work else None
-        if kept is None or (kept.offers is not None and kept.offers != self._offers):
-            return None
-        journal = Journal(steps=kept_results.in_place(kept.steps, line), has_gaps=kept.has_gaps)
-        result = Result(line.label or line.text, journal, self, is_theorem=kept.is_theorem, is_kept=True, has_kept=True)
-        shelf = _Shelf(self, position, result, is_nested, sight=_Sight(saw_offers=kept.offers is not None))
-        for each in kept.consulted:
-            theory, is_offered = theories[each.theory], each.theory > len(self.earlier)
-            seen = shelf.offered(theory, each.position) if is_offered else shelf.result(theory, each.position)
-            if (seen.interface if seen else "") != each.interface:
-                return None
-        consulted = list(shelf.sight.results.values())
-        result.uses = dict.fromkeys(filter(None, (consulted[k] for k in kept.uses)))
-        granted: set[Expr] = set()
-        theorem = partial(kept_results.supposed, granted=granted)
-        result.lemmas = [Lemma(theorem(statement), world) for statement, world in kept.lemmas]
-        result.stated = {owed: tuple(map(theorem, statements)) for owed, statements in kept.stated.items()}
-        result.verified = list(map(theorem, kept.verified))
-        result.has_gaps = journal.has_gaps or any(used.has_gaps for used in result.uses)
-        result.granted = frozenset(granted)
-        shelf.sight.pass_on_to(result)
-        return result
-
-    @cached_property
-    def _offers(self) -> str:
-        return digest(repr([theory._says for theory in self.offered]))
-
-    @cached_property
-    def _says(self) -> str:
-        """A digest of what it has on offer."""
-        said = [
-            (name, *offer[:2], kept_results.formula_text(offer.lemma.theorem.conclusion), offer.lemma.citation)
-            for name, offer in self.on_offer.items()
-        ]
-        return digest(repr((self.outline.id, said)))
+        """For a recheck. The kernel checks it again."""
+        return [each.moves for each in self.options.found if each[:3] == (self.outline.id, line, fingerprint)]
 
     @cached_property
     def statements(self) -> dict[str, Offer]:
@@ -365,7 +289,7 @@ class Theory:
 
     def shelf_before(self, position: int) -> Shelf:
         """For a reading that proves nothing."""
-        return _Shelf(self, position, Result("", Journal(), self))
+        return ShelfInUse(self, position, Result("", Journal(), self))
 
     def has_proved(self, position: int) -> bool:
         return position in self._results
@@ -399,35 +323,13 @@ def library_lines() -> list[Line]:
     return [line for topic in LIBRARY for line in lemmas_on(topic)]
 
 
-@lru_cache(maxsize=64)
-def library(setting: Setting, options: Options) -> Theory:
-    """Its lemmas are proved in the setting of the claim that cites them."""
-    return Theory(Outline("the library", "", (), Scope(), setting), options, [], [])
-
-
 @lru_cache(maxsize=16)
 def _notions(tables: str) -> Library:
     return library_with_slips(json.loads(tables))
 
 
-def theory_of(outline: Outline, options: Options) -> Theory:
-    # In this order each finds those that it cites in the cache.
-    for earlier in outline.rests_on.values():
-        _theory_of(earlier, options)
-    return _theory_of(outline, options)
-
-
-@lru_cache(maxsize=4 * MAX_ENTRIES)
-def _theory_of(outline: Outline, options: Options) -> Theory:
-    earlier = [
-        *(_theory_of(cited, options) for cited in reversed(outline.cited)),
-        library(outline.setting, Options(options.seed, options.audit, work=options.work)),
-    ]
-    return Theory(outline, options, earlier, [_theory_of(other, options) for other in outline.offered])
-
-
 @dataclass
-class _Sight:
+class Sight:
     """What the check of one result has looked at, whether or not it came to use it."""
 
     # None for one that has a slip.
@@ -441,7 +343,7 @@ class _Sight:
 
 
 @dataclass
-class _Shelf:
+class ShelfInUse:
     """The lemmas that one result may cite."""
 
     theory: Theory
@@ -450,7 +352,7 @@ class _Shelf:
     is_nested: bool = False
     # Claims that the outline does not cite yet, for a trial of reasons that would.
     uncited: Sequence[Theory] = ()
-    sight: _Sight = field(default_factory=_Sight)
+    sight: Sight = field(default_factory=Sight)
 
     def result(self, theory: Theory, position: int, is_nested: bool = False) -> Result:
         """The one way by which a proof reaches another, so that all are in its `sight`."""
@@ -479,7 +381,7 @@ class _Shelf:
         ]
         return [*(line.label for line in lines if line.label), *_CITED_AXIOMS]
 
-    def unrecorded(self) -> _Shelf:
+    def unrecorded(self) -> ShelfInUse:
         used = [result.theory for result in self.user.uses if result.theory in self.theory.offered]
         return replace(self, user=Result(self.user.name, Journal(), self.theory), uncited=used)
 

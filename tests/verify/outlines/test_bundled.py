@@ -21,8 +21,9 @@ from verify.claims.outlines import read_outline
 from verify.kernel import rules
 from verify.kernel.goals import is_proved
 from verify.outlines import journal, theories
+from verify.outlines.building import library, theory_of
 from verify.outlines.catalogue import lacking
-from verify.outlines.theories import Options, Theory, library, theory_of
+from verify.outlines.theories import Options, Theory
 from verify.scope import Counts
 
 CLAIMS = [claim for claim in load("price-of-fairness").claims if claim.proof]

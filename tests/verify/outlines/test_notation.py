@@ -8,9 +8,10 @@ from symbolic.syntax.nodes import AGENT, ALLOCATION, ITEM, Kind
 from verify.kernel import logic
 from verify.kernel.translation import Owners
 from verify.kernel.world import any_world
+from verify.outlines.building import library
 from verify.outlines.names import Names
 from verify.outlines.notation import Notation
-from verify.outlines.theories import Options, library
+from verify.outlines.theories import Options
 from verify.scope import Scope
 
 
