@@ -24,7 +24,7 @@ from fair.setting import Setting
 from symbolic.algebra.terms import Quantity
 from symbolic.semantics.library import built_in, read_library
 from tests import plain
-from tests.benchmarks.engine import ROOT, claim, seconds_for, timed, unpack_release
+from tests.benchmarks.engine import RELEASE, ROOT, claim, seconds_for, timed, unpack_release
 from verify.bounded.settling import settle
 from verify.grounding.goals import Goal
 from verify.run.engine import open_engine
@@ -109,9 +109,9 @@ def named():
         ours, script = seconds_for(ROOT, claim("exists(PMMS)", 3, m)), timed(pairwise_shares_by_hand, m)[1]
         print(f"| exists(PMMS) at 3×{m} | {ours:.1f} s | {script:.1f} s by a plain script |", flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        sources = ROOT, unpack_release(Path(folder), "213df13")
+        sources = ROOT, unpack_release(Path(folder))
         ours, before = (seconds_for(source, claim("exists(EFX)", 3, 7)) for source in sources)
-        print(f"| exists(EFX) at 3×7 | {ours:.1f} s | {before:.1f} s at 213df13 |", flush=True)
+        print(f"| exists(EFX) at 3×7 | {ours:.1f} s | {before:.1f} s at {RELEASE} |", flush=True)
     library, chance = read_library([{"name": "OWN", "each": OWN_EFX}]), random.Random(0)
     for n, m in ((5, 8), (4, 10), (6, 9)):
         instance = Instance([[chance.randint(1, 100) for _ in range(m)] for _ in range(n)])
