@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from symbolic.algebra import exact, terms
 from symbolic.algebra.enclosures import OutOfReach
-from symbolic.algebra.terms import Term
+from symbolic.algebra.terms import Op, Term
 from verify.solver.lowering import Lowering
 from verify.solver.relaxation import Relaxation, is_linear
 from verify.solver.session import Answer, Point, Session, Stack, fresh_context
@@ -35,7 +35,7 @@ class Regions:
         self._context: Any = None
 
     def formula(self, term: Term) -> Formula:
-        if is_linear(term):
+        if is_linear(term) or is_linear(term := _with_reciprocals(term)):
             return Formula(term, True, self._stack.parsed(term))
         self._relaxed += 1
         return Formula(term, False, self._stack.parsed(Relaxation(f"relaxed{self._relaxed}").formula(term)))
@@ -50,6 +50,16 @@ class Regions:
         self._context = self._context or fresh_context()
         answer = _decide(whole, self._limits, self._context)
         return _made_rational(whole, answer.point) if answer.status == "sat" else answer
+
+
+def _with_reciprocals(term: Term) -> Term:
+    """x/2 as (1/2)*x, which is linear. Nothing else is worked out, so no division by zero is lost."""
+    if not isinstance(term, Op):
+        return term
+    args = tuple(map(_with_reciprocals, term.args))
+    if term.name == "/" and terms.is_number(args[1]) and args[1] != 0:
+        return Op("*", (1 / Fraction(args[1]), args[0]))
+    return Op(term.name, args)
 
 
 def _decide(formulas: Sequence[Term], limits: Sequence[float], context: Any = None) -> Answer:

@@ -148,6 +148,22 @@ def test_a_region_of_irrational_points_is_neither_empty_nor_met():
     assert point["x"] ** 2 * point["y"] == 2
 
 
+@pytest.mark.parametrize("divisor", [2, -3, Fraction(2, 3), Fraction(-1, 7)], ids=str)
+def test_division_by_a_number_is_linear_and_keeps_its_meaning(divisor):
+    regions = Regions(is_patient=False)
+    below = regions.formula(terms.lt(terms.Op("/", (terms.add("x", 1), divisor)), 1))
+    assert below.is_linear
+    for x in (divisor - 2, divisor - 1, divisor):
+        status = regions.point_in([below, regions.formula(terms.eq("x", x))]).status
+        assert status == ("sat" if Fraction(x + 1) / divisor < 1 else "unsat")
+
+
+@pytest.mark.parametrize("divisor", [0, "y"], ids=str)
+def test_no_other_division_is_linear(divisor):
+    quotient = terms.Op("/", (terms.Op("/", ("x", divisor)), 2))
+    assert not Regions(is_patient=False).formula(terms.lt(quotient, 1)).is_linear
+
+
 def test_whole_numbers_are_those_of_the_plain_instance():
     instance = Instance([["1/2", "1/3"], [2, 5]], chores=True)
     goal = OutputGoal((), instance.setting, 2, 2)
