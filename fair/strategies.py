@@ -65,11 +65,12 @@ def _instances(
         reject()
     has_two_levels, has_no_zero = bool(classes & {"bivalued", "ternary"}), bool(classes & {"bivalued", "positive"})
     largest, spacing = (1, 1) if "binary" in classes else draw(st.sampled_from(_STYLES))
-    value = st.integers(-largest if setting.mixed else int(has_no_zero), largest)
+    least = -largest if setting.mixed else int(has_no_zero)
+    value = st.integers(least, largest)
     if has_two_levels and "binary" not in classes:
         value = st.sampled_from([0, *draw(st.tuples(st.integers(1, 9), st.integers(1, 9)))][has_no_zero:])
     elif spacing > 1:
-        value = _near_multiples(value, spacing)
+        value = _near_multiples(least, largest, spacing)
     column = st.tuples(*[value] * n)
     columns = [draw(column) for _ in range(m)]
     rows = [list(row) for row in zip(*columns, strict=True)]
@@ -133,12 +134,11 @@ def _complementary_tables(draw: st.DrawFn, row: list[int], setting: Setting) -> 
 
 # Hypothesis validates each new strategy, which takes longer than a draw from it.
 @lru_cache(maxsize=32)
-def _near_multiples(wholes: st.SearchStrategy[int], spacing: int) -> st.SearchStrategy[int]:
-    def nearly(drawn: tuple[int, int]) -> int:
-        whole, off = drawn
-        return max(whole, whole * spacing + off) if whole >= 0 else whole * spacing + off
-
-    return st.tuples(wholes, st.sampled_from([0, 1, -1])).map(nearly)
+def _near_multiples(least: int, largest: int, spacing: int) -> st.SearchStrategy[int]:
+    """One draw for each, from a list with the simplest first, towards which it shrinks."""
+    wholes = sorted(range(least, largest + 1), key=lambda whole: (abs(whole), whole < 0))
+    near = [(whole, whole * spacing + off) for whole in wholes for off in (0, 1, -1)]
+    return st.sampled_from([max(whole, value) if whole >= 0 else value for whole, value in near])
 
 
 def allocations(instance: Instance) -> st.SearchStrategy[Allocation]:
