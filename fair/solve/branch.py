@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import add
+
 from fair.errors import Unfinished
 from fair.solve.problem import Problem
 
@@ -45,7 +47,7 @@ def _branch(problem: Problem) -> None:
     choices = [sorted(agents, key=[-row[j] for row in scores].__getitem__) for j in order]
     total_ahead = _suffix_sums([max(row[j] for row in scores) for j in order])
     score_ahead = [_suffix_sums([max(0, row[j]) for j in order]) for row in scores]
-    gain_ahead = [_suffix_sums([max(0, row[j]) for j in order]) for row in gains]
+    gains_ahead_at = list(zip(*(_suffix_sums([max(0, row[j]) for j in order]) for row in gains), strict=True))
     limited = bool(problem.floors or problem.quotas)
     owners, held = [0] * len(order), [0] * len(gains)
     # CP-SAT has no model of these, and would reject allocations one solve at a time.
@@ -66,7 +68,7 @@ def _branch(problem: Problem) -> None:
             each = () if problem.rank is None else [problem.direction * held[i] + score_ahead[i][depth] for i in agents]
             if problem.optimistic(each, total + total_ahead[depth]) <= problem.score:
                 return
-        if limited and not problem.reaches([held[i] + gain_ahead[i][depth] for i in agents]):
+        if limited and not problem.reaches(list(map(add, held, gains_ahead_at[depth]))):
             return
         if depth == len(order):
             nodes += len(gains) ** 2

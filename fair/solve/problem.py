@@ -53,9 +53,14 @@ class Problem:
         return min(level, total // len(each)) if self.rank == 0 else level
 
     def reaches(self, gains: Sequence[int]) -> bool:
-        return all(gains[i] >= floor for i, floor in self.floors.items()) and all(
-            sum(gain >= level for gain in gains) >= count for level, count in self.quotas
-        )
+        # Plain loops, as a search asks this at every node.
+        for i, floor in self.floors.items():
+            if gains[i] < floor:
+                return False
+        for level, count in self.quotas:  # noqa: SIM110
+            if len([gain for gain in gains if gain >= level]) < count:
+                return False
+        return True
 
     def offer(self, owners: Owners) -> bool:
         """Keep an allocation if it is admitted and the best so far."""
