@@ -46,7 +46,7 @@ def lifted(binder: Expr) -> tuple[str, tuple[Expr, ...]]:
             bound = {**bound, args[0]: f"x{depth}{args[0].sort}"}
         elif part.op == "==" and args[0].free.isdisjoint(bound):
             args = args[::-1]
-        return f"({part.op} {part.value} {' '.join(shape(arg, bound, depth + 1) for arg in args)})"
+        return f"({part.op} {part.value} {' '.join([shape(arg, bound, depth + 1) for arg in args])})"
 
     return shape(binder, {}, 0), tuple(holes)
 
@@ -85,11 +85,11 @@ class _Writer:
         return self._symbols[meaning]
 
     def write(self, expr: Expr, wanted: Sort, bound: Bound) -> str:
-        if not expr.free.isdisjoint(bound):
+        if bound and not expr.free.isdisjoint(bound):
             return self._written(expr, wanted, bound)
-        if (expr, wanted) not in self._texts:
-            self._texts[expr, wanted] = self._written(expr, wanted, {})
-        return self._texts[expr, wanted]
+        if (text := self._texts.get((expr, wanted))) is None:
+            text = self._texts[expr, wanted] = self._written(expr, wanted, {})
+        return text
 
     def _written(self, expr: Expr, wanted: Sort, bound: Bound) -> str:
         op, args = expr.op, expr.args
@@ -101,7 +101,7 @@ class _Writer:
             return "true" if op == "and" else "false"
         if op in _CONNECTIVES or op in _ARITHMETIC:
             sorts = self.operand_sorts(expr, wanted)
-            operands = (self.write(arg, sort, bound) for arg, sort in zip(args, sorts, strict=True))
+            operands = [self.write(arg, sort, bound) for arg, sort in zip(args, sorts, strict=True)]
             return f"({_SPELLINGS.get(op, op)} {' '.join(operands)})"
         return self.beyond_arithmetic(expr, wanted, bound)
 
@@ -110,7 +110,8 @@ class _Writer:
             return [BOOL, wanted, wanted]
         if expr.op in ("+", "*"):
             return [wanted] * len(expr.args)
-        return [REAL if any(arg.sort == REAL for arg in expr.args) else expr.args[0].sort] * len(expr.args)
+        sorts = [arg.sort for arg in expr.args]
+        return [REAL if REAL in sorts else sorts[0]] * len(sorts)
 
     def beyond_arithmetic(self, expr: Expr, wanted: Sort, bound: Bound) -> str:
         if expr.op == "variable":

@@ -19,7 +19,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -37,6 +36,7 @@ SET, MAP, PRICES, VALUES = Sort("Bool", 1), Sort("Int", 1), Sort("Real", 1), Sor
 VALUATION = Sort("Worth", 2)
 BINDERS = ("all", "any", "sum", "prod", "max", "worth")
 _MOST_TERMS_WRITTEN_OUT, _MOST_PARTS = 6, 100_000
+_NO_VARIABLES: frozenset[Expr] = frozenset()
 _serials = count()
 _definition_numbers: dict[str, int] = {}
 
@@ -53,11 +53,14 @@ def require(condition: bool, fault: str) -> None:
 class Expr:
     """Built by the functions below, and never changed. Compare two by their `key`."""
 
+    __slots__ = ("_key", "_written_out", "args", "free", "height", "op", "size", "sort", "value")
+
     def __init__(self, op: str, sort: Sort, args: tuple[Expr, ...] = (), value: Any = None) -> None:
         self.op, self.sort, self.args, self.value = op, sort, args, value
-        free, height, size = frozenset([self] if op == "variable" else ()), 0, 1
+        free, height, size = frozenset([self]) if op == "variable" else _NO_VARIABLES, 0, 1
         for arg in args:
-            free = free | arg.free if free else arg.free
+            if not arg.free <= free:
+                free = arg.free if free <= arg.free else free | arg.free
             height, size = height if height > arg.height else arg.height, size + arg.size
         if op in BINDERS:
             free, height = free - {args[0]}, height + 1
@@ -67,6 +70,7 @@ class Expr:
         self.height: int = height
         self.size: int = size
         self._key = f"<{next(_serials)}>" if op == "variable" else ""
+        self._written_out: Expr | None = None
 
     @property
     def key(self) -> str:
@@ -79,16 +83,15 @@ class Expr:
             self._key = text
         return self._key
 
-    @cached_property
+    @property
     def written_out(self) -> Expr | None:
         """A short sum or product between two numerals, term by term."""
-        if self.op not in ("sum", "prod") or any(end.op != "number" for end in self.args[2:]):
-            return None
-        index, term, low, high = self.args
-        if high.value - low.value >= _MOST_TERMS_WRITTEN_OUT:
-            return None
-        each = [substitute(term, {index: number(k)}) for k in range(int(low.value), int(high.value) + 1)]
-        return add(*each) if self.op == "sum" else multiply(*each)
+        if self.op in ("sum", "prod") and self._written_out is None:
+            index, term, low, high = self.args
+            if low.op == high.op == "number" and high.value - low.value < _MOST_TERMS_WRITTEN_OUT:
+                each = [substitute(term, {index: number(k)}) for k in range(int(low.value), int(high.value) + 1)]
+                self._written_out = add(*each) if self.op == "sum" else multiply(*each)
+        return self._written_out
 
 
 class Lambda(NamedTuple):
@@ -138,13 +141,17 @@ def fits(value: Value, sort: Sort) -> bool:
 
 
 def _numeric(parts: Iterable[Expr]) -> Sort:
-    sorts = {part.sort for part in parts}
-    require(sorts <= {INT, REAL}, "a number is needed")
-    return REAL if REAL in sorts else INT
+    sort = INT
+    for part in parts:
+        if part.sort != INT:
+            require(part.sort == REAL, "a number is needed")
+            sort = REAL
+    return sort
 
 
 def _truths(*parts: Expr) -> tuple[Expr, ...]:
-    require(all(part.sort == BOOL for part in parts), "a condition is needed")
+    for part in parts:
+        require(part.sort == BOOL, "a condition is needed")
     return parts
 
 
@@ -204,7 +211,7 @@ def conjuncts(condition: Expr) -> tuple[Expr, ...]:
 
 
 def both(*parts: Expr) -> Expr:
-    flat = tuple(inner for part in _truths(*parts) for inner in conjuncts(part))
+    flat = tuple([inner for part in _truths(*parts) for inner in conjuncts(part)])
     return flat[0] if len(flat) == 1 else Expr("and", BOOL, flat)
 
 
@@ -244,7 +251,8 @@ def between(low: Expr, middle: Expr, high: Expr) -> Expr:
 
 
 def apply(function: Value, *arguments: Expr) -> Expr:
-    require(all(argument.sort == INT for argument in arguments), "a function takes whole numbers")
+    for argument in arguments:
+        require(argument.sort == INT, "a function takes whole numbers")
     if isinstance(function, Lambda):
         require(len(arguments) == len(function.parameters), "a function has another number of arguments")
         return substitute(function.body, dict(zip(function.parameters, arguments, strict=True)))
@@ -304,10 +312,10 @@ def substitute(expr: Expr, values: Mapping[Expr, Value]) -> Expr:
             return substitute(
                 valuation.body, dict(zip(valuation.parameters, (agent, Lambda((new,), members)), strict=True))
             )
-        return bind(op, new, *(substitute(part, renamed) for part in inside))
+        return bind(op, new, *[substitute(part, renamed) for part in inside])
     if op == "apply":
         function, *arguments = expr.args
-        return apply(values.get(function, function), *(substitute(argument, values) for argument in arguments))
+        return apply(values.get(function, function), *[substitute(argument, values) for argument in arguments])
     if op == "use":
         return use(expr.value, *(values.get(a, a) if a.sort.arity else substitute(a, values) for a in expr.args))
     args = [substitute(arg, values) for arg in expr.args]

@@ -88,17 +88,20 @@ def visible(expr: Expr, bound: tuple[Expr, ...] = ()) -> Iterator[tuple[Expr, tu
     if expr.op in ("all", "any"):
         yield from visible(expr.args[1], (*bound, expr.args[0]))
     else:
-        for arg in _holes(expr, frozenset()) if expr.op in BINDERS else expr.args:
-            yield from visible(arg, bound)
+        for arg in _holes(expr, frozenset(), []) if expr.op in BINDERS else expr.args:
+            if arg.args:
+                yield from visible(arg, bound)
 
 
-def _holes(expr: Expr, inner: frozenset[Expr]) -> Iterator[Expr]:
-    if inner and expr.free.isdisjoint(inner):
-        yield expr
-        return
+def _holes(expr: Expr, inner: frozenset[Expr], found: list[Expr]) -> list[Expr]:
+    """The largest parts of a binder that mention no bound variable, but for mere names and numbers."""
     inner = inner | {expr.args[0]} if expr.op in BINDERS else inner
     for arg in expr.args:
-        yield from _holes(arg, inner)
+        if arg.args and arg.free.isdisjoint(inner):
+            found.append(arg)
+        elif arg.args:
+            _holes(arg, inner, found)
+    return found
 
 
 def closed_parts(formulas: Iterable[Expr], *ops: str) -> list[Expr]:
