@@ -180,7 +180,8 @@ def beats(v: Valuation, family: str, rival: Sequence[Term], held: Sequence[Term]
         new, old = worst_first(v, rival), worst_first(v, held)
         return any_of(all_of([*map(v.no_worse, new[:k], old[:k]), v.better(new[k], old[k])]) for k in range(v.n))
     supports = (support for size in range(v.n + 1) for support in combinations(range(v.n), size))
-    return any_of(all_of([has_support(held, support), beats_nash(rival, held, support)]) for support in supports)
+    possible = ((support, has_it) for support in supports if (has_it := has_support(held, support)) is not False)
+    return any_of(all_of([has_it, beats_nash(rival, held, support)]) for support, has_it in possible)
 
 
 def dominates(v: Valuation, rival: Sequence[Term], held: Sequence[Term]) -> Term:

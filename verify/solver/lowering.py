@@ -182,6 +182,8 @@ class Lowering:
 def _compare(name: str, left: Ratio, right: Ratio) -> Term:
     (a, b), (c, d) = left, right
     relation = _COMPARE[name]
+    if b == d == 1:
+        return relation(a, c)
     one, other, denominator = mul(a, d), mul(c, b), mul(b, d)
     if name == "==":
         return eq(one, other)
