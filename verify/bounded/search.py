@@ -43,7 +43,7 @@ def refine(formulation: Formulation, ration: Ration | None) -> Outcome:
     session, statement = Session(formulation.attempt.method(case.goal), ration), case.goal.statement
     deadline = ration.meter if ration else Deadline(None if attempt == LINEAR else formulation.attempt.seconds)
     session.add(formulation.premises)
-    if (status := session.check().status) != "sat":
+    if (status := session.check(wants_point=False).status) != "sat":
         return Outcome(reason="vacuous: no instance meets the premises" if status == "unsat" else "z3 gave no answer")
     session.add([*formulation.assumptions, formulation.violation])
     lemmas: list[Lemma] = []

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from itertools import chain, groupby
 from typing import Any
 
 from symbolic.algebra import exact, terms
@@ -169,9 +170,11 @@ def _simpler_first(
     names: list[str], model: Point, exact_model: Callable[[], dict[str, Term]] | None
 ) -> Iterator[dict[str, Any]]:
     near = {name: model.get(name, Fraction(0)) for name in names}
-    for limit in (*range(1, 13), 20, 100, 1000, 10**6, 10**12):
-        yield {name: value.limit_denominator(limit) for name, value in near.items()}
-    yield near
+    limits = (*range(1, 13), 20, 100, 1000, 10**6, 10**12)
+    rounded = ({name: value.limit_denominator(limit) for name, value in near.items()} for limit in limits)
+    # Several limits in a row often give one point.
+    for point, _ in groupby(chain(rounded, [near])):
+        yield point
     if exact_model is not None:
         found = exact_model()
         yield {name: found.get(name, Fraction(0)) for name in names}

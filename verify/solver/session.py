@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from fair.errors import InputError
@@ -78,6 +79,10 @@ def _solver(method: str, context: Any) -> Any:
     return solver
 
 
+# Most values of a model are a few small fractions.
+_fraction = lru_cache(maxsize=256)(Fraction)
+
+
 def _point(model: Any, script: Script) -> Point:
     """Through z3's C interface, as its Python objects would take longer than many a search."""
     import z3
@@ -93,7 +98,7 @@ def _point(model: Any, script: Script) -> Point:
         if sort is truths:
             return Fraction(z3.Z3_get_bool_value(context, value) == z3.Z3_L_TRUE)
         if z3.Z3_is_numeral_ast(context, value):
-            return Fraction(z3.Z3_get_numeral_string(context, value))
+            return _fraction(z3.Z3_get_numeral_string(context, value))
         if z3.Z3_is_algebraic_number(context, value):
             return Fraction(z3.AlgebraicNumRef(value, model.ctx).approx(40).as_string())
         return Fraction(0)
@@ -110,7 +115,7 @@ def _check(solver: Any, script: Script, seconds: float | None) -> Answer:
         status = _STATUSES[solver.check().r]
     except z3.Z3Exception:
         status = "unknown"
-    return Answer(status, _point(solver.model(), script) if status == "sat" else {})
+    return Answer(status, _point(solver.model(), script) if status == "sat" and script.symbols else {})
 
 
 def decide_text(text: str, method: str, seconds: float | None = None, script: Script | None = None) -> Answer:
@@ -183,14 +188,14 @@ class Session:
         if self._solver is not None:
             self._solver.from_string(text)
 
-    def check(self, seconds: float | None = None) -> Answer:
+    def check(self, seconds: float | None = None, wants_point: bool = True) -> Answer:
         """With a ration, that is the only limit."""
         solver = self._solver
         if solver is None:
             solver = _solver(self.method, self._context or fresh_context())
             solver.from_string(self.script.text(logic_of(self.method)))
         if self.ration is None:
-            return _check(solver, self.script, seconds)
+            return _check(solver, self.script if wants_point else Script(), seconds)
         return _metered_check(solver, self.script, self.ration.meter, _RESOURCES_A_STEP[self._solver is not None])
 
 
