@@ -28,6 +28,7 @@ from verify.checking.pseudocode.lemmas import Lemmas, check_lemmas, failure_on_i
 from verify.checking.pseudocode.sizes import on_the_smallest_runs
 from verify.checking.trivial_bounds import with_warning_if_trivial
 from verify.checking.universal.by_size import check_universal, refuted_by
+from verify.checking.witnesses.all_members import check_witnesses
 from verify.checking.witnesses.ratios import Witnessed
 from verify.claims.guarantees import guarantee_of
 from verify.claims.model import Step
@@ -173,9 +174,6 @@ def witness_parts(context: Context) -> tuple[list[Part], Witnessed]:
 
 
 def _checked_witnesses(context: Context) -> tuple[list[Part], Witnessed]:
-    # Imported here, as is the check of a step, so that a claim without them does not wait for sympy.
-    from verify.checking.witnesses.all_members import check_witnesses
-
     try:
         return check_witnesses(context, owed(context))
     except RunFails as fault:
@@ -243,6 +241,7 @@ def support_jobs(context: Context) -> list[Job]:
 
 
 def _checked_step(step: Step, plots: bool) -> Part:
+    # Imported here, so that only the workers wait for sympy.
     from verify.checking.steps import check_step
 
     return check_step(step, plots)

@@ -113,6 +113,12 @@ def test_start_up_loads_nothing_heavy(module):
     assert not {"fair", "z3", "sympy", "rich", "ortools", "hypothesis"} & set(loaded)
 
 
+def test_only_the_workers_load_sympy_for_a_witness():
+    program = "import sys, verify; print(verify.check(only=['3.2']).exit_code, 'sympy' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["0", "False"]
+
+
 @pytest.mark.slow
 def test_the_plugin_makes_a_test_of_each_claim(tmp_path):
     claims = [

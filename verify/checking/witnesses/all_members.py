@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fair.errors import pointing_at
 from symbolic.algebra import exact, terms
@@ -13,8 +13,7 @@ from symbolic.algebra.families import Member
 from symbolic.algebra.terms import Op, Quantity, Term
 from verify.checking.context import Context, Owed, bound_and_price
 from verify.checking.known_failures import acknowledge
-from verify.checking.witnesses.closed_forms import Extrapolation, extrapolate
-from verify.checking.witnesses.one_member import Checked, Examined, dimensions, examine, point_text
+from verify.checking.witnesses.findings import Checked, Examined, Extrapolation, dimensions, point_text
 from verify.checking.witnesses.ratios import ReachedRatio, Witnessed
 from verify.claims.model import Formula, Witness
 from verify.claims.obligations import Obligation
@@ -126,14 +125,14 @@ def _check_witness(context: Context, witness: Witness, owed: list[Owed]) -> _Che
     calls = [(alone, member, setting, wanted, denied, context.plots and member is shown) for member in members]
     examined = [
         Examined(Checked(None, f"{seen.reason} at {member.n}×{member.m}")) if isinstance(seen, Failure) else seen
-        for member, seen in zip(members, engine.map(examine, calls), strict=True)
+        for member, seen in zip(members, engine.map(_examine, calls), strict=True)
     ]
     for member, seen in zip(members, examined, strict=True):
         if scopes and not any(scope.has(member.n, member.m) for scope in scopes):
             seen.fault = Checked(False, f"it is {member.n}×{member.m}, outside the claim's agents and items")
     general = Extrapolation()
     if witness.family and not any(seen.fault for seen in examined):
-        found = engine.call(extrapolate, witness, examined, setting, wanted)
+        found = engine.call(_extrapolate, witness, examined, setting, wanted)
         general = Extrapolation(notes=[found.reason]) if isinstance(found, Failure) else found
     ratios = _ratios(context, witness, examined, general)
     survives = _survival(witness, [o.term for _, o in owed if o.kind == "lower bound"], ratios)
@@ -276,3 +275,16 @@ def _survival(witness: Witness, lower_bounds: list[Term], ratios: list[ReachedRa
             return f" The witness does not reach {show(statement)}."
     what = f"The limit {witness.limit.variable} → {show(witness.limit.point)}" if witness.limit else "The instance"
     return f" {what} still reaches the claimed bound, so the theorem survives."
+
+
+def _examine(*arguments: Any) -> Examined:
+    # Imported here, as is the next, so that only the workers wait for sympy.
+    from verify.checking.witnesses.one_member import examine
+
+    return examine(*arguments)
+
+
+def _extrapolate(*arguments: Any) -> Extrapolation:
+    from verify.checking.witnesses.closed_forms import extrapolate
+
+    return extrapolate(*arguments)

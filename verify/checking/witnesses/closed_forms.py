@@ -6,7 +6,6 @@ The closed forms are cross-checked against `fair` at the sizes listed, so what r
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 from fractions import Fraction
 
 from fair.errors import Deadline, InputError, Unfinished
@@ -20,7 +19,8 @@ from symbolic.algebra.from_sympy import tidy
 from symbolic.algebra.prices import price_parts
 from symbolic.algebra.terms import INFINITY, Op, Quantity, Term
 from verify.bounded.parametric import price_formula
-from verify.checking.witnesses.one_member import Checked, Examined, dimensions, welfare_of
+from verify.checking.witnesses.findings import Checked, Examined, Extrapolation, Fixed, dimensions
+from verify.checking.witnesses.one_member import welfare_of
 from verify.checking.witnesses.validity import check_every_size, instance_at
 from verify.claims.model import Witness
 from verify.claims.witnesses import size_text
@@ -33,24 +33,6 @@ MIN_SIZES = 3
 # They are also tried at about these multiples of the largest, if that takes no longer than this.
 _FURTHER = (2, 8)
 _SECONDS_FURTHER = 1.0
-
-# The values of the sizes that a limit leaves alone.
-Fixed = tuple[tuple[str, int], ...]
-
-
-@dataclass
-class Extrapolation:
-    derived: list[tuple[str, Term]] = field(default_factory=list)
-    # For a limit in a size: the other sizes, the quantity, its limit, and whether that is exact or a bound.
-    limits: list[tuple[dict[str, int], Quantity, Term, bool]] = field(default_factory=list)
-    growth: Checked | None = None
-    # For a limit in a size: whether the family is an instance at every size, for each value of the other sizes.
-    validity: dict[Fixed, Checked] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    def record(self, label: str, quantity: Quantity, formula: Term, is_exact: bool) -> None:
-        """A formula that is not exact bounds the quantity from below."""
-        self.derived.append((label, Op("==", (quantity, formula)) if is_exact else Op("<=", (formula, quantity))))
 
 
 def extrapolate(witness: Witness, examined: list[Examined], setting: Setting, wanted: list[Quantity]) -> Extrapolation:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cmp_to_key
 
@@ -18,61 +18,18 @@ from symbolic.algebra.ranges import solution_set
 from symbolic.algebra.terms import Quantity, Term
 from symbolic.semantics.meanings import with_parameters
 from verify.bounded.parametric import OneSidedLimit, Parametric
+from verify.checking.witnesses.findings import Checked, Examined, dimensions, point_text
 from verify.claims.model import Limit, Witness
-from verify.results import Counterexample, Plot, Series
+from verify.results import Plot, Series
 from verify.sizes import at_size
-from verify.solver.script import Query
 from verify.solver.session import Point
 from verify.statements import Measurer
 
 _SAMPLES = 40
 
 
-@dataclass(frozen=True)
-class Checked:
-    """One assertion at one size. `holds` is None if undecided; `message` then says why, or else how it fails."""
-
-    holds: bool | None
-    message: str = ""
-    counterexample: Counterexample | None = None
-    # The exact set on which it holds, and the right formulas on the rest.
-    derived: tuple[tuple[str, Term], ...] = ()
-    queries: tuple[Query, ...] = ()
-
-
-@dataclass
-class Examined:
-    # Set if the member is no instance of the setting; nothing else is then.
-    fault: Checked | None = None
-    asserts: list[Checked] = field(default_factory=list)
-    # Each quantity near the limit, or at the only point there is.
-    formulas: dict[Quantity, Term] = field(default_factory=dict)
-    reached: dict[Quantity, Term] = field(default_factory=dict)
-    # With a limit in a parameter: that of each quantity from each side that the range has; None if undecided.
-    limits: dict[Quantity, dict[str, Term | None]] = field(default_factory=dict)
-    fault_of_limit: str = ""
-    # Why a limit was not derived, for the first that was not.
-    doubt_of_limit: str = ""
-    # For each statement that the claim denies: whether it fails here, with the instance on which it does.
-    denied: dict[Term, Checked] = field(default_factory=dict)
-    # A point of the range, and the welfare of each named allocation there as `fair` computes it.
-    sample: Point = field(default_factory=dict)
-    welfares: dict[str, Term] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    plots: list[Plot] = field(default_factory=list)
-    queries: tuple[Query, ...] = ()
-
-
-def dimensions(member: Member) -> dict[str, int]:
-    return {"n": member.n, "m": member.m, **member.size}
-
-
 def welfare_of(name: str) -> Quantity:
     return Quantity("welfare", allocations=(name,))
-
-
-def point_text(point: Point) -> str:
-    return ", ".join(f"{name} = {show(value)}" for name, value in point.items())
 
 
 def examine(
