@@ -117,7 +117,7 @@ def check(
             )
             watching.watch(inputs, paper, list(outputs.values()), run_and_wait)
         if scheduler is None:
-            stack.enter_context(one_started_early(*(PROVER if files else ["z3"])))
+            stack.enter_context(one_started_early(*(PROVER if files or claim is None else ["z3"])))
         raise typer.Exit(run(stack.enter_context(_annotating()) if github else []))
 
 
