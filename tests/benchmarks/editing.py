@@ -38,7 +38,7 @@ def main():
             # This compiles the modules.
             seconds_for(source, ["check", "--only", "3.2,5.3"])
         print(f"| Command | Now | At {RELEASE} | Ratio |\n|---|---|---|---|")
-        compare("`check`", (ROOT, ["check"]), (release, ["check"]), runs=2)
+        compare("`check`", (ROOT, ["check"]), (release, ["check"]), runs=5)
         print(f"\nThe first run with a work folder: {seconds(text):.1f} s")
         print(f"Unchanged: {statistics.median(seconds(text) for _ in range(3)):.1f} s")
         steps = random.Random(0).sample(list(re.finditer(r"^( *)have ", text, re.MULTILINE)), EDITS)
