@@ -12,7 +12,7 @@ from symbolic.algebra.display import show
 from symbolic.algebra.enclosures import OutOfReach
 from symbolic.algebra.from_sympy import from_sympy
 from symbolic.algebra.terms import INFINITY, Op, Term
-from verify.checking.witnesses.findings import point_text
+from verify.checking.witnesses.examined import point_text
 from verify.checking.witnesses.one_member import sample_points
 from verify.claims.model import Step
 from verify.results import Counterexample, Finding, Plot, Series, warning

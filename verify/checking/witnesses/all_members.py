@@ -13,7 +13,7 @@ from symbolic.algebra.families import Member
 from symbolic.algebra.terms import Op, Quantity, Term
 from verify.checking.context import Context, Owed, bound_and_price
 from verify.checking.known_failures import acknowledge
-from verify.checking.witnesses.findings import Checked, Examined, Extrapolation, dimensions, point_text
+from verify.checking.witnesses.examined import Checked, Examined, Extrapolation, dimensions, point_text
 from verify.checking.witnesses.ratios import ReachedRatio, Witnessed
 from verify.claims.model import Formula, Witness
 from verify.claims.obligations import Obligation

@@ -19,7 +19,7 @@ from symbolic.algebra.from_sympy import tidy
 from symbolic.algebra.prices import price_parts
 from symbolic.algebra.terms import INFINITY, Op, Quantity, Term
 from verify.bounded.parametric import price_formula
-from verify.checking.witnesses.findings import Checked, Examined, Extrapolation, Fixed, dimensions
+from verify.checking.witnesses.examined import Checked, Examined, Extrapolation, Fixed, dimensions
 from verify.checking.witnesses.one_member import welfare_of
 from verify.checking.witnesses.validity import check_every_size, instance_at
 from verify.claims.model import Witness

@@ -18,7 +18,7 @@ from symbolic.algebra.ranges import solution_set
 from symbolic.algebra.terms import Quantity, Term
 from symbolic.semantics.meanings import with_parameters
 from verify.bounded.parametric import OneSidedLimit, Parametric
-from verify.checking.witnesses.findings import Checked, Examined, dimensions, point_text
+from verify.checking.witnesses.examined import Checked, Examined, dimensions, point_text
 from verify.claims.model import Limit, Witness
 from verify.results import Plot, Series
 from verify.sizes import at_size

@@ -13,7 +13,7 @@ from symbolic.algebra.as_sympy import NoClosedForm
 from symbolic.algebra.families import Block, Family, NotWhole, Size, Span, whole_number
 from symbolic.algebra.terms import Op, Term
 from symbolic.semantics.classes import classes_of
-from verify.checking.witnesses.findings import Checked
+from verify.checking.witnesses.examined import Checked
 from verify.claims.witnesses import size_text
 from verify.grounding.classes import in_class
 from verify.solver.arithmetic import prove
