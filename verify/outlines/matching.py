@@ -94,7 +94,7 @@ def visible(expr: Expr, bound: tuple[Expr, ...] = ()) -> Iterator[tuple[Expr, tu
 
 
 def _holes(expr: Expr, inner: frozenset[Expr], found: list[Expr]) -> list[Expr]:
-    """The largest parts of a binder that mention no bound variable, but for mere names and numbers."""
+    """Adds to `found` the largest parts that mention no bound variable. Lone variables and numbers are left out."""
     inner = inner | {expr.args[0]} if expr.op in BINDERS else inner
     for arg in expr.args:
         if arg.args and arg.free.isdisjoint(inner):

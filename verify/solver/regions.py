@@ -35,7 +35,10 @@ class Regions:
         self._context: Any = None
 
     def formula(self, term: Term) -> Formula:
-        if is_linear(term) or is_linear(term := _with_reciprocals(term)):
+        if not (linear := is_linear(term)):
+            term = _with_reciprocals(term)
+            linear = is_linear(term)
+        if linear:
             return Formula(term, True, self._stack.parsed(term))
         self._relaxed += 1
         return Formula(term, False, self._stack.parsed(Relaxation(f"relaxed{self._relaxed}").formula(term)))

@@ -189,7 +189,7 @@ class Session:
             self._solver.from_string(text)
 
     def check(self, seconds: float | None = None, wants_point: bool = True) -> Answer:
-        """With a ration, that is the only limit."""
+        """With a ration, that is the only limit. Without one, the model is read only if the caller `wants_point`."""
         solver = self._solver
         if solver is None:
             solver = _solver(self.method, self._context or fresh_context())
